@@ -1,0 +1,1 @@
+"""What people touch: routes, file readers, exports, the page and the command line."""

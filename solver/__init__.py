@@ -1,0 +1,1 @@
+"""The bi-objective obnoxious p-median problem: `solve(make_instance(...), Settings(...))`."""

@@ -1,0 +1,63 @@
+"""The problem to solve. `make_instance` builds one from unchecked input."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from solver.arrays import Floats
+from solver.errors import Notice
+
+Id = str | int
+Metric = Literal["euclidean", "manhattan", "haversine"]
+
+
+@dataclass(frozen=True)
+class Constraints:
+    """Siting rules. A distance equal to a minimum is allowed."""
+
+    required: Sequence[Id] = ()
+    excluded: Sequence[Id] = ()
+    min_client_distance: float = 0.0
+    min_separation: float = 0.0
+    group_limits: Mapping[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """A validated problem.
+
+    Points are rows of (x, y), or of (lon, lat) when `geographic`. A matrix takes the place of
+    the metric for its pairs. Matrices are finite and not negative; `client_distances` has a row
+    for each client, and `facility_distances` is symmetric with a zero diagonal.
+    """
+
+    p: int
+    client_ids: Sequence[Id]
+    facility_ids: Sequence[Id]
+    weights: Floats
+    groups: Sequence[str | None]
+    client_points: Floats | None = None
+    facility_points: Floats | None = None
+    geographic: bool = False
+    metric: Metric = "euclidean"
+    client_distances: Floats | None = None
+    facility_distances: Floats | None = None
+    constraints: Constraints = field(default_factory=Constraints)
+    warnings: Sequence[Notice] = ()
+
+    @property
+    def has_facility_distances(self) -> bool:
+        """Whether dispersion can be computed, from a matrix or from coordinates."""
+        return self.facility_distances is not None or self.facility_points is not None
+
+    @cached_property
+    def facility_positions(self) -> Mapping[str, int]:
+        """Positions by the id's text, so that 7 and "7" name the same facility."""
+        return {str(name): position for position, name in enumerate(self.facility_ids)}
+
+    def positions_of(self, ids: Iterable[Id]) -> list[int]:
+        return [self.facility_positions[str(name)] for name in ids]
+
+    def ids_of(self, positions: Iterable[int]) -> list[Id]:
+        return [self.facility_ids[position] for position in positions]
