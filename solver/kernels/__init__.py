@@ -1,0 +1,1 @@
+"""Compiled moves. They allocate nothing, release the GIL, and return after a bounded work."""

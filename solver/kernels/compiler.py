@@ -1,0 +1,86 @@
+"""How kernels are compiled and cached, and the two primitives that numba lacks."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import cgutils
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+from platformdirs import user_cache_dir
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+RandomState = NDArray[np.uint64]
+
+# Without reference counts (`_nrt`) a named tuple of arrays costs nothing to pass on.
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+@cache
+def _cache_folder() -> str:
+    """A writable folder named after the kernel sources, or "" to compile on every start.
+
+    numba does not notice when a callee in another file changes, so any edit gets a new folder.
+    """
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    root = os.environ.get("BIOPM_CACHE_DIR") or user_cache_dir("biopm")
+    folder = Path(root, "kernels-" + hashlib.sha256(sources).hexdigest()[:16])
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return ""
+    return str(folder)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep it on disk."""
+    folder, theirs = _cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = folder
+    try:
+        return cast(Function, numba.njit(cache=bool(folder), **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = theirs
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def summing(function: Function) -> Function:
+    """As `inner`, but free to reorder a floating-point sum so that it runs on vectors."""
+    flags = {"reassoc", "nsz", "nnan", "contract"}
+    return cast(Function, numba.njit(no_cpython_wrapper=True, fastmath=flags, **_OPTIONS)(function))
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def slide(_: Any, array: Any, target: Any, source: Any, count: Any) -> Any:
+    """`array[target:][:count] = array[source:][:count]`, as one memmove."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        view = context.make_array(signature.args[0])(context, builder, args[0])
+        to, origin = (builder.gep(view.data, [offset]) for offset in args[1:3])
+        cgutils.raw_memmove(builder, to, origin, args[3], view.itemsize)
+
+    return numba.void(array, numba.intp, numba.intp, numba.intp), generate
+
+
+def random_state(rng: np.random.Generator) -> RandomState:
+    return rng.integers(0, 2**64, size=1, dtype=np.uint64)
+
+
+@inner
+def below(state: RandomState, bound: int) -> int:
+    """A random whole number from 0 to `bound` - 1, by the SplitMix64 generator."""
+    state[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = state[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return int(np.int64(bits >> np.uint64(33)) * bound >> 31)

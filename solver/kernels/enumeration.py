@@ -1,0 +1,110 @@
+"""Depth-first enumeration of plans in float64, pruned by the archive."""
+
+from typing import NamedTuple
+
+from solver.arrays import Floats, Ints
+from solver.kernels.archive import Staircase, dominated, insert
+from solver.kernels.compiler import inner, kernel
+from solver.kernels.moves import SLICE_WORK
+from solver.kernels.scoring import lower, sum_of_lower
+from solver.kernels.tables import Rules
+
+
+class Tree(NamedTuple):
+    """A place in the enumeration. Row d of each stack holds the state after d choices.
+
+    Facilities are chosen in rising order, and the required ones are numbered first.
+    """
+
+    to_clients: Floats  # a row for each facility, weights folded in
+    between: Floats  # has no rows when nothing needs facility distances
+    disperse: bool
+    rules: Rules
+    names: Ints
+    chosen: Ints  # the facility being tried at each depth
+    depth: Ints
+    nearest: Floats  # stack: each client's distance to the chosen
+    reach: Floats  # stack: each facility's distance to the other chosen
+    distance: Floats  # stack: the sum of `nearest`
+    group_sizes: Ints
+
+
+@inner
+def _dispersion_with(tree: Tree, depth: int, a: int) -> float:
+    """The dispersion of the chosen and `a`."""
+    if not tree.disperse:
+        return 0.0
+    reach, row = tree.reach[depth], tree.between[a]
+    total = reach[a]
+    for k in range(depth):
+        total += min(reach[tree.chosen[k]], row[tree.chosen[k]])
+    return float(total)
+
+
+@inner
+def _finish(tree: Tree, archive: Staircase, depth: int, a: int) -> int:
+    """Score the whole plan that ends in `a`. Gives the work that took."""
+    dispersion = _dispersion_with(tree, depth, a)
+    if dominated(archive, tree.distance[depth], dispersion):
+        return 0
+    distance = sum_of_lower(tree.nearest[depth], tree.to_clients[a])
+    if not dominated(archive, distance, dispersion):
+        row = insert(archive, distance, dispersion)
+        for k in range(len(tree.chosen) if row >= 0 else 0):
+            archive.plans[row, k] = tree.names[tree.chosen[k]]
+    return tree.nearest.shape[1] // 6
+
+
+@inner
+def _worth_entering(tree: Tree, archive: Staircase, depth: int, a: int) -> bool:
+    """Fill the next row of the stacks, and bound what the plans below it can reach.
+
+    Distance only falls as facilities are added. So does each chosen facility's part of the
+    dispersion, and one still to come adds at most its distance to the chosen.
+    """
+    missing, bound = len(tree.chosen) - depth - 1, 0.0
+    if len(tree.between) > 0:
+        reach = tree.reach[depth + 1]
+        lower(reach, tree.reach[depth], tree.between[a])
+        farthest, fitting = 0.0, 0
+        for later in range(a + 1, len(reach)):
+            farthest = max(farthest, reach[later])
+            fitting += reach[later] >= tree.rules.separation
+        if fitting < missing:
+            return False
+        if tree.disperse:
+            bound = _dispersion_with(tree, depth, a) + missing * farthest
+    lower(tree.nearest[depth + 1], tree.nearest[depth], tree.to_clients[a])
+    tree.distance[depth + 1] = sum_of_lower(tree.nearest[depth + 1], tree.nearest[depth + 1])
+    return not dominated(archive, tree.distance[depth + 1], bound)
+
+
+@kernel
+def enumerate_plans(tree: Tree, archive: Staircase) -> bool:
+    """Go on with the enumeration. True when it is complete."""
+    rules, chosen, depth, work = tree.rules, tree.chosen, tree.depth[0], 0
+    p, m = len(chosen), len(tree.names)
+    while depth >= 0 and work < SLICE_WORK:
+        chosen[depth] += 1
+        a = chosen[depth] + 0
+        work += 5 + p
+        if a > m - (p - depth) or (rules.required[depth] and a > depth):
+            depth -= 1
+            if depth >= 0:
+                tree.group_sizes[rules.groups[chosen[depth]]] -= 1
+            continue
+        group = rules.groups[a]
+        if tree.group_sizes[group] >= rules.limits[group]:
+            continue
+        if rules.separation > 0 and tree.reach[depth, a] < rules.separation:
+            continue
+        if depth == p - 1:
+            work += _finish(tree, archive, depth, a)
+            continue
+        work += m + tree.nearest.shape[1] // 3
+        if _worth_entering(tree, archive, depth, a):
+            tree.group_sizes[group] += 1
+            depth += 1
+            chosen[depth] = a
+    tree.depth[0] = depth
+    return bool(depth < 0)

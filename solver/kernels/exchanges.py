@@ -1,0 +1,117 @@
+"""The paper's 1-exchange and 2-exchange, with its first-in first-out tabu list."""
+
+from typing import NamedTuple
+
+from solver.arrays import Ints
+from solver.kernels.archive import Staircase
+from solver.kernels.compiler import RandomState, below, inner, kernel
+from solver.kernels.moves import SLICE_WORK
+from solver.kernels.sweep import offer, offer_current, swap_values
+from solver.kernels.tables import EMPTY, SWAPS, WORK, Tables, allows, group_need_of, settle
+
+# Which exchanges are taken: those that dominate the plan, or those that raise one objective.
+DOMINANCE, DISTANCE, DISPERSION = range(3)
+
+
+class TabuList(NamedTuple):
+    """A ring of the latest inverse exchanges: close `closing[k]` and open `opening[k]`."""
+
+    closing: Ints
+    opening: Ints
+    head: Ints
+    random: RandomState
+
+
+@inner
+def _is_tabu(tabu: TabuList, closed: int, opened: int) -> bool:
+    found = False
+    for k in range(len(tabu.closing)):
+        found |= (tabu.closing[k] == closed) & (tabu.opening[k] == opened)
+    return found
+
+
+@inner
+def _forbid_undoing(tabu: TabuList, closed: int, opened: int) -> None:
+    head = tabu.head[0]
+    tabu.closing[head], tabu.opening[head] = opened, closed
+    tabu.head[0] = (head + 1) % len(tabu.closing)
+
+
+@inner
+def _is_legal(tables: Tables, tabu: TabuList, slot: int, a: int) -> bool:
+    closed = tables.plan[slot] + 0
+    if tables.rules.required[closed]:
+        return False
+    return allows(tables.needs[a], slot, group_need_of(tables, slot)) and not _is_tabu(
+        tabu, closed, a
+    )
+
+
+@inner
+def _improves(rule: int, old: tuple[float, float], new: tuple[float, float]) -> bool:
+    if rule == DISTANCE:
+        return new > old
+    if rule == DISPERSION:
+        return (new[1], new[0]) > (old[1], old[0])
+    return new[0] >= old[0] and new[1] >= old[1] and new != old
+
+
+@inner
+def _find(
+    tables: Tables, archive: Staircase, tabu: TabuList, rule: int, old: tuple[float, float]
+) -> tuple[int, int]:
+    """Try exchanges from a random one on, offering each, until one improves on `old`."""
+    p, m = len(tables.plan), len(tables.names)
+    first_slot, a = below(tabu.random, p), below(tabu.random, m)
+    for k in range(p):
+        slot = (first_slot + k) % p
+        if tables.rules.required[tables.plan[slot]]:
+            continue
+        group_need = group_need_of(tables, slot)
+        tables.counts[WORK] += 4 * m
+        for _ in range(m):
+            a = a + 1 if a + 1 < m else 0
+            if not allows(tables.needs[a], slot, group_need):
+                continue
+            tables.counts[SWAPS] += 1
+            offer(tables, archive, slot, a)
+            better = _improves(rule, old, swap_values(tables, slot, a))
+            if better and _is_legal(tables, tabu, slot, a):
+                return slot, a
+    return EMPTY, EMPTY
+
+
+@kernel
+def exchange(
+    tables: Tables, archive: Staircase, tabu: TabuList, rule: int, pair_tries: int
+) -> bool:
+    """Take random improving 1-exchanges. When none is left, try 2-exchanges. True when stalled.
+
+    A 2-exchange is a random first exchange and any second one that improves on the plan as it
+    was; `pair_tries` first ones are drawn before giving up.
+    """
+    limit = tables.counts[WORK] + SLICE_WORK
+    offer_current(tables, archive)
+    while tables.counts[WORK] < limit:
+        old = (tables.value[0], tables.value[1])
+        slot, opened = _find(tables, archive, tabu, rule, old)
+        for _ in range(pair_tries):
+            if slot != EMPTY or tables.counts[WORK] > limit + SLICE_WORK:
+                break
+            first, a = below(tabu.random, len(tables.plan)), below(tabu.random, len(tables.names))
+            if not _is_legal(tables, tabu, first, a):
+                continue
+            closed, tables.target[first] = tables.plan[first] + 0, a
+            settle(tables)
+            slot, opened = _find(tables, archive, tabu, rule, old)
+            if slot != EMPTY:
+                _forbid_undoing(tabu, closed, a)
+            else:
+                tables.target[first] = closed
+                settle(tables)
+        if slot == EMPTY:
+            return True
+        _forbid_undoing(tabu, tables.plan[slot] + 0, opened)
+        tables.target[slot] = opened
+        settle(tables)
+    return False

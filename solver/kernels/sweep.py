@@ -1,0 +1,187 @@
+"""Scoring the whole swap neighbourhood of a plan, and choosing from it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+from solver.kernels.archive import Staircase, dominated, insert, under_floor
+from solver.kernels.compiler import inner, kernel
+from solver.kernels.tables import EMPTY, SWAPS, WORK, Side, Tables, allows, group_need_of
+
+ILLEGAL = -1  # the value of a swap that breaks a rule; real values are never negative
+
+
+class Aim(NamedTuple):
+    """A direction to push the front in, seen from the point (`distance`, `dispersion`).
+
+    With x and y the weighted gains over that point, a plan scores x + y − sharpness · |x − y|.
+    Sharpness 0 is a weighted sum. Towards 1 only gains in both count, which holds a walk in a
+    hollow of the front that a weighted sum would slide out of.
+    """
+
+    distance: float
+    dispersion: float
+    distance_weight: float
+    dispersion_weight: float
+    sharpness: float
+
+
+@inner
+def score(aim: Aim, distance_gain: float, dispersion_gain: float) -> np.float32:
+    x = np.float32(aim.distance_weight) * np.float32(distance_gain)
+    y = np.float32(aim.dispersion_weight) * np.float32(dispersion_gain)
+    return np.float32(x + y - np.float32(aim.sharpness) * abs(x - y))
+
+
+@inner
+def score_values(aim: Aim, distance: float, dispersion: float) -> np.float32:
+    return score(aim, distance - aim.distance, dispersion - aim.dispersion)
+
+
+@inner
+def swap_values(tables: Tables, slot: int, a: int) -> tuple[float, float]:
+    clients, facilities = tables.clients, tables.facilities
+    distance = clients.opening[a] + clients.closing[slot, a]
+    return float(distance), float(facilities.opening[a] + facilities.closing[slot, a])
+
+
+@inner
+def offer(tables: Tables, archive: Staircase, slot: int, a: int) -> bool:
+    """Offer the plan that one swap leads to. True if it enters the archive."""
+    distance, dispersion = swap_values(tables, slot, a)
+    if a == tables.plan[slot]:
+        distance, dispersion = tables.value[0], tables.value[1]
+    if dominated(archive, distance, dispersion):
+        return False
+    row = insert(archive, distance, dispersion)
+    if row >= 0:
+        for k in range(len(tables.plan)):
+            archive.plans[row, k] = tables.names[a if k == slot else tables.plan[k]]
+    tables.counts[WORK] += 100 + len(tables.plan)
+    return row >= 0
+
+
+@inner
+def offer_current(tables: Tables, archive: Staircase) -> bool:
+    last = len(tables.plan) - 1
+    return offer(tables, archive, last, tables.plan[last] + 0)
+
+
+@inner
+def _scan(side: Side, slot: int, needs: Ints, group_need: int) -> None:
+    """The hot loop: one slot's swaps, into the best value for that slot and for each column."""
+    opening, closing, columns = side.opening, side.closing[slot], side.best_by_facility
+    whole = opening.dtype.type
+    own, group, best = np.int32(slot), np.int32(group_need), whole(ILLEGAL)
+    for a in range(len(opening)):
+        value = whole(opening[a] + closing[a])
+        value = value if allows(needs[a], own, group) else whole(ILLEGAL)  # type: ignore[arg-type]
+        best = max(best, value)
+        columns[a] = max(columns[a], value)
+    side.best_by_slot[slot] = best
+
+
+@inner
+def sweep(tables: Tables, archive: Staircase) -> None:
+    """Score every swap and offer it to the archive.
+
+    A swap can enter only where neither its slot's pair of best values is dominated nor its
+    column's, which leaves few to look at one by one.
+    """
+    clients, facilities, p = tables.clients, tables.facilities, len(tables.plan)
+    for a in range(len(tables.needs)):
+        clients.best_by_facility[a] = ILLEGAL
+        facilities.best_by_facility[a] = ILLEGAL
+    for slot in range(p):
+        if tables.rules.required[tables.plan[slot]]:
+            clients.best_by_slot[slot] = ILLEGAL
+            continue
+        _scan(clients, slot, tables.needs, group_need_of(tables, slot))
+        _scan(facilities, slot, tables.needs, group_need_of(tables, slot))
+        tables.counts[SWAPS] += len(tables.names) - p
+
+    hopeful = 0
+    for a in range(len(tables.names)):
+        distance = float(clients.best_by_facility[a])
+        if distance != ILLEGAL:
+            tables.scratch[hopeful] = a
+            hopeful += not under_floor(archive, distance, float(facilities.best_by_facility[a]))
+    work = 200 + len(tables.needs) * (p // 5 + 2)
+    for slot in range(p):
+        distance = float(clients.best_by_slot[slot])
+        if distance == ILLEGAL or dominated(archive, distance, float(facilities.best_by_slot[slot])):
+            continue
+        group_need = group_need_of(tables, slot)
+        for k in range(hopeful):
+            a = tables.scratch[k] + 0
+            distance, dispersion = swap_values(tables, slot, a)
+            if under_floor(archive, distance, dispersion):
+                continue
+            if allows(tables.needs[a], slot, group_need):
+                offer(tables, archive, slot, a)
+        work += 2 * hopeful
+    tables.counts[WORK] += work
+
+
+@inner
+def _score_slot(tables: Tables, aim: Aim, slot: int, scores: Floats) -> None:
+    """The score of each swap from one slot; minus infinity where it breaks a rule."""
+    clients, facilities, needs = tables.clients, tables.facilities, tables.needs
+    whole = clients.opening.dtype.type
+    distance, dispersion = whole(aim.distance), whole(aim.dispersion)
+    loses, spreads = clients.closing[slot], facilities.closing[slot]
+    own, group = np.int32(slot), np.int32(group_need_of(tables, slot))
+    for a in range(len(needs)):
+        x = whole(clients.opening[a] + loses[a] - distance)
+        y = whole(facilities.opening[a] + spreads[a] - dispersion)
+        gain = score(aim, x, y)  # type: ignore[arg-type]
+        legal = allows(needs[a], own, group)  # type: ignore[arg-type]
+        scores[a] = gain if legal else np.float32(-np.inf)
+
+
+class Tabu(NamedTuple):
+    """Which swaps a walk may not take yet."""
+
+    closed_until: Ints  # for each column, the step from which it may open again
+    open_until: Ints  # for each slot, the step from which it may close again
+    scores: Floats  # float32 scratch, one for each column
+
+
+@inner
+def best_swap(tables: Tables, aim: Aim, tabu: Tabu, step: int, start: int) -> tuple[int, int]:
+    """The best swap that is not tabu, after a `sweep`. Ties go to the first slot from `start`."""
+    clients, facilities, p = tables.clients, tables.facilities, len(tables.plan)
+    scores, closed_until, now = tabu.scores, tabu.closed_until, np.int32(step)
+    best, best_slot, best_column = np.float32(-np.inf), EMPTY, EMPTY
+    for k in range(p):
+        slot = start + k if start + k < p else start + k - p
+        if clients.best_by_slot[slot] == ILLEGAL or tabu.open_until[slot] > step:
+            continue
+        distance, dispersion = clients.best_by_slot[slot], facilities.best_by_slot[slot]
+        if score_values(aim, float(distance), float(dispersion)) <= best:
+            continue
+        _score_slot(tables, aim, slot, scores)
+        better = False
+        for a in range(len(scores)):
+            better |= (scores[a] > best) & (closed_until[a] <= now)
+        tables.counts[WORK] += 20 + len(scores) // (1 if better else 5)
+        if better:
+            for a in range(len(scores)):
+                if scores[a] > best and closed_until[a] <= now:
+                    best, best_slot, best_column = scores[a], slot, a
+    return best_slot, best_column
+
+
+@kernel
+def rate_columns(tables: Tables, archive: Staircase, aim: Aim, tabu: Tabu, ratings: Floats) -> None:
+    """Sweep, and give each column the score of the best swap that opens it."""
+    offer_current(tables, archive)
+    sweep(tables, archive)
+    scores = tabu.scores
+    for slot in range(len(tables.plan)):
+        if tables.clients.best_by_slot[slot] != ILLEGAL:
+            _score_slot(tables, aim, slot, scores)
+            for a in range(len(ratings)):
+                ratings[a] = scores[a] if scores[a] > ratings[a] else ratings[a]
+    tables.counts[WORK] += len(tables.plan) * len(ratings) // 4

@@ -1,0 +1,278 @@
+"""Tables that hold both objectives' values for every swap of the current plan.
+
+Closing the facility in slot r and opening a gives, for either objective,
+
+    value(r, a) = opening[a] + closing[r, a]
+
+With d1 and d2 a row's distances to its nearest and second-nearest open facility,
+
+    opening[a]    = Σ over rows i of min(d[i, a], d1_i)
+    closing[r, a] = Σ over rows i whose nearest is r of min(d[i, a], d2_i) − min(d[i, a], d1_i)
+
+For distance the rows are the clients. For dispersion they are the open facilities, and two more
+terms are folded in: a's own distance to its nearest neighbour, and the loss of r's. A move takes
+out and puts back only the rows whose nearest pair changed. All of it is whole numbers, so nothing
+drifts.
+"""
+
+from typing import NamedTuple
+
+from solver.arrays import Flags, Floats, Ints
+from solver.kernels.compiler import inner, kernel
+
+EMPTY = -1
+FAR = 2**62  # beyond every distance; narrower tables hold their own type's half range
+
+# What must close for a facility to open: nothing special, it cannot open, a slot (0 to p - 1),
+# or any slot of a group (p + the group's number).
+ANY, NEVER = -1, -2
+
+WORK, SWAPS = range(2)
+
+
+class Rules(NamedTuple):
+    """The constraints that remain once forbidden facilities are left out."""
+
+    required: Flags
+    groups: Ints  # facilities without a limit are in a group that may hold all p
+    limits: Ints
+    separation: float  # in the units of the facility distances
+
+
+class Side(NamedTuple):
+    """One objective's tables. Slot p stands for no facility."""
+
+    distances: Ints
+    nearest: Ints
+    second_nearest: Ints
+    nearest_slot: Ints
+    second_slot: Ints
+    opening: Ints
+    closing: Ints
+    best_by_slot: Ints  # filled by a sweep
+    best_by_facility: Ints  # likewise
+
+
+class Tables(NamedTuple):
+    """A plan and all of its swaps. Columns past `len(names)` are padding."""
+
+    clients: Side
+    facilities: Side  # has no rows when nothing needs facility distances
+    disperse: bool  # whether dispersion is an objective
+    rules: Rules
+    names: Ints  # the archive's number for each column
+    columns: Ints  # the column for each of the archive's numbers, or EMPTY
+    plan: Ints
+    target: Ints  # the plan that `settle` moves to
+    slots: Ints  # for each column, its slot or EMPTY
+    needs: Ints  # for each column, what must close for it to open
+    group_sizes: Ints
+    stale: Flags  # for each slot, scratch
+    scratch: Ints
+    value: Floats  # the plan's distance and dispersion
+    counts: Ints  # WORK, in about a nanosecond each, and SWAPS scored
+
+
+@inner
+def _add_band(table: Ints, row: Ints, low: int, high: int) -> None:
+    whole = table.dtype.type
+    bottom, top = whole(low), whole(high)
+    for a in range(len(row)):
+        cell = row[a]
+        table[a] += (cell if cell < top else top) - (cell if cell < bottom else bottom)
+
+
+@inner
+def _move_row(side: Side, i: int, old: tuple[int, int, int], new: tuple[int, int, int]) -> int:
+    """Change row i's part in the tables. Each triple is (nearest slot, nearest, second)."""
+    row = side.distances[i]
+    if old[0] == new[0] and old[1] == new[1]:
+        _add_band(side.closing[new[0]], row, old[2], new[2])
+        return 1
+    _add_band(side.opening, row, old[1], new[1])
+    _add_band(side.closing[old[0]], row, old[2], old[1])
+    _add_band(side.closing[new[0]], row, new[1], new[2])
+    return 3
+
+
+@inner
+def _pair(side: Side, i: int) -> tuple[int, int, int]:
+    return side.nearest_slot[i] + 0, side.nearest[i] + 0, side.second_nearest[i] + 0
+
+
+@inner
+def _rank(side: Side, i: int, plan: Ints) -> None:
+    """Find row i's nearest pair afresh."""
+    row = side.distances[i]
+    nearest = second = FAR >> (64 - 8 * row.itemsize)
+    nearest_slot = second_slot = len(plan)
+    for slot in range(len(plan)):
+        if plan[slot] != EMPTY and row[plan[slot]] < second:
+            second, second_slot = row[plan[slot]], slot
+            if second < nearest:
+                nearest, second = second, nearest
+                nearest_slot, second_slot = slot, nearest_slot
+    side.nearest[i], side.second_nearest[i] = nearest, second
+    side.nearest_slot[i], side.second_slot[i] = nearest_slot, second_slot
+
+
+@inner
+def _admit(side: Side, i: int, slot: int, distance: int) -> None:
+    """Let a newly opened facility, nearer than row i's second nearest, into the pair."""
+    if distance < side.nearest[i]:
+        side.second_nearest[i], side.second_slot[i] = side.nearest[i], side.nearest_slot[i]
+        side.nearest[i], side.nearest_slot[i] = distance, slot
+    else:
+        side.second_nearest[i], side.second_slot[i] = distance, slot
+
+
+@inner
+def _rerank(side: Side, i: int, plan: Ints, stale: Flags, filled: Ints) -> int:
+    """Update row i's nearest pair. Gives the work that took, 0 when the pair stands."""
+    if stale[side.nearest_slot[i]] or stale[side.second_slot[i]]:
+        _rank(side, i, plan)
+        return len(plan)
+    work = 0
+    for k in range(len(filled)):
+        distance = side.distances[i, plan[filled[k]]]
+        if distance < side.second_nearest[i]:
+            _admit(side, i, filled[k], distance)
+            work = 1
+    return work
+
+
+@inner
+def _update_clients(tables: Tables, filled: Ints) -> None:
+    side, total, work = tables.clients, 0, 0
+    for i in range(len(side.distances)):
+        old = _pair(side, i)
+        ranking = _rerank(side, i, tables.plan, tables.stale, filled)
+        if ranking > 0:
+            work += ranking + _move_row(side, i, old, _pair(side, i)) * _pass_work(side)
+        total += side.nearest[i]
+    tables.value[0] = total
+    tables.counts[WORK] += work + len(side.distances) * (1 + len(filled))
+
+
+@inner
+def _pass_work(side: Side) -> int:
+    return 8 + len(side.opening) // 20
+
+
+@inner
+def _move_open_row(
+    tables: Tables, j: int, old: tuple[int, int, int], new: tuple[int, int, int]
+) -> None:
+    """As `_move_row`, for an open facility, whose own term goes when it closes."""
+    side = tables.facilities
+    if tables.disperse:
+        passes = 1 + _move_row(side, j, old, new)
+        _add_band(side.closing[tables.slots[j]], side.distances[j], new[1], old[1])
+        tables.counts[WORK] += passes * _pass_work(side)
+
+
+@inner
+def _update_facilities(tables: Tables, filled: Ints) -> None:
+    side, work = tables.facilities, 0
+    for j in range(len(side.distances)):
+        old = _pair(side, j)
+        ranking = _rerank(side, j, tables.plan, tables.stale, filled)
+        work += ranking
+        if ranking > 0 and tables.disperse:
+            new = _pair(side, j)
+            side.opening[j] += new[1] - old[1]
+            side.closing[old[0], j] -= old[2] - old[1]
+            side.closing[new[0], j] += new[2] - new[1]
+            if tables.slots[j] != EMPTY:
+                _move_open_row(tables, j, old, new)
+    tables.counts[WORK] += work + len(side.distances) * (1 + len(filled))
+
+
+@inner
+def _update_needs(tables: Tables) -> None:
+    rules, side, needs, p = tables.rules, tables.facilities, tables.needs, len(tables.plan)
+    for a in range(len(tables.names)):
+        needs[a] = ANY if tables.slots[a] == EMPTY else NEVER
+    if len(rules.limits) > 1:
+        for a in range(len(tables.names)):
+            group = rules.groups[a]
+            if needs[a] == ANY and tables.group_sizes[group] >= rules.limits[group]:
+                needs[a] = p + group
+    if rules.separation > 0:
+        for a in range(len(tables.names)):
+            if side.second_nearest[a] < rules.separation:
+                needs[a] = NEVER
+            elif side.nearest[a] < rules.separation and needs[a] != NEVER:
+                slot = side.nearest_slot[a]
+                fits = needs[a] == ANY or needs[a] == p + rules.groups[tables.plan[slot]]
+                needs[a] = slot if fits else NEVER
+
+
+@inner
+def settle(tables: Tables) -> None:
+    """Move from `plan` to `target`, which may differ in any slots and may have empty ones."""
+    plan, side, p = tables.plan, tables.facilities, len(tables.plan)
+    count, absent = 0, (p, 0 * p, 0 * p)
+    for slot in range(p):
+        closed, opened = plan[slot] + 0, tables.target[slot]
+        tables.stale[slot] = closed != opened and closed != EMPTY
+        if tables.stale[slot]:
+            if tables.disperse:
+                _move_open_row(tables, closed, _pair(side, closed), absent)
+            tables.slots[closed] = EMPTY
+            tables.group_sizes[tables.rules.groups[closed]] -= 1
+        if closed != opened and opened != EMPTY:
+            tables.scratch[count] = slot
+            count += 1
+        plan[slot] = opened
+    filled = tables.scratch[:count]
+    _update_clients(tables, filled)
+    _update_facilities(tables, filled)
+    for slot in filled:
+        opened = plan[slot] + 0
+        tables.slots[opened] = slot
+        tables.group_sizes[tables.rules.groups[opened]] += 1
+        if tables.disperse:
+            _move_open_row(tables, opened, absent, _pair(side, opened))
+    total = 0
+    for opened in plan:
+        if tables.disperse and opened != EMPTY:
+            total += side.nearest[opened]
+    tables.value[1] = total
+    _update_needs(tables)
+
+
+@inner
+def aim_at(tables: Tables, names: Ints) -> None:
+    """Set `target` to the named facilities, leaving those that are open in their slots."""
+    for slot in range(len(tables.plan)):
+        tables.target[slot] = EMPTY
+    for name in names:
+        column = tables.columns[name]
+        if tables.slots[column] != EMPTY:
+            tables.target[tables.slots[column]] = column
+    slot = 0
+    for name in names:
+        column = tables.columns[name]
+        if tables.slots[column] == EMPTY:
+            while tables.target[slot] != EMPTY:
+                slot += 1
+            tables.target[slot] = column
+
+
+@inner
+def allows(need: int, slot: int, group_need: int) -> bool:
+    """Whether closing `slot` lets a column with this need open. Has no branch, for vectors."""
+    return (need == ANY) | (need == slot) | (need == group_need)
+
+
+@inner
+def group_need_of(tables: Tables, slot: int) -> int:
+    return int(len(tables.plan) + tables.rules.groups[tables.plan[slot]])
+
+
+@kernel
+def load(tables: Tables, names: Ints) -> None:
+    """Move to a plan, whole or partial, given in the archive's numbers."""
+    aim_at(tables, names)
+    settle(tables)

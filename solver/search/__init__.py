@@ -1,0 +1,1 @@
+"""The searches, and the numbers that they run on."""

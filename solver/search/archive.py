@@ -1,0 +1,104 @@
+"""The archive as Python sees it, and how it is kept to its size."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+from solver.kernels.archive import INSERTIONS, SIZE, empty_staircase, lay_floor, offer_all
+from solver.memory import MAX_PLANS
+
+# Past CROWDED the archive is thinned to KEPT. The rest is room for one kernel call's finds.
+CROWDED, KEPT = 22_500, 20_000
+_BUCKETS = 8192
+
+
+class Scored(NamedTuple):
+    distance: Floats
+    dispersion: Floats
+    plans: Ints
+
+
+class Archive:
+    """Non-dominated plans in a model's numbers, by falling distance."""
+
+    def __init__(self, p: int) -> None:
+        self.stairs = empty_staircase(MAX_PLANS, p, _BUCKETS)
+        self.thinned = False
+        self._floor_laid_at = 0
+
+    def __len__(self) -> int:
+        return int(self.stairs.counts[SIZE])
+
+    @property
+    def insertions(self) -> int:
+        return int(self.stairs.counts[INSERTIONS])
+
+    @property
+    def distance(self) -> Floats:
+        return self.stairs.distance[: len(self)]
+
+    @property
+    def dispersion(self) -> Floats:
+        return self.stairs.dispersion[: len(self)]
+
+    def plan(self, step: int) -> Ints:
+        plan: Ints = self.stairs.plans[self.stairs.rows[step]].copy()
+        return plan
+
+    def plans(self, steps: Ints | slice = slice(None)) -> Ints:
+        return self.stairs.plans[self.stairs.rows[: len(self)][steps]]
+
+    def best(self, count: int) -> Ints:
+        """At most `count` plans that keep as much of the hypervolume as they can."""
+        return self.plans(thin(self.distance, self.dispersion, count))
+
+    def add(self, scored: Scored, shared: bool = False) -> None:
+        offer_all(self.stairs, *scored[:2], np.ascontiguousarray(scored.plans, np.int32), shared)
+        self.tidy()
+
+    def take_fresh(self) -> Scored:
+        """The plans that came in since the last call."""
+        steps = np.flatnonzero(self.stairs.fresh[self.stairs.rows[: len(self)]])
+        self.stairs.fresh[:] = False
+        return Scored(self.distance[steps], self.dispersion[steps], self.plans(steps))
+
+    def tidy(self) -> None:
+        """Thin a crowded archive, and fit the screen's buckets to a changed one."""
+        if len(self) > CROWDED:
+            self._keep(thin(self.distance, self.dispersion, KEPT))
+        if self.insertions > self._floor_laid_at + min(len(self), self._floor_laid_at):
+            lay_floor(self.stairs)
+            self._floor_laid_at = self.insertions
+
+    def _keep(self, steps: Ints) -> None:
+        stairs, count = self.stairs, len(steps)
+        stairs.free_rows[count : len(self)] = np.delete(stairs.rows[: len(self)], steps)
+        for column in (stairs.distance, stairs.dispersion, stairs.rows):
+            column[:count] = column[steps]
+        stairs.counts[SIZE], self.thinned = count, True
+
+    def mean_distance(self) -> float:
+        """The hypervolume over the greatest dispersion: one number that rises with the front."""
+        if self.dispersion[-1] == 0:
+            return float(self.distance[0])
+        widths = np.diff(self.dispersion, prepend=0.0)
+        return float((self.distance * widths).sum() / self.dispersion[-1])
+
+
+def thin(distance: Floats, dispersion: Floats, count: int) -> Ints:
+    """The steps of a staircase to keep. Its ends stay, and the least hypervolume goes.
+
+    Each pass removes steps that cost less than both neighbours, so that their costs add up.
+    """
+    kept = np.arange(len(distance))
+    while len(kept) > max(count, 2):
+        cost = -np.diff(distance[kept])[1:] * np.diff(dispersion[kept])[:-1]
+        around = np.pad(cost, 1, constant_values=np.inf)
+        odd = np.arange(len(cost)) % 2 == 1
+        least = np.minimum(around[:-2], around[2:])
+        hollows = np.flatnonzero((cost < least) | ((cost == least) & odd))
+        hollows = hollows if len(hollows) else np.array([cost.argmin()])
+        share = min(len(kept) - count, -(-len(hollows) // 2))
+        kept = np.delete(kept, 1 + hollows[np.argsort(cost[hollows], kind="stable")[:share]])
+    return kept

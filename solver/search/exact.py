@@ -1,0 +1,69 @@
+"""`exact`: every plan that a bound cannot rule out, in float64."""
+
+import math
+import time
+
+import numpy as np
+
+from solver.kernels.enumeration import enumerate_plans
+from solver.search.archive import Archive
+from solver.search.fast import fast_search
+from solver.search.model import Model, build_between, build_to_clients
+from solver.search.problem import Problem
+from solver.search.run import Run, Steps
+from solver.search.scaling import UNSCALED
+from solver.search.tree import new_tree
+
+_AUTO_CELLS = 20_000_000  # `auto` keeps to matrices that are small even in float64
+_WARM_UP_FROM = 0.02  # estimated seconds
+_WARM_UP_ROUNDS = 300
+
+
+def estimated_seconds(problem: Problem) -> float:
+    """The time that enumeration takes if the bound prunes nothing."""
+    n, m, p = len(problem.clients), len(problem.candidates), problem.p
+    free, wanted = m - problem.required_count, p - problem.required_count
+    if min(wanted, free - wanted) > 40:
+        return math.inf
+    leaves, forks = math.comb(free, wanted), math.comb(free, wanted - 1) if wanted else 0
+    return 1e-9 * (leaves * (10 + 2 * p + n / 6) + forks * (30 + 2 * m + n / 3) + 15 * (n + m) * m)
+
+
+def fits(problem: Problem, seconds: float) -> bool:
+    m = len(problem.candidates)
+    cells = m * (len(problem.clients) + m * problem.needs_facility_distances)
+    return cells <= _AUTO_CELLS and estimated_seconds(problem) <= seconds
+
+
+def exact(run: Run) -> Steps:
+    """Enumerate, with the fast search's front to prune by and to fall back on."""
+    problem, estimate = run.problem, estimated_seconds(run.problem)
+    if estimate > _WARM_UP_FROM:
+        rounds = _WARM_UP_ROUNDS * min(max(estimate, 0.1), 10)
+        until = run.deadline - 0.5 * (run.deadline - time.monotonic())
+        for _ in fast_search(run):
+            if run.iterations >= rounds or time.monotonic() > until:
+                break
+            yield
+
+    between = yield from build_between(problem, UNSCALED, run.crew)
+    to_clients = yield from build_to_clients(problem, UNSCALED, run.crew)
+    names = np.arange(len(problem.candidates), dtype=np.int32)
+    model = Model(problem.p, to_clients, between, problem.disperse, problem.rules, names)
+    known = run.score(model, np.vstack([run.archive.plans(), *run.seeds]))
+    run.archive = archive = Archive(problem.p)
+    archive.add(known)
+    tree = new_tree(model)
+    del model, between, to_clients
+
+    while not run.out_of_iterations():
+        before = archive.insertions
+        complete = enumerate_plans(tree, archive.stairs)
+        archive.tidy()
+        run.iterations += 1
+        run.improvements += archive.insertions - before
+        if complete:
+            run.proven = not archive.thinned
+            return "complete"
+        yield
+    return "max_iterations"

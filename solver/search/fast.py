@@ -1,0 +1,105 @@
+"""`pbm-tabu`: searchers on several threads, on ever finer clusters of the clients."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from solver.arrays import Ints
+from solver.search.archive import Scored
+from solver.search.clusters import cluster_clients
+from solver.search.model import Model
+from solver.search.run import Run, Steps
+from solver.search.scoring import score_exactly
+from solver.search.searcher import Searcher
+from solver.search.starts import Basins, Merit, scalarised_plans
+
+F = dict(epoch=50_000_000, clusters=256, anchors=8, refine=0.3, finer=3)
+
+
+class _Thread:
+    """A searcher, paused and resumed by its own count of work, so that runs are repeatable."""
+
+    def __init__(self, searcher: Searcher) -> None:
+        self.searcher, self.efforts = searcher, searcher.efforts()
+        self.credit = 0
+        self.swaps = 0
+
+    def advance(self, run: Run, news: list[Scored], rounds: float) -> Scored:
+        """Take in the others' finds, search for one epoch, and give this one's."""
+        searcher = self.searcher
+        for scored in news:
+            searcher.archive.add(scored, shared=True)
+        self.credit += F["epoch"]
+        last = searcher.rounds + rounds
+        while self.credit > 0 and searcher.rounds < last and not run.overdue():
+            work, swaps = next(self.efforts)
+            self.credit -= work
+            self.swaps += swaps
+        return searcher.archive.take_fresh()
+
+
+def fast_search(run: Run) -> Steps:
+    """Search on clusters while that gains more than the clusters blur, then on finer ones."""
+    rows, plans = F["clusters"], None
+    if len(run.problem.candidates) == run.problem.p:
+        return "complete"
+    while not run.out_of_iterations():
+        clusters = None
+        if len(run.problem.clients) > 2 * rows:
+            clusters = yield from cluster_clients(run.problem, rows)
+        model = yield from run.build_model(clusters)
+        if plans is None:
+            plans = yield from scalarised_plans(run, model, Merit(run, model))
+        yield from _search(run, model, plans, coarse=clusters is not None)
+        rows, plans = F["finer"] * rows, np.vstack([run.archive.plans(), *run.seeds])
+        del model
+    return "max_iterations"
+
+
+def _search(run: Run, model: Model, plans: Ints, coarse: bool) -> Generator[None, None, None]:
+    start = run.score(model, plans)
+    yield
+    basins, threads = Basins(model, F["anchors"]), []
+    for rng in run.rng.spawn(run.crew.threads):
+        searcher = Searcher(model, basins, run.settings.beta, rng)
+        searcher.archive.add(start)
+        searcher.trips = run.iterations
+        threads.append(_Thread(searcher))
+    run.archive = threads[0].searcher.archive
+    news: list[Scored] = []
+    levels: list[float] = []
+    while not run.out_of_iterations():
+        yield
+        news = _epoch(run, threads, news)
+        levels.append(run.archive.mean_distance())
+        if coarse and len(levels) % 8 == 0:
+            gain = levels[-1] - levels[len(levels) // 2 - 1]
+            if gain < F["refine"] * _blur(run):
+                return
+
+
+def _epoch(run: Run, threads: list[_Thread], news: list[Scored]) -> list[Scored]:
+    count, limit = len(threads), run.settings.max_iterations
+    before = sum(thread.searcher.rounds for thread in threads)
+
+    def advance(k: int) -> Scored:
+        share = np.inf if limit is None else (limit - run.iterations + count - 1 - k) // count
+        return threads[k].advance(run, news[:k] + news[k + 1 :] if k else [], share)
+
+    found = list(run.crew.map(advance, range(count)))
+    for scored in found[1:]:
+        run.archive.add(scored, shared=True)
+    run.iterations += sum(thread.searcher.rounds for thread in threads) - before
+    run.improvements += sum(len(scored.plans) for scored in found)
+    for thread in threads:
+        run.swaps, thread.swaps = run.swaps + thread.swaps, 0
+    return found
+
+
+def _blur(run: Run) -> float:
+    """How much the clusters overrate the distance of the archive's plans, in the model's units."""
+    archive = run.archive
+    steps = np.unique(np.searchsorted(archive.dispersion, archive.dispersion[-1] * np.array([0.2, 0.5, 0.8])))
+    plans = run.problem.candidates[archive.plans(steps)]
+    true = score_exactly(run.problem.instance, plans, run.crew).distance
+    return float(np.abs(archive.distance[steps] - true * run.scale.distance).mean()) + 1

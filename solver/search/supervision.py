@@ -1,0 +1,102 @@
+"""Watching a run between its steps: when it stops, and what it reports."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from solver.memory import MAX_PLANS
+from solver.result import Front, Progress, StopReason
+from solver.search.feasibility import no_plan
+from solver.search.run import Run
+from solver.search.scoring import best_of, score_exactly
+
+_REPORT_SECONDS = 0.1
+_SNAPSHOT_SECONDS = 0.5
+_SNAPSHOT_PLANS = 1000
+_SNAPSHOT_SHARE = 0.04  # of the run's time
+
+# Scoring a plan of a front costs about this for each client, and as if for 20 more clients for
+# each of its facilities.
+_SECONDS_PER_CLIENT = 1.2e-9
+
+
+class Stall:
+    """Stop when the front has not improved for a while."""
+
+    def __init__(self, run: Run, seconds: float) -> None:
+        self.run, self.seconds = run, seconds
+        self.seen, self.since = -1, 0.0
+
+    def __call__(self) -> bool:
+        if self.run.improvements != self.seen or not self.run.iterations:
+            self.seen, self.since = self.run.improvements, time.monotonic()
+        return time.monotonic() - self.since >= self.seconds
+
+
+def stop_criteria(
+    run: Run, should_stop: Callable[[], bool] | None
+) -> dict[StopReason, Callable[[], bool]]:
+    criteria: dict[StopReason, Callable[[], bool]] = {"time_limit": run.overdue}
+    if should_stop is not None:
+        criteria["request"] = should_stop
+    if run.settings.stall_time is not None:
+        criteria["stall_time"] = Stall(run, run.settings.stall_time)
+    return criteria
+
+
+class Reporter:
+    """Turns the archive into fronts in float64, and holds back the time that the last one needs."""
+
+    def __init__(
+        self, run: Run, started: float, on_progress: Callable[[Progress], None] | None
+    ) -> None:
+        self.run, self.started, self.on_progress = run, started, on_progress
+        self.reported = self.snapshot_due = started
+        self.snapshot_of = -1
+        self.plans = 0
+        self.seeds: Front | None = None
+
+    def report(self) -> None:
+        run, now = self.run, time.monotonic()
+        wanted = len(run.archive) > 0 and now >= self.snapshot_due
+        wanted &= run.improvements != self.snapshot_of
+        if self.on_progress is None or not (wanted or now >= self.reported + _REPORT_SECONDS):
+            return
+        front = self._snapshot(now) if wanted and not run.overdue() else None
+        self.reported = time.monotonic()
+        elapsed = self.reported - self.started
+        done = run.iterations / (run.settings.max_iterations or np.inf)
+        fraction = min(max(elapsed / run.settings.time_limit, done), 1.0)
+        self.on_progress(Progress(fraction, elapsed, len(run.archive), front))
+
+    def _snapshot(self, now: float) -> Front:
+        front = self._front(min(_SNAPSHOT_PLANS, self._affordable(0.05)))
+        cost = time.monotonic() - now
+        self.snapshot_of = self.run.improvements
+        self.snapshot_due = now + max(_SNAPSHOT_SECONDS, cost / _SNAPSHOT_SHARE)
+        return front
+
+    def final_front(self, reason: StopReason) -> Front:
+        """All of the archive, or as much as can be scored within the promised delay."""
+        if not self.run.seeds:
+            raise no_plan(self.run.problem, self.run.placed, proven=False)
+        if self.run.proven:
+            return self._front(MAX_PLANS)
+        seconds = 0.1 + 0.04 * self.run.settings.time_limit
+        return self._front(self._affordable(min(seconds, 0.4) if reason == "request" else seconds))
+
+    def _affordable(self, seconds: float) -> int:
+        instance = self.run.problem.instance
+        cost = _SECONDS_PER_CLIENT * (len(instance.client_ids) + 20 * instance.p)
+        return max(100, int(seconds * self.run.crew.threads**0.5 / cost))
+
+    def _front(self, size: int) -> Front:
+        run = self.run
+        instance, candidates = run.problem.instance, run.problem.candidates
+        if self.seeds is None:
+            self.seeds = score_exactly(instance, candidates[np.array(run.seeds)], run.crew)
+        fronts = [self.seeds]
+        if len(run.archive):
+            fronts.append(score_exactly(instance, candidates[run.archive.best(size)], run.crew))
+        return best_of(fronts, run.problem.objective)

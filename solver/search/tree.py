@@ -1,0 +1,39 @@
+"""Setting up an enumeration."""
+
+import numpy as np
+
+from solver.kernels.enumeration import Tree
+from solver.kernels.tables import Rules
+from solver.search.model import Matrix, Model
+
+
+def new_tree(model: Model) -> Tree:
+    """The root of a model's tree.
+
+    Facilities near the clients come first: the largest subtrees hang from them, and their low
+    distance is what the bound prunes on.
+    """
+    p, m, rules = model.p, len(model.names), model.rules
+    order = np.lexsort((model.to_clients[:, :m].sum(axis=0), ~rules.required))
+    between = model.between[np.ix_(order if len(model.between) else order[:0], order)]
+    nearest, reach = np.empty((p, len(model.to_clients))), np.empty((p, m))
+    nearest[0] = reach[0] = np.inf
+    return Tree(
+        to_clients=np.ascontiguousarray(model.to_clients.T[order], np.float64),
+        between=np.ascontiguousarray(between, np.float64),
+        disperse=model.disperse,
+        rules=rules._replace(required=rules.required[order], groups=rules.groups[order]),
+        names=model.names[order],
+        chosen=np.full(p, -1, np.int32),
+        depth=np.zeros(1, np.int64),
+        nearest=nearest,
+        reach=reach,
+        distance=np.full(p, np.inf),
+        group_sizes=np.zeros_like(rules.limits),
+    )
+
+
+def feasibility_tree(p: int, between: Matrix, rules: Rules) -> Tree:
+    """A tree with no objective, so that the first plan that keeps the rules prunes the rest."""
+    names = np.arange(len(rules.groups), dtype=np.int32)
+    return new_tree(Model(p, np.zeros((0, len(names))), between, False, rules, names))

@@ -1,0 +1,90 @@
+"""`solve`: wiring an instance and its settings to a search."""
+
+import secrets
+import time
+from collections.abc import Callable
+from contextlib import closing
+
+import numpy as np
+
+from solver.instance import Instance
+from solver.memory import usable_cores
+from solver.result import Progress, Result, StopReason
+from solver.search.blocks import Crew
+from solver.search.exact import exact, fits
+from solver.search.fast import fast_search
+from solver.search.pbm import pbm
+from solver.search.problem import reduce
+from solver.search.run import Run, Steps
+from solver.search.scaling import choose_scale
+from solver.search.supervision import Reporter, stop_criteria
+from solver.search.warm_up import warm_up_for
+from solver.selection import knee
+from solver.settings import Algorithm, Settings
+from solver.validation import check_settings
+
+_ALGORITHMS = {"pbm": pbm, "pbm-tabu": fast_search, "exact": exact}
+
+
+def solve(
+    instance: Instance,
+    settings: Settings | None = None,
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Result:
+    """Find the front. Both callbacks run on the calling thread, about every 100 ms or sooner.
+
+    Raises InputError if the settings do not suit the instance, and NoPlanError if no plan keeps
+    its rules.
+    """
+    settings = settings or Settings()
+    check_settings(instance, settings)
+    scale = choose_scale(instance)
+    warm_up_for(scale.dtype)
+    started = time.monotonic()
+    seed = secrets.randbits(32) if settings.seed is None else settings.seed
+    with closing(Crew(settings.threads or usable_cores())) as crew:
+        problem = reduce(instance, settings.objective, crew)
+        algorithm = settings.algorithm
+        if algorithm == "auto":
+            algorithm = "exact" if fits(problem, settings.time_limit) else "pbm-tabu"
+        rng = np.random.default_rng(seed)
+        run = Run(problem, settings, scale, rng, crew, deadline=started + settings.time_limit)
+        reporter = Reporter(run, started, on_progress)
+        reason = _drive(_steps(run, algorithm), stop_criteria(run, should_stop), reporter)
+        front = reporter.final_front(reason)
+    return Result(
+        front=front,
+        recommended=knee(front),
+        proven_optimal=run.proven,
+        stopped_by=reason,
+        algorithm=algorithm,
+        seed=seed,
+        threads=crew.threads,
+        iterations=run.iterations,
+        swaps=run.swaps,
+        elapsed=time.monotonic() - started,
+        warnings=run.warnings,
+    )
+
+
+def _steps(run: Run, algorithm: Algorithm) -> Steps:
+    yield from run.find_seeds()
+    return (yield from _ALGORITHMS[algorithm](run))
+
+
+def _drive(
+    steps: Steps, criteria: dict[StopReason, Callable[[], bool]], reporter: Reporter
+) -> StopReason:
+    with closing(steps):
+        while True:
+            try:
+                next(steps)
+            except StopIteration as end:
+                reason: StopReason = end.value
+                return reason
+            reporter.report()
+            for reason, is_met in criteria.items():
+                if is_met():
+                    return reason
