@@ -1,0 +1,83 @@
+"""What one request may ask for. Each limit is also a `BIOPM_*` environment variable."""
+
+from pydantic import BaseModel, Field
+
+from solver.errors import Fault, InputError, Location
+from solver.instance import Instance
+from solver.memory import table_bytes
+from solver.settings import Settings
+
+
+class TooLargeError(InputError):
+    """The input is past a limit on size."""
+
+
+class Limits(BaseModel):
+    """Guards, set above real use."""
+
+    max_body_bytes: int = Field(
+        default=256 * 2**20,
+        ge=1,
+        description="Bytes in a request, also once gzip files and workbooks are unpacked.",
+    )
+    max_cells: int = Field(
+        default=400_000_000,
+        ge=1,
+        description="Clients times facilities, and facilities squared where dispersion counts.",
+    )
+    max_places: int = Field(
+        default=1_000_000, ge=1, description="Clients, or facilities, in one instance."
+    )
+    max_table_bytes: int = Field(
+        default=8 * 2**30, ge=1, description="Memory for the solver's tables in one job."
+    )
+    max_json_values: int = Field(
+        default=10_000_000, ge=1, description="Values in a JSON document outside its matrices."
+    )
+    max_nesting: int = Field(
+        default=32, ge=1, le=500, description="Levels of arrays and objects in a JSON document."
+    )
+    max_time_limit: float = Field(
+        default=86_400.0, gt=0, description="The longest `time_limit` of a job, in seconds."
+    )
+    max_threads: int = Field(default=64, ge=1, description="The most `threads` of a job.")
+    max_queued: int = Field(default=10_000, ge=1, description="Jobs that may wait in the queue.")
+
+
+def past_limit(limits: Limits, name: str, loc: Location, cause: str) -> Fault:
+    """A fault that gives the cause, the limit and the variable that sets it."""
+    return Fault(
+        loc,
+        f"{cause}; the limit is {getattr(limits, name):,.15g}. Ask for less, or raise "
+        f"BIOPM_{name.upper()}.",
+    )
+
+
+def check_cells(limits: Limits, rows: int, columns: int, loc: Location) -> None:
+    """Refuse a matrix of this shape before it is allocated."""
+    if rows * columns > limits.max_cells:
+        cause = f"{rows:,} by {columns:,} distances are {rows * columns:,} cells"
+        raise TooLargeError(past_limit(limits, "max_cells", loc, cause))
+    check_count(limits, max(rows, columns), loc)
+
+
+def check_count(limits: Limits, places: int, loc: Location) -> None:
+    if places > limits.max_places:
+        cause = f"There are at least {places:,} places"
+        raise TooLargeError(past_limit(limits, "max_places", loc, cause))
+
+
+def check_job(limits: Limits, instance: Instance, settings: Settings) -> None:
+    """Refuse a job that would take more time, threads or memory than allowed."""
+    for field in ("time_limit", "threads"):
+        asked = getattr(settings, field)
+        if asked is not None and asked > getattr(limits, f"max_{field}"):
+            cause = f"{field} is too high"
+            raise InputError(past_limit(limits, f"max_{field}", ("settings", field), cause))
+    facilities = len(instance.facility_ids)
+    check_cells(limits, len(instance.client_ids), facilities, ("instance", "clients"))
+    if settings.objective != "distance" or instance.constraints.min_separation > 0:
+        check_cells(limits, facilities, facilities, ("instance", "facilities"))
+    if (needed := table_bytes(instance, settings)) > limits.max_table_bytes:
+        cause = f"The solver's tables would take {needed:,} bytes"
+        raise TooLargeError(past_limit(limits, "max_table_bytes", ("instance",), cause))

@@ -1,0 +1,150 @@
+"""Ids, weights and groups from the columns of a table or the properties of GeoJSON."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from service.readers.columns import NO_COLUMN, Header, fold
+from service.readers.numerals import (
+    Mark,
+    choose_mark,
+    is_number,
+    is_text,
+    not_a_number,
+    parse_row,
+    weigh,
+)
+from service.readers.source import Source
+from solver.arrays import Floats
+from solver.instance import Id
+from solver.validation import Places
+from solver.validation.wording import quote, quote_all
+
+# Wider tables are not searched further for an id or a weight under an unusual name.
+_MAX_SEARCHED = 50
+
+
+@dataclass(frozen=True)
+class PlaceList:
+    """Places with the row of each, and the EPSG code of planar points where it is known."""
+
+    places: Places
+    rows: Sequence[int] = ()
+    crs: str | None = None
+
+
+@dataclass(frozen=True)
+class Records:
+    """Columns of cells under a header. A missing value is the empty string."""
+
+    header: Header
+    rows: Sequence[int]
+    cells: Callable[[int], list[Any]]
+    label: Callable[[Any], Id]
+    separator: str = ""
+
+    @property
+    def source(self) -> Source:
+        return self.header.source
+
+    def numbers(self, column: int, nearby: Mark | None = None, grouped: bool = True) -> Floats:
+        """A column in which every cell must be a number."""
+        cells, name = self.cells(column), quote(self.header.names[column])
+        evidence = weigh(zip(self.rows, cells, strict=True), grouped)
+        mark = choose_mark(evidence, nearby, self.separator, self.source)
+        values = parse_row(cells, mark)
+        if isinstance(values, int):
+            cause = not_a_number(cells[values], mark)
+            raise self.source.refusal(f"{name} {cause}", self.rows[values])
+        if (missing := np.flatnonzero(~np.isfinite(values))).size:
+            cell = cells[missing[0]]
+            found = "is empty" if cell == "" else f"holds {quote(cell)}"
+            more = f", and {missing.size - 1:,} more have no number" * (missing.size > 1)
+            message = f"{name} {found}{more}. Fill in a number, or remove the place."
+            raise self.source.refusal(message, self.rows[missing[0]])
+        return values
+
+
+def read_places(
+    records: Records,
+    points: Floats | None,
+    geographic: bool,
+    taken: Sequence[int] = (),
+    mark: Mark | None = None,
+) -> Places:
+    """Add the attributes to points. `taken` are their columns, and `mark` their decimal mark."""
+    is_clients = records.source.loc[-1] == "clients"
+    column = records.header.find("weight" if is_clients else "group", taken)
+    used = [*taken, column]
+    id_column = _id_column(records, used)
+    ids = None if id_column is None else _ids(records, id_column, points is not None)
+    weights = groups = None
+    if column is not None and is_clients:
+        weights = records.numbers(column, mark)
+    elif column is not None:
+        groups = [None if c == "" else str(records.label(c)) for c in records.cells(column)]
+    elif is_clients:
+        _warn_of_unused_numbers(records, [*used, id_column])
+    return Places(points, ids, weights, groups, geographic)
+
+
+def _id_column(records: Records, taken: list[int | None]) -> int | None:
+    """The column called id or name; failing that, a likely one whose values all differ."""
+    header = records.header
+    if header.asked("id") is not None:
+        return header.find("id")
+    likely = [k for tier in header.candidates("id") for k in tier[:_MAX_SEARCHED] if k not in taken]
+    others = [k for k in range(len(header.names))[:_MAX_SEARCHED] if k not in taken]
+    for column in likely + others:
+        cells, name = records.cells(column), fold(header.names[column])
+        if name in ("id", "name") and any(cell != "" for cell in cells):
+            return header.use("id", column)
+        distinct = "" not in cells and len(set(cells)) == len(cells)
+        if distinct and (column in likely or all(is_text(c) and len(c) < 80 for c in cells)):
+            return header.use("id", column)
+    return None
+
+
+def _ids(records: Records, column: int, located: bool) -> list[Id]:
+    cells, name, source = records.cells(column), records.header.names[column], records.source
+    if "" in cells:
+        raise source.refusal(
+            f"The id column {quote(name)} is empty here. Fill it in, or name another column in "
+            f'the upload field {source.field_name("id_column")} ("{NO_COLUMN}" for none).',
+            records.rows[cells.index("")],
+        )
+    ids = [records.label(cell) for cell in cells]
+    repeated = dict.fromkeys(label for label, times in Counter(ids).items() if times > 1)
+    if not (repeated and located and fold(name) == "name"):
+        return ids
+    source.warn(
+        "repeated_names",
+        f"Several places are called {quote_all(repeated)}. Each counts, with its "
+        f"{source.row_word} added to its id. Remove any that is listed twice.",
+    )
+    return [
+        f"{label} ({source.row_word} {row})" if label in repeated else label
+        for label, row in zip(ids, records.rows, strict=True)
+    ]
+
+
+def _warn_of_unused_numbers(records: Records, used: list[int | None]) -> None:
+    header = records.header
+    if header.asked("weight") == NO_COLUMN:
+        return
+    roles = ("id", "x", "y", "lon", "lat")
+    known = {*used, *(k for role in roles for tier in header.candidates(role) for k in tier)}
+    unused = [
+        name
+        for column, name in enumerate(header.names[:_MAX_SEARCHED])
+        if column not in known and is_number(records.cells(column)[0])
+    ]
+    if unused:
+        records.source.warn(
+            "no_weight_column",
+            f"Every client has the weight 1. If one of {quote_all(unused)} holds weights, call it "
+            f'"weight" or name it in the upload field {header.source.field_name("weight_column")}.',
+        )

@@ -1,0 +1,149 @@
+"""Whether a matrix's first row and first column are labels. Ids may be numbers too."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from service.readers.columns import Header
+from service.readers.grid import Side
+from service.readers.numerals import Cell, is_number, is_text
+from service.readers.source import Source
+from service.readers.tables import text_of
+from solver.validation.wording import quote
+
+_REMEDY = "Leave the corner above the row labels empty, or send the lists of places too."
+
+
+class Layout(NamedTuple):
+    has_top: bool
+    has_side: bool
+
+
+_BOTH, _TOP = Layout(True, True), Layout(True, False)
+_SIDE, _BARE = Layout(False, True), Layout(False, False)
+
+
+@dataclass(frozen=True)
+class Edges:
+    """The first row and the first column. Both start with the corner."""
+
+    top: list[Cell]
+    side: list[Cell]
+
+    def shape(self, layout: Layout) -> tuple[int, int]:
+        return len(self.side) - layout.has_top, len(self.top) - layout.has_side
+
+    def labels(self, layout: Layout) -> list[list[str]]:
+        """The labels of each edge that has them in this layout."""
+        edges = [self.top[layout.has_side :]] * layout.has_top
+        edges += [self.side[layout.has_top :]] * layout.has_side
+        return [[text_of(cell) for cell in edge] for edge in edges]
+
+
+def choose_layout(edges: Edges, rows: Side, columns: Side, source: Source) -> Layout:
+    """Text is a label. Where that leaves a choice, the known ids decide, then the shape."""
+    options = _possible(edges)
+    if len(options) == 1:
+        return options[0]
+    options = [option for option in options if _could_be_ids(edges, option)] or options[:1]
+    named = [option for option in options if _named(edges, option, (rows, columns))]
+    fitting = [option for option in options if _fits(edges.shape(option), rows, columns)]
+    if is_number(edges.top[0]):
+        counted = rows.count is not None or rows is columns
+        return _with_number_in_corner(edges, named, fitting, counted, source)
+    for candidates in ([option for option in named if option in fitting], named):
+        if candidates:
+            return candidates[0]
+    if len(fitting or options) == 1:
+        return (fitting or options)[0]
+    return _by_custom(edges, fitting or options, rows is columns, source)
+
+
+def _possible(edges: Edges) -> list[Layout]:
+    """The layouts that text in the edges allows. One word among numbers is a bad value."""
+    corner = edges.top[0]
+    top, side = (_mostly_text(edge[1:]) for edge in (edges.top, edges.side))
+    options = [_BOTH, _TOP, _SIDE] + [_BARE] * (not is_text(corner))
+    if corner == "":
+        options = [_BOTH, _BARE]
+    options = [option for option in options if option.has_top >= top and option.has_side >= side]
+    return [option for option in options if min(edges.shape(option)) > 0] or options
+
+
+def _mostly_text(cells: Sequence[Cell]) -> bool:
+    return sum(map(is_text, cells)) > sum(map(is_number, cells))
+
+
+def _could_be_ids(edges: Edges, layout: Layout) -> bool:
+    return all("" not in edge and len(set(edge)) == len(edge) for edge in edges.labels(layout))
+
+
+def _named(edges: Edges, layout: Layout, sides: tuple[Side, Side]) -> bool:
+    """Whether the layout's labels are all the known ids: on both edges where both are known."""
+    known = [set(side.keys) for side in sides if side.keys]
+    hits = [any(keys <= set(edge) for keys in known) for edge in edges.labels(layout)]
+    return any(hits) and (all(hits) or len(known) < 2)
+
+
+def _fits(shape: tuple[int, int], rows: Side, columns: Side) -> bool:
+    if rows is columns and shape[0] != shape[1]:
+        return False
+    return any(
+        rows.count in (None, height) and columns.count in (None, width)
+        for height, width in (shape, shape[::-1])
+    )
+
+
+def _with_number_in_corner(
+    edges: Edges, named: list[Layout], fitting: list[Layout], counted: bool, source: Source
+) -> Layout:
+    """Numbers are distances, unless they are known ids and the shape bears that out."""
+    if _mostly_text(edges.top[1:]) or _mostly_text(edges.side[1:]):
+        return (fitting or _possible(edges))[-1]
+    if _BARE not in fitting and (both := [option for option in named if option in fitting]):
+        return both[0]
+    if not counted and (_counts_up(edges.top) or _counts_up(edges.side)):
+        message = "The first row or column counts up like labels, but was read as distances."
+        source.warn("labels_assumed", f"{message} {_REMEDY}")
+    return _BARE
+
+
+def _by_custom(edges: Edges, options: list[Layout], square: bool, source: Source) -> Layout:
+    """Nothing that is known decides, so go by what the corner holds."""
+    corner = text_of(edges.top[0])
+    if _BARE in options:
+        if corner == "" and _counts_up(edges.top[1:], 2) and _BOTH in options:
+            return _BOTH
+        whole = _BOTH in options and all("".join(edge).isdigit() for edge in edges.labels(_BOTH))
+        if corner != "" or not whole:
+            return _BARE
+        layout = _BARE if square else _BOTH
+        reading = "distances" if square else "labels"
+        message = f"The first row and column were read as {reading}. If they are not,"
+        source.warn("labels_assumed", f"{message} send the lists of places too.")
+        return layout
+    for layout, edge in ((_TOP, edges.top), (_SIDE, edges.side)):
+        if layout in options and len(edge) > 1 and _stem(corner) == _stem(text_of(edge[1])):
+            return layout
+    header = Header([corner], source)
+    is_heading = any(map(header.candidates, ("id", "origin"))) or re.search(r"[/\\]", corner)
+    if _BOTH in options and is_heading:
+        return _BOTH
+    for layout, edge in ((_TOP, edges.side), (_SIDE, edges.top)):
+        if layout in options and not all(is_text(c) or text_of(c).isdigit() for c in edge):
+            return layout
+    raise source.refusal(
+        f"It is not clear whether {quote(corner)} is an id or the heading above ids. {_REMEDY}"
+    )
+
+
+def _stem(label: str) -> str:
+    """What ids of one series share: `f1` and `f2`, or `A` and `B`."""
+    return "a letter" if len(label) == 1 and label.isalpha() else label.rstrip("0123456789")
+
+
+def _counts_up(cells: Sequence[Cell], least: int = 4) -> bool:
+    labels = [text_of(cell) for cell in cells]
+    runs = ([str(k + start) for k in range(len(labels))] for start in (0, 1))
+    return len(labels) >= least and labels in runs

@@ -1,0 +1,123 @@
+"""Numbers as tables spell them: either decimal mark, thousands separators, words for nothing."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Literal, cast
+
+import numpy as np
+
+from service.readers.source import Source
+from solver.arrays import Floats
+from solver.validation.wording import quote
+
+# Text, or a number that a workbook or JSON already holds as one.
+Cell = str | float
+Mark = Literal["point", "comma"]
+
+_MARKS: tuple[Mark, Mark] = ("point", "comma")
+_NUMBER = re.compile(
+    r"[+-]?(?:(?:\d+|[1-9]\d{0,2}(?:(?:,\d\d)*(?:,\d{3})+|(?:[ ']\d{3})+))(?:\.\d*)?|\.\d+)"
+    r"(?:[eE][+-]?\d+)?",
+    re.ASCII,
+)
+_PLAIN = re.compile(r"[0-9.eE|+-]*")
+_TYPOGRAPHY = str.maketrans(
+    "０１２３４５６７８９．，－−–’\xa0\u202f\u2009", "0123456789.,---'   ", "°"
+)
+_SWAP_MARKS = str.maketrans(",.", ".,")
+_DROP_GROUPING = str.maketrans("", "", ", '")
+_NOTHING = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "<null>", "none", "\\n"}
+_INFINITE = {"inf", "+inf", "infinity", "∞"}
+
+
+def parse(cell: Cell, mark: Mark) -> float | None:
+    """The cell's number, NaN where it stands for nothing, or None where it is other text."""
+    if not isinstance(cell, str):
+        return cell
+    text = cell if cell.isascii() else cell.translate(_TYPOGRAPHY)
+    if mark == "comma":
+        text = text.translate(_SWAP_MARKS)
+    if _NUMBER.fullmatch(text):
+        return float(text.translate(_DROP_GROUPING))
+    word = cell.casefold()
+    return math.nan if word in _NOTHING else math.inf if word in _INFINITE else None
+
+
+def is_text(cell: Cell) -> bool:
+    return all(parse(cell, mark) is None for mark in _MARKS)
+
+
+def is_number(cell: Cell) -> bool:
+    return any((v := parse(cell, mark)) is not None and not math.isnan(v) for mark in _MARKS)
+
+
+def parse_row(cells: Sequence[Cell], mark: Mark) -> Floats | int:
+    """The numbers of a row or a column, or the position of the first cell that is other text."""
+    with suppress(TypeError, ValueError):  # the common case, plain digits, is several times faster
+        joined = "|".join(cast(Sequence[str], cells))
+        if mark == "comma":
+            joined = joined.translate(_SWAP_MARKS)
+        if _PLAIN.fullmatch(joined) and len(plain := joined.split("|")) == len(cells):
+            return np.fromiter(map(float, plain), np.float64, len(cells))
+    values = [parse(cell, mark) for cell in cells]
+    return values.index(None) if None in values else np.array(values, dtype=np.float64)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What cells show of their decimal mark, or else a cell that reads two ways, and its row."""
+
+    mark: Mark | None = None
+    doubt: tuple[int, str] | None = None
+
+
+def weigh(cells: Iterable[tuple[int, Cell]], grouped: bool = True) -> Evidence:
+    """Look for a cell that only one mark explains. Degrees are never `grouped` in thousands."""
+    doubt = None
+    for row, cell in cells:
+        if not isinstance(cell, str) or ("." not in cell and "," not in cell):
+            continue
+        with_point, with_comma = (parse(cell, mark) is not None for mark in _MARKS)
+        if with_point != with_comma:
+            return Evidence("point" if with_point else "comma")
+        if with_point and not grouped:
+            return Evidence("point" if "." in cell else "comma")
+        if with_point and not doubt:
+            doubt = (row, cell)
+    return Evidence(doubt=doubt)
+
+
+def choose_mark(own: Evidence, nearby: Mark | None, separator: str, source: Source) -> Mark:
+    """The decimal mark of some cells: as the form says, as they show, or as their file shows.
+
+    Failing that, the separator decides where custom is plain: commas go with a decimal point,
+    semicolons with a decimal comma. Any reading that could be wrong is warned of.
+    """
+    if given := source.form.get("decimal"):
+        return "point" if given == "point" else "comma"
+    if not own.doubt:
+        return own.mark or "point"
+    row, cell = own.doubt
+    written: Mark = "point" if "." in cell else "comma"
+    customs: dict[str, Mark] = {",": "point", ";": "comma"}
+    custom = customs.get(separator)
+    remedy = 'the upload field decimal to "point" or "comma"'
+    if nearby is None and (written, custom) in (("point", "comma"), ("comma", None)):
+        readings = " or ".join(f"{parse(cell, mark):g}" for mark in _MARKS)
+        raise source.refusal(f"{quote(cell)} can mean {readings}. Set {remedy}.", row)
+    mark = nearby or custom or "point"
+    settled = mark == (custom or mark) and (nearby or (written, custom) == ("point", "point"))
+    if not settled:
+        message = f"{quote(cell)} was read as {parse(cell, mark):g}. If not, set {remedy}."
+        source.warn("decimal_mark_assumed", message, row)
+    return mark
+
+
+def not_a_number(cell: Cell, mark: Mark) -> str:
+    """Why a cell was refused, to follow the name of its column."""
+    if is_text(cell):
+        return f"holds {quote(cell)}, which is not a number. Write a plain decimal number."
+    return f"holds {quote(cell)}, but the decimal mark here is the {mark}. Use one mark throughout."

@@ -1,0 +1,283 @@
+"""The shapes of requests. They validate what arrives, and describe it in OpenAPI."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictFloat,
+    StrictInt,
+    StrictStr,
+    WithJsonSchema,
+    create_model,
+    field_validator,
+    model_validator,
+)
+
+from solver.instance import Metric
+from solver.settings import MAX_JSON_INTEGER, Settings
+
+
+def whole(value: Any) -> Any:
+    """JSON does not tell 2.0 from 2, and many programs write the first."""
+    is_whole = isinstance(value, float) and value.is_integer() and abs(value) <= MAX_JSON_INTEGER
+    return int(value) if is_whole else value
+
+
+Id = Annotated[StrictStr | StrictInt, BeforeValidator(whole)]
+Ids = Annotated[list[Id], Field(fail_fast=True)]
+Plans = Annotated[list[Ids], Field(fail_fast=True)]
+Distance = Annotated[StrictFloat, Field(ge=0)]
+Pair = Annotated[list[StrictFloat], Field(min_length=2, max_length=2)]
+Rows = list[list[StrictFloat | None]]
+
+_INSTANCE_EXAMPLE: dict[str, Any] = {
+    "p": 2,
+    "clients": [{"id": "Alder", "x": 0, "y": 0, "weight": 1200}, {"id": "Birch", "x": 9, "y": 1}],
+    "facilities": [
+        {"id": "quarry", "x": 4, "y": 7},
+        {"id": "moor", "x": 12, "y": 8},
+        {"id": "pit", "x": 1, "y": 9},
+    ],
+}
+_MATRIX_EXAMPLE: dict[str, Any] = {
+    "p": 2,
+    "client_distances": [[4, 9, 7], [6, 3, 8]],
+    "facility_distances": [[0, 5, 2], [5, 0, 6], [2, 6, 0]],
+}
+
+
+class _Request(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class _Place(_Request):
+    id: Id | None = Field(
+        default=None,
+        description="Comes back exactly as sent. By default the 0-based position in the list.",
+    )
+    x: StrictFloat | None = Field(default=None, description="Planar coordinate, with `y`.")
+    y: StrictFloat | None = Field(default=None, description="Planar coordinate, with `x`.")
+    lon: StrictFloat | None = Field(default=None, description="Longitude, -180 to 180 degrees.")
+    lat: StrictFloat | None = Field(default=None, description="Latitude, -90 to 90 degrees.")
+
+    @model_validator(mode="after")
+    def _whole_point(self) -> "_Place":
+        given = [axis for axis in ("x", "y", "lon", "lat") if getattr(self, axis) is not None]
+        if given not in ([], ["x", "y"], ["lon", "lat"]):
+            raise ValueError(f"Give x and y, or lon and lat. This place has {', '.join(given)}")
+        return self
+
+
+class ClientPlace(_Place):
+    """A place to protect, such as a town. Beside matrices its coordinates may be left out."""
+
+    weight: StrictFloat | None = Field(
+        default=None,
+        ge=0,
+        description="How much the client counts, such as its population. By default 1.",
+    )
+
+
+class FacilityPlace(_Place):
+    """A candidate site. Beside matrices its coordinates may be left out."""
+
+    group: Id | None = Field(default=None, description="The group that `group_limits` names.")
+
+
+class FeatureCollection(BaseModel):
+    """GeoJSON. Points count as they are, without heights; polygons by their centroid."""
+
+    model_config = ConfigDict(extra="allow")
+
+    type: Literal["FeatureCollection"] = Field(description="Always `FeatureCollection`.")
+    features: list[dict[str, Any]] = Field(
+        fail_fast=True,
+        description="A feature for each place. Ids, weights and groups come from properties with "
+        "the usual names, such as `id`, `name`, `weight`, `population` and `group`.",
+    )
+    crs: dict[str, Any] | None = Field(
+        default=None, description="A legacy `crs` member that names an EPSG code."
+    )
+
+
+class SitingRules(_Request):
+    """Rules that every plan keeps. A distance equal to a minimum is allowed."""
+
+    required: Ids | None = Field(
+        default=None, description="Ids of facilities that every plan opens. They count toward `p`."
+    )
+    excluded: Ids | None = Field(default=None, description="Ids of facilities that stay closed.")
+    min_client_distance: Distance | None = Field(
+        default=None, description="The least distance from an open facility to any client."
+    )
+    min_separation: Distance | None = Field(
+        default=None, description="The least distance between two open facilities."
+    )
+    group_limits: dict[str, Annotated[StrictInt, Field(ge=0), BeforeValidator(whole)]] | None = (
+        Field(default=None, description="The most facilities to open in each named group.")
+    )
+
+
+class InstanceRequest(_Request):
+    """The problem: clients and facilities by coordinates, by matrices, or both."""
+
+    p: Annotated[StrictInt, Field(ge=1), BeforeValidator(whole)] = Field(
+        description="Facilities to open, from 1 to their number. With 1, dispersion is 0."
+    )
+    clients: list[ClientPlace | Pair] | FeatureCollection | None = Field(
+        default=None,
+        description="The places to protect: objects, planar `[x, y]` pairs, or GeoJSON. May be "
+        "left out beside `client_distances`.",
+    )
+    facilities: list[FacilityPlace | Pair] | FeatureCollection | None = Field(
+        default=None,
+        description="The candidate sites: objects, planar `[x, y]` pairs, or GeoJSON. May be "
+        "left out beside the matrices.",
+    )
+    metric: Metric | None = Field(
+        default=None,
+        description="By default `euclidean` for `x`, `y`, and `haversine` (kilometres) for "
+        "`lon`, `lat`.",
+    )
+    client_distances: Rows | None = Field(
+        default=None,
+        description="A row for each client, a column for each facility. Takes the place of the "
+        "metric for these pairs. Null, or 2147483647 and above, means no route.",
+    )
+    facility_distances: Rows | None = Field(
+        default=None,
+        description="Facilities by facilities, likewise. The diagonal is ignored. Where the two "
+        "directions differ the shorter counts, with a warning.",
+    )
+    unreachable_distance: Distance | None = Field(
+        default=None,
+        description="What a pair without a route counts as. Without it such a pair is an error.",
+    )
+    constraints: SitingRules | None = Field(default=None, description="Siting rules.")
+
+
+class SolveRequest(_Request):
+    """A job to solve."""
+
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {
+                    "name": "landfills, north district",
+                    "instance": _INSTANCE_EXAMPLE,
+                    "settings": {"time_limit": 10, "seed": 1},
+                },
+                {"instance": _MATRIX_EXAMPLE},
+            ]
+        }
+    )
+
+    name: StrictStr | None = Field(
+        default=None, max_length=500, description="A label for the job, shown in lists."
+    )
+    instance: InstanceRequest = Field(description="The problem.")
+    settings: Settings | None = Field(default=None, description="How to search.")
+
+    @field_validator("settings", mode="before")
+    @classmethod
+    def _null_means_default(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        known = Settings.model_fields
+        return {key: whole(v) for key, v in given.items() if v is not None or key not in known}
+
+
+class EvaluateRequest(_Request):
+    """Plans to score on an instance."""
+
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [{"instance": _INSTANCE_EXAMPLE, "plans": [["moor", "pit"]]}]
+        }
+    )
+
+    instance: InstanceRequest = Field(description="The problem.")
+    plans: Plans | None = Field(
+        default=None, description="Lists of facility ids. With none the instance is only validated."
+    )
+
+
+# The roles that a column can play in each uploaded file.
+COLUMN_ROLES = {
+    "clients": ("id", "x", "y", "lon", "lat", "weight"),
+    "facilities": ("id", "x", "y", "lon", "lat", "group"),
+    "client_distances": ("origin", "destination", "distance"),
+    "facility_distances": ("origin", "destination", "distance"),
+}
+FILE_FIELDS = (*COLUMN_ROLES, "instance")
+INSTANCE_FIELDS = ("p", "metric", "unreachable_distance")
+SETTING_FIELDS = tuple(name for name in Settings.model_fields if name != "initial_plans")
+
+File = Annotated[
+    bytes | None,
+    WithJsonSchema(
+        {"type": "string", "format": "binary", "contentMediaType": "application/octet-stream"}
+    ),
+]
+
+
+class _UploadBase(_Request):
+    clients: File = Field(default=None, description="The clients: CSV, TSV, xlsx or GeoJSON.")
+    facilities: File = Field(default=None, description="The candidate sites, likewise.")
+    client_distances: File = Field(
+        default=None,
+        description="Distances from clients to facilities: a matrix, labelled or bare, or a "
+        "table of origin, destination and distance.",
+    )
+    facility_distances: File = Field(
+        default=None, description="Distances between facilities, likewise."
+    )
+    instance: File = Field(
+        default=None,
+        description="In place of the other files: an OpM_LIB table, a JSON instance or a whole "
+        "JSON request. Form fields override what it says.",
+    )
+    constraints: str | None = Field(
+        default=None, description='Siting rules as JSON text, such as `{"required": ["moor"]}`.'
+    )
+    settings: str | None = Field(
+        default=None, description="Settings as JSON text. A form field overrides its namesake."
+    )
+    decimal: Literal["point", "comma"] | None = Field(
+        default=None, description="The tables' decimal mark, where `1,234` leaves it in doubt."
+    )
+    encoding: str | None = Field(
+        default=None, description="The code page of files that are not Unicode, such as `cp1250`."
+    )
+
+
+def _form_fields() -> dict[str, Any]:
+    """The JSON request's plain values, all optional, and the fields that name columns."""
+    fields: dict[str, Any] = {}
+    borrowed: dict[type[BaseModel], tuple[str, ...]] = {
+        SolveRequest: ("name",),
+        InstanceRequest: INSTANCE_FIELDS,
+        Settings: SETTING_FIELDS,
+    }
+    for model, names in borrowed.items():
+        for name in names:
+            info = model.model_fields[name]
+            annotation: Any = info.rebuild_annotation()
+            fields[name] = (annotation | None, Field(default=None, description=info.description))
+    for file, roles in COLUMN_ROLES.items():
+        texts = {f"{role}_column": f"The column of `{file}` that holds `{role}`." for role in roles}
+        texts["sheet"] = f"The sheet to read, where `{file}` is a workbook."
+        for suffix, text in texts.items():
+            fields[f"{file}_{suffix}"] = (str | None, Field(default=None, description=text))
+    return fields
+
+
+UploadForm: type[BaseModel] = create_model(
+    "UploadForm",
+    __base__=_UploadBase,
+    __doc__="Files, any of them gzipped, and plain values. An empty field counts as absent.",
+    **_form_fields(),
+)

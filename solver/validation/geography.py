@@ -1,0 +1,140 @@
+"""Whether coordinates are plausible. A maximiser is drawn to any point that is misplaced."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+from solver.distances import pairwise
+from solver.errors import Notice
+from solver.instance import Metric
+from solver.validation.places import CheckedPlaces
+from solver.validation.wording import listing, quote, refusal
+
+# How many times its own radius a list lies from a point, or from another list, that is "far".
+_FAR = 25
+
+
+def check_geography(
+    clients: CheckedPlaces, facilities: CheckedPlaces, measured_by: Metric | None
+) -> Iterator[Notice]:
+    """Refuse lists in different units and warn of doubtful points.
+
+    `measured_by` is the metric, or None where matrices give every distance.
+    """
+    located = [_Cloud(places) for places in (clients, facilities) if places.points is not None]
+    if len(located) == 2:
+        _refuse_mixed_units(*located)
+        yield from _compare_lists(*located)
+    for cloud in located:
+        yield from _stray_points(cloud)
+        if cloud.places is facilities:
+            yield from _shared_points(cloud)
+    if located and measured_by in ("euclidean", "manhattan"):
+        yield from _flat_degrees(located)
+
+
+class _Cloud:
+    """A list's points with their middle and usual radius, neither moved by a few strays."""
+
+    def __init__(self, places: CheckedPlaces) -> None:
+        assert places.points is not None
+        self.places, self.points = places, places.points
+        self.metric: Metric = "haversine" if places.geographic else "euclidean"
+        # A value that occurs, since the mean of 179° and -179° lies on the far side of the Earth.
+        self.middle = np.quantile(self.points, 0.5, axis=0, method="lower")
+        self.reach = pairwise(self.points, self.middle[None], self.metric)[:, 0]
+        self.radius = float(np.quantile(self.reach, 0.75, method="lower"))
+
+    def distance_to(self, point: Floats) -> float:
+        return float(pairwise(self.middle[None], point[None], self.metric)[0, 0])
+
+    def names(self, rows: Ints) -> str:
+        return listing((quote(self.places.ids[row]) for row in rows), len(rows))
+
+
+def _refuse_mixed_units(clients: _Cloud, facilities: _Cloud) -> None:
+    for one, other in ((clients, facilities), (facilities, clients)):
+        degrees, metres = one.places.field, other.places.field
+        if one.places.geographic and not other.places.geographic:
+            cause = f"The {degrees} are in degrees (lon, lat) but the {metres} are planar (x, y)."
+        elif _look_like_degrees(one.points) and np.abs(other.points).max(axis=1).min() > 1e4:
+            cause = f"The {degrees} look like degrees but the {metres} like projected metres."
+        else:
+            continue
+        raise refusal(other.places.loc, f"{cause} Give both lists in one coordinate system.")
+
+
+def _compare_lists(clients: _Cloud, facilities: _Cloud) -> Iterator[Notice]:
+    gap = clients.distance_to(facilities.middle)
+    radius = clients.radius + facilities.radius
+    swapped_gap = min(
+        clients.distance_to(facilities.middle[::-1]), facilities.distance_to(clients.middle[::-1])
+    )
+    geographic = clients.places.geographic
+    unit, axes = (" km", "latitude and longitude") if geographic else ("", "x and y")
+    apart = f"The clients and the facilities lie about {gap:,.6g}{unit} apart"
+    if gap > (2 if geographic else 5) * radius and swapped_gap < gap / 4:
+        message = f"{apart}, and together if {axes} are swapped in one list. Check their order."
+        yield Notice("coordinates_swapped", message, facilities.places.loc)
+    elif gap > _FAR * radius > 0:
+        message = f"{apart}, far more than either list spans. Check that both use the same units."
+        yield Notice("lists_far_apart", message, facilities.places.loc)
+
+
+def _stray_points(cloud: _Cloud) -> Iterator[Notice]:
+    field, loc = cloud.places.field, cloud.places.loc
+    at_zero = ~cloud.points.any(axis=1)
+    others = cloud.points[~at_zero]
+    lost = cloud.places.geographic or (len(others) > 1 and _away_from_zero(others, 3))
+    if lost and (rows := np.flatnonzero(at_zero)).size:
+        message = (
+            f"Among the {field}, at 0, 0, where a failed geocode lands: {cloud.names(rows)}. "
+            "Correct or remove such places."
+        )
+        yield Notice("point_at_zero", message, (*loc, int(rows[0])))
+    far = (cloud.reach > _FAR * cloud.radius) & ~(at_zero & lost)
+    if len(cloud.points) >= 4 and cloud.radius > 0 and (rows := np.flatnonzero(far)).size:
+        message = f"Far from all the other {field}: {cloud.names(rows)}. Check the coordinates."
+        yield Notice("point_far_away", message, (*loc, int(rows[0])))
+
+
+def _shared_points(cloud: _Cloud) -> Iterator[Notice]:
+    order = np.lexsort(cloud.points.T)
+    twins = np.flatnonzero((np.diff(cloud.points[order], axis=0) == 0).all(axis=1))
+    if twins.size:
+        ids = cloud.places.ids
+        pairs = (f"{quote(ids[order[k]])} and {quote(ids[order[k + 1]])}" for k in twins)
+        message = (
+            f"Facilities share the same coordinates: {listing(pairs, len(twins))}. They count "
+            "as separate sites; remove one if it is listed twice."
+        )
+        yield Notice("shared_coordinates", message, (*cloud.places.loc, int(order[twins[0] + 1])))
+
+
+def _flat_degrees(located: list[_Cloud]) -> Iterator[Notice]:
+    if located[0].places.geographic:
+        message = (
+            "This metric measures longitude and latitude as if they were flat, in degrees, which "
+            "distorts distances. Leave metric out to get kilometres on the globe."
+        )
+        yield Notice("planar_metric_on_degrees", message, ("instance", "metric"))
+    elif _look_like_degrees(np.vstack([cloud.points for cloud in located])):
+        message = (
+            "x and y look like degrees, but are measured as planar. If they are longitude and "
+            "latitude, name them lon and lat."
+        )
+        yield Notice("looks_like_degrees", message, located[0].places.loc)
+
+
+def _look_like_degrees(points: Floats) -> bool:
+    """In range, with fractions, and in a patch away from 0, where made-up grids start."""
+    sizes = np.abs(points[points.any(axis=1)])
+    if not sizes.size or sizes.max() > 180 or sizes.max(axis=0).min() > 90:
+        return False
+    return bool(np.mean(sizes % 1 != 0) >= 0.5 and sizes.max() > 1 and _away_from_zero(sizes, 0.7))
+
+
+def _away_from_zero(points: Floats, spans: float) -> bool:
+    """Whether, along an axis, the points keep `spans` times their own extent away from 0."""
+    return bool(np.abs(points).min(axis=0).max() > spans * np.ptp(points, axis=0).max())

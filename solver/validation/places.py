@@ -1,0 +1,161 @@
+"""A list of clients or facilities, before and after it is checked."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from solver.arrays import Floats
+from solver.errors import Fault, Location
+from solver.instance import Id
+from solver.validation.values import MAX_MAGNITUDE, as_numbers, checked_id, id_key
+from solver.validation.wording import counted, quote, refusal, refuse_any
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """Clients or facilities. Every part is optional beside a matrix.
+
+    `points` has a row of (x, y) for each place, or of (lon, lat) when `geographic`. Ids default
+    to the 0-based position. Clients take `weights`, and facilities `groups`.
+    """
+
+    points: ArrayLike | None = None
+    ids: Sequence[Id] | NDArray[Any] | None = None
+    weights: ArrayLike | None = None
+    groups: Sequence[str | None] | NDArray[Any] | None = None
+    geographic: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class CheckedPlaces:
+    """A valid list. `field` is "clients" or "facilities"."""
+
+    field: str
+    points: Floats | None
+    ids: list[Id]
+    weights: Floats
+    groups: list[str | None]
+    geographic: bool
+
+    @property
+    def loc(self) -> Location:
+        return ("instance", self.field)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+
+def check_places(field: str, given: Places | ArrayLike | None, count: int | None) -> CheckedPlaces:
+    """Check a list. `count` is the length that a matrix implies, for a list that is left out."""
+    loc = ("instance", field)
+    places = given if isinstance(given, Places) else Places(points=given)
+    if field == "clients" and places.groups is not None:
+        raise refusal(loc, "Only facilities take groups.")
+    if field == "facilities" and places.weights is not None:
+        raise refusal(loc, "Only clients take weights.")
+    points = None if places.points is None else _points(places.points, places.geographic, loc)
+    weights = None if places.weights is None else _weights(places.weights, loc)
+    parts = {"points": points, "ids": places.ids, "weights": weights, "groups": places.groups}
+    length = _length({name: len(p) for name, p in parts.items() if p is not None}, count, loc)
+    return CheckedPlaces(
+        field=field,
+        points=points,
+        ids=list(range(length)) if places.ids is None else _ids(places.ids, loc),
+        weights=np.ones(length) if weights is None else weights,
+        groups=[None] * length if places.groups is None else _groups(places.groups, loc),
+        geographic=places.geographic and points is not None,
+    )
+
+
+def _length(lengths: dict[str, int], count: int | None, loc: Location) -> int:
+    if len(set(lengths.values())) > 1:
+        found = ", ".join(f"{length:,} {name}" for name, length in lengths.items())
+        raise refusal(loc, f"There are {found}. Give one of each for every place.")
+    length = next(iter(lengths.values()), count)
+    if length is None:
+        raise refusal(loc, f"The {loc[-1]} are missing. List them, or give client_distances.")
+    if length == 0:
+        raise refusal(loc, "The list is empty. Give at least one place.")
+    return length
+
+
+def _points(values: ArrayLike, geographic: bool, loc: Location) -> Floats:
+    points = np.array(as_numbers(values, loc), dtype=np.float64, order="C")
+    if points.size == 0:
+        return points.reshape(0, 2)
+    if points.ndim != 2 or points.shape[1] != 2:
+        hint = " It looks transposed." if points.ndim == 2 and len(points) == 2 else ""
+        raise refusal(loc, f"Points must have the shape (k, 2), not {points.shape}.{hint}")
+    axes = ("lon", "lat") if geographic else ("x", "y")
+    refuse_any(
+        Fault(
+            (*loc, int(row), axes[axis]),
+            f"{axes[axis]} is {points[row, axis]:g}. "
+            f"It must be a finite number of at most {MAX_MAGNITUDE:g} in size.",
+        )
+        for row, axis in np.argwhere(~(np.abs(points) <= MAX_MAGNITUDE))
+    )
+    if geographic:
+        _check_degrees(points, loc)
+    return points
+
+
+def _check_degrees(points: Floats, loc: Location) -> None:
+    outside = np.abs(points) > (180, 90)
+    if not outside.any():
+        return
+    row, axis = map(int, np.argwhere(outside)[0])
+    if (np.abs(points[row]) <= (90, 180)).all():
+        advice = "Latitude and longitude look swapped: longitude comes first."
+    elif np.abs(points[row]).max() > 360:
+        advice = (
+            "These look like projected metres, not degrees. Give them as x and y; "
+            "GeoJSON needs a crs member, or an export in WGS 84 (EPSG:4326)."
+        )
+    else:
+        advice = "Correct it. A longitude above 180 is written as that value less 360."
+    name, word, bound = (("lon", "longitude", 180), ("lat", "latitude", 90))[axis]
+    raise refusal(
+        (*loc, row, name),
+        f"The {word} {points[row, axis]:.10g} is outside -{bound} to {bound} "
+        f"({counted(int(outside.any(axis=1).sum()), 'place')} out of range). {advice}",
+    )
+
+
+def _weights(values: ArrayLike, loc: Location) -> Floats:
+    weights = np.array(as_numbers(values, loc), dtype=np.float64)
+    if weights.ndim != 1:
+        raise refusal(loc, f"Weights must be a flat list, not of the shape {weights.shape}.")
+    refuse_any(
+        Fault(
+            (*loc, int(row), "weight"),
+            f"The weight is {weights[row]:g}. It must be from 0 to {MAX_MAGNITUDE:g}.",
+        )
+        for row in np.flatnonzero(~((weights >= 0) & (weights <= MAX_MAGNITUDE)))
+    )
+    return weights
+
+
+def _ids(values: Sequence[Id] | NDArray[Any], loc: Location) -> list[Id]:
+    ids = [checked_id(value, (*loc, row, "id")) for row, value in enumerate(values)]
+    refuse_any(_repeats(ids, loc))
+    return ids
+
+
+def _repeats(ids: list[Id], loc: Location) -> Iterator[Fault]:
+    seen: set[str] = set()
+    for row, name in enumerate(ids):
+        if (key := id_key(name)) in seen:
+            message = f"Duplicate id {quote(name)}. Give each place an id of its own."
+            yield Fault((*loc, row, "id"), message)
+        seen.add(key)
+
+
+def _groups(values: Sequence[str | None] | NDArray[Any], loc: Location) -> list[str | None]:
+    return [
+        None if group is None else str(checked_id(group, (*loc, row, "group")))
+        for row, group in enumerate(values)
+    ]
