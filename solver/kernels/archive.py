@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
-from solver.kernels.compiler import inner, kernel, slide
+from solver.kernels.compiler import inline, inner, kernel, slide
 
 SIZE, INSERTIONS = range(2)
 ORIGIN, DENSITY = range(2)
@@ -26,13 +26,13 @@ class Staircase(NamedTuple):
     counts: Ints
 
 
-@inner
+@inline
 def _bucket(archive: Staircase, distance: float) -> int:
     place = (distance - archive.buckets[ORIGIN]) * archive.buckets[DENSITY]
     return int(min(max(place, 0.0), len(archive.floor) - 1.0))
 
 
-@inner
+@inline
 def step_at(archive: Staircase, distance: float) -> int:
     """The first step whose distance is less than the given one."""
     low, high = 0, archive.counts[SIZE]
@@ -45,16 +45,16 @@ def step_at(archive: Staircase, distance: float) -> int:
     return low
 
 
-@inner
-def under_floor(archive: Staircase, distance: float, dispersion: float) -> bool:
-    """A quick screen that is true of most dominated points and of no others."""
-    return bool(dispersion <= archive.floor[_bucket(archive, distance)])
+@inline
+def floor_at(archive: Staircase, distance: float) -> float:
+    """A dispersion up to which a point with this distance is surely dominated."""
+    return float(archive.floor[np.uint32(_bucket(archive, distance))])
 
 
-@inner
+@inline
 def dominated(archive: Staircase, distance: float, dispersion: float) -> bool:
     """Whether some plan is at least as good in both objectives."""
-    if under_floor(archive, distance, dispersion):
+    if dispersion <= floor_at(archive, distance):
         return True
     step = step_at(archive, distance)
     return step > 0 and archive.dispersion[step - 1] >= dispersion

@@ -54,6 +54,11 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def inline(function: Function) -> Function:
+    """As `inner`, for a small function in a hot loop, where passing its tuples would cost most."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
 def summing(function: Function) -> Function:
     """As `inner`, but free to reorder a floating-point sum so that it runs on vectors."""
     flags = {"reassoc", "nsz", "nnan", "contract"}
@@ -76,7 +81,7 @@ def random_state(rng: np.random.Generator) -> RandomState:
     return rng.integers(0, 2**64, size=1, dtype=np.uint64)
 
 
-@inner
+@inline
 def below(state: RandomState, bound: int) -> int:
     """A random whole number from 0 to `bound` - 1, by the SplitMix64 generator."""
     state[0] += np.uint64(0x9E3779B97F4A7C15)

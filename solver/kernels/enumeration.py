@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from solver.arrays import Floats, Ints
 from solver.kernels.archive import Staircase, dominated, insert
-from solver.kernels.compiler import inner, kernel
+from solver.kernels.compiler import inline, inner, kernel
 from solver.kernels.moves import SLICE_WORK
 from solver.kernels.scoring import lower, sum_of_lower
 from solver.kernels.tables import Rules
@@ -29,7 +29,7 @@ class Tree(NamedTuple):
     group_sizes: Ints
 
 
-@inner
+@inline
 def _dispersion_with(tree: Tree, depth: int, a: int) -> float:
     """The dispersion of the chosen and `a`."""
     if not tree.disperse:
@@ -41,7 +41,7 @@ def _dispersion_with(tree: Tree, depth: int, a: int) -> float:
     return float(total)
 
 
-@inner
+@inline
 def _finish(tree: Tree, archive: Staircase, depth: int, a: int) -> int:
     """Score the whole plan that ends in `a`. Gives the work that took."""
     dispersion = _dispersion_with(tree, depth, a)
@@ -55,7 +55,7 @@ def _finish(tree: Tree, archive: Staircase, depth: int, a: int) -> int:
     return tree.nearest.shape[1] // 6
 
 
-@inner
+@inline
 def _worth_entering(tree: Tree, archive: Staircase, depth: int, a: int) -> bool:
     """Fill the next row of the stacks, and bound what the plans below it can reach.
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from solver.arrays import Ints
 from solver.kernels.archive import Staircase
-from solver.kernels.compiler import RandomState, below, inner, kernel
+from solver.kernels.compiler import RandomState, below, inline, inner, kernel
 from solver.kernels.moves import SLICE_WORK
 from solver.kernels.sweep import offer, offer_current, swap_values
 from solver.kernels.tables import EMPTY, SWAPS, WORK, Tables, allows, group_need_of, settle
@@ -47,7 +47,7 @@ def _is_legal(tables: Tables, tabu: TabuList, slot: int, a: int) -> bool:
     )
 
 
-@inner
+@inline
 def _improves(rule: int, old: tuple[float, float], new: tuple[float, float]) -> bool:
     if rule == DISTANCE:
         return new > old

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.kernels.archive import SIZE, Staircase, step_at
-from solver.kernels.compiler import RandomState, below, inner, kernel
+from solver.kernels.compiler import RandomState, below, inline, inner, kernel
 from solver.kernels.sweep import Aim, Tabu, best_swap, offer_current, score_values, sweep
 from solver.kernels.tables import ANY, EMPTY, WORK, Tables, aim_at, settle
 
@@ -97,7 +97,7 @@ def refill(tables: Tables, aim: Aim, memory: Walk, choices: int) -> bool:
     return True
 
 
-@inner
+@inline
 def covers(tables: Tables, names: Ints) -> bool:
     """Whether the tables have a column for each of these facilities."""
     known = 0

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.kernels.archive import Staircase, dominated, insert, under_floor
-from solver.kernels.compiler import inner, kernel
-from solver.kernels.tables import EMPTY, SWAPS, WORK, Side, Tables, allows, group_need_of
+from solver.kernels.archive import Staircase, dominated, floor_at, insert
+from solver.kernels.compiler import inline, inner, kernel
+from solver.kernels.tables import EMPTY, SWAPS, WORK, Tables, allows, group_need_of
 
 ILLEGAL = -1  # the value of a swap that breaks a rule; real values are never negative
 
@@ -27,19 +27,19 @@ class Aim(NamedTuple):
     sharpness: float
 
 
-@inner
+@inline
 def score(aim: Aim, distance_gain: float, dispersion_gain: float) -> np.float32:
     x = np.float32(aim.distance_weight) * np.float32(distance_gain)
     y = np.float32(aim.dispersion_weight) * np.float32(dispersion_gain)
     return np.float32(x + y - np.float32(aim.sharpness) * abs(x - y))
 
 
-@inner
+@inline
 def score_values(aim: Aim, distance: float, dispersion: float) -> np.float32:
     return score(aim, distance - aim.distance, dispersion - aim.dispersion)
 
 
-@inner
+@inline
 def swap_values(tables: Tables, slot: int, a: int) -> tuple[float, float]:
     clients, facilities = tables.clients, tables.facilities
     distance = clients.opening[a] + clients.closing[slot, a]
@@ -68,63 +68,82 @@ def offer_current(tables: Tables, archive: Staircase) -> bool:
     return offer(tables, archive, last, tables.plan[last] + 0)
 
 
-@inner
-def _scan(side: Side, slot: int, needs: Ints, group_need: int) -> None:
-    """The hot loop: one slot's swaps, into the best value for that slot and for each column."""
-    opening, closing, columns = side.opening, side.closing[slot], side.best_by_facility
-    whole = opening.dtype.type
-    own, group, best = np.int32(slot), np.int32(group_need), whole(ILLEGAL)
-    for a in range(len(opening)):
-        value = whole(opening[a] + closing[a])
-        value = value if allows(needs[a], own, group) else whole(ILLEGAL)  # type: ignore[arg-type]
-        best = max(best, value)
-        columns[a] = max(columns[a], value)
-    side.best_by_slot[slot] = best
+@inline
+def _scan(tables: Tables, slot: int) -> None:
+    """The hot loop: both values of every swap from one slot, and the best of each."""
+    clients, facilities, needs = tables.clients, tables.facilities, tables.needs
+    whole, gains, spreads = clients.opening.dtype.type, clients.closing[slot], facilities.closing[slot]
+    own, group = np.int32(slot), np.int32(group_need_of(tables, slot))
+    distance = dispersion = gain = illegal = whole(ILLEGAL)
+    for a in range(len(needs)):
+        x, y = whole(clients.opening[a] + gains[a]), whole(facilities.opening[a] + spreads[a])
+        legal = allows(needs[a], own, group)  # type: ignore[arg-type]
+        distance = max(distance, x if legal else illegal)
+        dispersion = max(dispersion, y if legal else illegal)
+        gain = max(gain, gains[a])
+    clients.best_by_slot[slot], facilities.best_by_slot[slot] = distance, dispersion
+    tables.screen.gains[slot] = gain
+
+
+@inline
+def _set_bars(tables: Tables, archive: Staircase, gain: float, bars: Ints) -> None:
+    """For each column, what `closing` must add to dispersion if it adds `gain` to distance."""
+    distance, dispersion = tables.clients.opening, tables.facilities.opening
+    for a in range(len(tables.names)):
+        bars[a] = np.int64(floor_at(archive, distance[a] + gain)) - dispersion[a]
+    tables.counts[WORK] += 2 * len(tables.names)
+
+
+@inline
+def _offer_above(tables: Tables, archive: Staircase, slot: int, bars: Ints) -> None:
+    """Offer the slot's swaps that clear their bar. Marks are read eight at a time."""
+    screen, needs, spreads = tables.screen, tables.needs, tables.facilities.closing[slot]
+    own, group, seen = np.int32(slot), np.int32(group_need_of(tables, slot)), 0
+    for a in range(len(needs)):
+        screen.marks[a] = (spreads[a] > bars[a]) & allows(needs[a], own, group)  # type: ignore[arg-type]
+    for word in range(len(screen.mark_words)):
+        if screen.mark_words[word] != 0:
+            seen += 1
+            for a in range(8 * word, 8 * word + 8):
+                distance, dispersion = swap_values(tables, slot, a)
+                if screen.marks[a] and dispersion > floor_at(archive, distance):
+                    offer(tables, archive, slot, a)
+    tables.counts[WORK] += 20 + len(needs) // 4 + 30 * seen
 
 
 @inner
 def sweep(tables: Tables, archive: Staircase) -> None:
     """Score every swap and offer it to the archive.
 
-    A swap can enter only where neither its slot's pair of best values is dominated nor its
-    column's, which leaves few to look at one by one.
+    A slot is passed over when the pair of its best values is dominated. The others are sorted
+    into levels by the most that closing them adds to distance, halving from level to level. That
+    caps the distance of a level's swaps, and so gives each column a bar for dispersion to clear.
     """
-    clients, facilities, p = tables.clients, tables.facilities, len(tables.plan)
-    for a in range(len(tables.needs)):
-        clients.best_by_facility[a] = ILLEGAL
-        facilities.best_by_facility[a] = ILLEGAL
+    clients, facilities, screen = tables.clients, tables.facilities, tables.screen
+    p, top = len(tables.plan), 0.0
     for slot in range(p):
-        if tables.rules.required[tables.plan[slot]]:
-            clients.best_by_slot[slot] = ILLEGAL
-            continue
-        _scan(clients, slot, tables.needs, group_need_of(tables, slot))
-        _scan(facilities, slot, tables.needs, group_need_of(tables, slot))
-        tables.counts[SWAPS] += len(tables.names) - p
+        clients.best_by_slot[slot] = ILLEGAL
+        if not tables.rules.required[tables.plan[slot]]:
+            _scan(tables, slot)
+            top = max(top, screen.gains[slot])
+            tables.counts[SWAPS] += len(tables.names) - p
+    tables.counts[WORK] += 200 + p * (30 + len(tables.needs) // 4)
 
-    hopeful = 0
-    for a in range(len(tables.names)):
-        distance = float(clients.best_by_facility[a])
-        if distance != ILLEGAL:
-            tables.scratch[hopeful] = a
-            hopeful += not under_floor(archive, distance, float(facilities.best_by_facility[a]))
-    work = 200 + len(tables.needs) * (p // 5 + 2)
+    ready = 0
     for slot in range(p):
         distance = float(clients.best_by_slot[slot])
         if distance == ILLEGAL or dominated(archive, distance, float(facilities.best_by_slot[slot])):
             continue
-        group_need = group_need_of(tables, slot)
-        for k in range(hopeful):
-            a = tables.scratch[k] + 0
-            distance, dispersion = swap_values(tables, slot, a)
-            if under_floor(archive, distance, dispersion):
-                continue
-            if allows(tables.needs[a], slot, group_need):
-                offer(tables, archive, slot, a)
-        work += 2 * hopeful
-    tables.counts[WORK] += work
+        level, gain = 0, top
+        while level + 1 < len(screen.bars) and screen.gains[slot] <= gain / 2:
+            level, gain = level + 1, gain / 2
+        if not ready >> level & 1:
+            _set_bars(tables, archive, gain, screen.bars[level])
+            ready |= 1 << level
+        _offer_above(tables, archive, slot, screen.bars[level])
 
 
-@inner
+@inline
 def _score_slot(tables: Tables, aim: Aim, slot: int, scores: Floats) -> None:
     """The score of each swap from one slot; minus infinity where it breaks a rule."""
     clients, facilities, needs = tables.clients, tables.facilities, tables.needs

@@ -17,8 +17,10 @@ drifts.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from solver.arrays import Flags, Floats, Ints
-from solver.kernels.compiler import inner, kernel
+from solver.kernels.compiler import inline, inner, kernel
 
 EMPTY = -1
 FAR = 2**62  # beyond every distance; narrower tables hold their own type's half range
@@ -49,8 +51,18 @@ class Side(NamedTuple):
     second_slot: Ints
     opening: Ints
     closing: Ints
+    touched: Flags  # scratch, for each row
+    queue: Ints  # scratch
     best_by_slot: Ints  # filled by a sweep
-    best_by_facility: Ints  # likewise
+
+
+class Screen(NamedTuple):
+    """A sweep's scratch space."""
+
+    gains: Floats  # for each slot, the most that closing it adds to distance
+    bars: Ints  # a row for each level of gain
+    marks: Flags
+    mark_words: Ints  # the same memory as `marks`
 
 
 class Tables(NamedTuple):
@@ -69,20 +81,21 @@ class Tables(NamedTuple):
     group_sizes: Ints
     stale: Flags  # for each slot, scratch
     scratch: Ints
+    screen: Screen
     value: Floats  # the plan's distance and dispersion
     counts: Ints  # WORK, in about a nanosecond each, and SWAPS scored
 
 
-@inner
+@inline
 def _add_band(table: Ints, row: Ints, low: int, high: int) -> None:
     whole = table.dtype.type
     bottom, top = whole(low), whole(high)
-    for a in range(len(row)):
+    for a in range(len(table)):
         cell = row[a]
         table[a] += (cell if cell < top else top) - (cell if cell < bottom else bottom)
 
 
-@inner
+@inline
 def _move_row(side: Side, i: int, old: tuple[int, int, int], new: tuple[int, int, int]) -> int:
     """Change row i's part in the tables. Each triple is (nearest slot, nearest, second)."""
     row = side.distances[i]
@@ -95,20 +108,20 @@ def _move_row(side: Side, i: int, old: tuple[int, int, int], new: tuple[int, int
     return 3
 
 
-@inner
+@inline
 def _pair(side: Side, i: int) -> tuple[int, int, int]:
     return side.nearest_slot[i] + 0, side.nearest[i] + 0, side.second_nearest[i] + 0
 
 
-@inner
+@inline
 def _rank(side: Side, i: int, plan: Ints) -> None:
     """Find row i's nearest pair afresh."""
     row = side.distances[i]
     nearest = second = FAR >> (64 - 8 * row.itemsize)
     nearest_slot = second_slot = len(plan)
     for slot in range(len(plan)):
-        if plan[slot] != EMPTY and row[plan[slot]] < second:
-            second, second_slot = row[plan[slot]], slot
+        if plan[slot] != EMPTY and row[np.uint32(plan[slot])] < second:
+            second, second_slot = row[np.uint32(plan[slot])], slot
             if second < nearest:
                 nearest, second = second, nearest
                 nearest_slot, second_slot = slot, nearest_slot
@@ -116,7 +129,7 @@ def _rank(side: Side, i: int, plan: Ints) -> None:
     side.nearest_slot[i], side.second_slot[i] = nearest_slot, second_slot
 
 
-@inner
+@inline
 def _admit(side: Side, i: int, slot: int, distance: int) -> None:
     """Let a newly opened facility, nearer than row i's second nearest, into the pair."""
     if distance < side.nearest[i]:
@@ -126,37 +139,54 @@ def _admit(side: Side, i: int, slot: int, distance: int) -> None:
         side.second_nearest[i], side.second_slot[i] = distance, slot
 
 
-@inner
-def _rerank(side: Side, i: int, plan: Ints, stale: Flags, filled: Ints) -> int:
-    """Update row i's nearest pair. Gives the work that took, 0 when the pair stands."""
-    if stale[side.nearest_slot[i]] or stale[side.second_slot[i]]:
-        _rank(side, i, plan)
-        return len(plan)
-    work = 0
-    for k in range(len(filled)):
-        distance = side.distances[i, plan[filled[k]]]
+@inline
+def _affected(tables: Tables, side: Side, filled: Ints, symmetric: bool) -> int:
+    """Queue and count the rows whose nearest pair loses a member, or gains one of `filled`."""
+    touched, stale, rows = side.touched, tables.stale, len(side.distances)
+    for i in range(rows):
+        touched[i] = stale[np.uint32(side.nearest_slot[i])] | stale[np.uint32(side.second_slot[i])]
+    for slot in filled:
+        a = np.uint32(tables.plan[slot])
+        for i in range(rows):
+            distance = side.distances[a, i] if symmetric else side.distances[i, a]
+            touched[i] |= distance < side.second_nearest[i]
+    count = 0
+    for i in range(rows):
+        side.queue[np.uint32(count)] = i
+        count += touched[i]
+    tables.counts[WORK] += rows * (2 + len(filled) // (4 if symmetric else 1))
+    return count
+
+
+@inline
+def _rerank(tables: Tables, side: Side, i: int, filled: Ints) -> None:
+    if tables.stale[side.nearest_slot[i]] or tables.stale[side.second_slot[i]]:
+        _rank(side, i, tables.plan)
+        tables.counts[WORK] += 30 + 2 * len(tables.plan)
+        return
+    for slot in filled:
+        distance = side.distances[i, tables.plan[slot]]
         if distance < side.second_nearest[i]:
-            _admit(side, i, filled[k], distance)
-            work = 1
-    return work
+            _admit(side, i, slot, distance)
 
 
 @inner
 def _update_clients(tables: Tables, filled: Ints) -> None:
-    side, total, work = tables.clients, 0, 0
-    for i in range(len(side.distances)):
+    side, passes = tables.clients, 0
+    for i in side.queue[: _affected(tables, side, filled, False)]:
         old = _pair(side, i)
-        ranking = _rerank(side, i, tables.plan, tables.stale, filled)
-        if ranking > 0:
-            work += ranking + _move_row(side, i, old, _pair(side, i)) * _pass_work(side)
+        _rerank(tables, side, i, filled)
+        passes += _move_row(side, i, old, _pair(side, i))
+    total = 0
+    for i in range(len(side.nearest)):
         total += side.nearest[i]
     tables.value[0] = total
-    tables.counts[WORK] += work + len(side.distances) * (1 + len(filled))
+    tables.counts[WORK] += passes * _pass_work(side)
 
 
-@inner
+@inline
 def _pass_work(side: Side) -> int:
-    return 8 + len(side.opening) // 20
+    return 15 + len(side.opening) // 10
 
 
 @inner
@@ -173,19 +203,17 @@ def _move_open_row(
 
 @inner
 def _update_facilities(tables: Tables, filled: Ints) -> None:
-    side, work = tables.facilities, 0
-    for j in range(len(side.distances)):
+    side = tables.facilities
+    for j in side.queue[: _affected(tables, side, filled, True)]:
         old = _pair(side, j)
-        ranking = _rerank(side, j, tables.plan, tables.stale, filled)
-        work += ranking
-        if ranking > 0 and tables.disperse:
+        _rerank(tables, side, j, filled)
+        if tables.disperse:
             new = _pair(side, j)
             side.opening[j] += new[1] - old[1]
             side.closing[old[0], j] -= old[2] - old[1]
             side.closing[new[0], j] += new[2] - new[1]
             if tables.slots[j] != EMPTY:
-                _move_open_row(tables, j, old, new)
-    tables.counts[WORK] += work + len(side.distances) * (1 + len(filled))
+                _move_open_row(tables, j + 0, old, new)
 
 
 @inner
@@ -260,13 +288,13 @@ def aim_at(tables: Tables, names: Ints) -> None:
             tables.target[slot] = column
 
 
-@inner
+@inline
 def allows(need: int, slot: int, group_need: int) -> bool:
     """Whether closing `slot` lets a column with this need open. Has no branch, for vectors."""
     return (need == ANY) | (need == slot) | (need == group_need)
 
 
-@inner
+@inline
 def group_need_of(tables: Tables, slot: int) -> int:
     return int(len(tables.plan) + tables.rules.groups[tables.plan[slot]])
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.kernels.moves import cut
-from solver.search.model import Model, padded
+from solver.search.model import Model, new_matrix
 
 
 def narrow(model: Model, chosen: Ints) -> Model:
@@ -12,8 +12,8 @@ def narrow(model: Model, chosen: Ints) -> Model:
     names = np.sort(chosen).astype(np.int32)
     everyone = np.arange(len(model.to_clients), dtype=np.int32)
     rows = names if len(model.between) else names[:0]
-    to_clients = padded(len(everyone), len(names), model.to_clients.dtype)
-    between = padded(len(rows), len(names), model.between.dtype)
+    to_clients = new_matrix(len(everyone), len(names), model.to_clients.dtype)
+    between = new_matrix(len(rows), len(names), model.between.dtype)
     cut(model.to_clients, everyone, names, to_clients)
     cut(model.between, rows, names, between)
     rules = model.rules

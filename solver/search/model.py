@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from solver.arrays import Floats, Ints
 from solver.distances import client_block, facility_block
-from solver.kernels.tables import EMPTY, FAR, NEVER, Rules, Side, Tables
+from solver.kernels.tables import EMPTY, FAR, NEVER, Rules, Screen, Side, Tables
 from solver.search.blocks import Crew, row_blocks
 from solver.search.problem import Problem
 from solver.search.scaling import Scale
@@ -18,7 +18,8 @@ from solver.search.scaling import Scale
 Matrix = NDArray[Any]
 
 _LINE = 64  # bytes: rows start on a cache line and hold whole vectors
-_VECTOR = 32
+_VECTOR = 64
+_LEVELS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +34,17 @@ class Model:
     names: Ints  # the problem's number for each column
 
 
-def padded(rows: int, columns: int, dtype: Any) -> Matrix:
+def padded(rows: int, columns: int, dtype: Any, extra: int = 0) -> Matrix:
     """Zeros, aligned and widened for the vector loops."""
-    width, size = -(-columns // _VECTOR) * _VECTOR, np.dtype(dtype).itemsize
+    width, size = -(-columns // _VECTOR) * _VECTOR + extra, np.dtype(dtype).itemsize
     buffer = np.zeros(rows * width + _LINE // size, dtype)
     first = -buffer.ctypes.data % _LINE // size
     return buffer[first : first + rows * width].reshape(rows, width)
+
+
+def new_matrix(rows: int, columns: int, dtype: Any) -> Matrix:
+    """As `padded`, with an odd number of cache lines to a row, or a column would not fit the cache."""
+    return padded(rows, columns, dtype, _LINE // np.dtype(dtype).itemsize)
 
 
 def scaled_rules(problem: Problem, scale: Scale) -> Rules:
@@ -55,7 +61,7 @@ def far(dtype: Any) -> float:
 def build_between(problem: Problem, scale: Scale, crew: Crew) -> Generator[None, None, Matrix]:
     """The facilities' matrix. Rounding never moves a pair across `min_separation`."""
     candidates, m = problem.candidates, len(problem.candidates)
-    matrix = padded(m if problem.needs_facility_distances else 0, m, scale.dtype)
+    matrix = new_matrix(m if problem.needs_facility_distances else 0, m, scale.dtype)
     limit = scaled_rules(problem, scale).separation
 
     def fill(rows: slice) -> None:
@@ -79,7 +85,7 @@ def build_to_clients(
     labels = np.arange(len(problem.clients)) if clusters is None else clusters
     order = np.argsort(labels, kind="stable")
     clients, labels = problem.clients[order], labels[order]
-    matrix = padded(labels[-1] + 1 if len(labels) else 0, m, scale.dtype)
+    matrix = new_matrix(labels[-1] + 1 if len(labels) else 0, m, scale.dtype)
 
     def part(rows: slice) -> tuple[int, Matrix]:
         block = client_block(instance, clients[rows], problem.candidates)
@@ -104,14 +110,15 @@ def _scaled(block: Floats, factor: float, scale: Scale) -> Floats:
 
 def new_tables(model: Model, name_count: int) -> Tables:
     """Tables for the empty plan. `name_count` is the number of the problem's candidates."""
-    p, width = model.p, model.to_clients.shape[1]
+    p, m = model.p, len(model.names)
     columns = np.full(name_count, EMPTY, np.int32)
-    columns[model.names] = np.arange(len(model.names))
-    needs = padded(1, width, np.int32)[0]
-    needs[:] = NEVER
+    columns[model.names] = np.arange(m)
+    needs, marks = padded(1, m, np.int32)[0], padded(1, m, np.bool_)[0]
+    needs[:], width = NEVER, len(needs)
+    bars = padded(_LEVELS, m, model.to_clients.dtype)
     return Tables(
-        clients=_new_side(model.to_clients, p),
-        facilities=_new_side(model.between, p),
+        clients=_new_side(model.to_clients, p, m),
+        facilities=_new_side(model.between, p, m),
         disperse=model.disperse,
         rules=model.rules,
         names=model.names,
@@ -123,14 +130,15 @@ def new_tables(model: Model, name_count: int) -> Tables:
         group_sizes=np.zeros_like(model.rules.limits),
         stale=np.arange(p + 1) == p,
         scratch=np.zeros(width + 1, np.int32),
+        screen=Screen(np.zeros(p), bars, marks, marks.view(np.int64)),
         value=np.zeros(2),
         counts=np.zeros(2, np.int64),
     )
 
 
-def _new_side(distances: Matrix, p: int) -> Side:
-    rows, width = distances.shape
-    table = padded(p + 3, width, distances.dtype)
+def _new_side(distances: Matrix, p: int, m: int) -> Side:
+    rows = len(distances)
+    table = padded(p + 2, m, distances.dtype)
     nearest, second_nearest = np.zeros((2, rows), distances.dtype)
     nearest_slot, second_slot = np.full((2, rows), p, np.int32)
     return Side(
@@ -140,7 +148,8 @@ def _new_side(distances: Matrix, p: int) -> Side:
         nearest_slot,
         second_slot,
         opening=table[-1],
-        closing=table[:-2],
+        closing=table[:-1],
+        touched=np.zeros(rows, np.bool_),
+        queue=np.zeros(rows + 1, np.int32),
         best_by_slot=np.zeros(p, distances.dtype),
-        best_by_facility=table[-2],
     )
