@@ -100,9 +100,13 @@ def _id_column(records: Records, taken: list[int | None]) -> int | None:
     others = [k for k in range(len(header.names))[:_MAX_SEARCHED] if k not in taken]
     for column in likely + others:
         cells, name = records.cells(column), fold(header.names[column])
-        if name in ("id", "name") and any(cell != "" for cell in cells):
+        blanks = cells.count("")
+        if (name == "id" and blanks < len(cells)) or (name == "name" and not blanks):
             return header.use("id", column)
-        distinct = "" not in cells and len(set(cells)) == len(cells)
+        if name == "name" and blanks < len(cells):
+            message = "Not every place has a name, so names do not serve as ids."
+            header.source.warn("names_incomplete", message, records.rows[cells.index("")])
+        distinct = not blanks and len(set(cells)) == len(cells)
         if distinct and (column in likely or all(is_text(c) and len(c) < 80 for c in cells)):
             return header.use("id", column)
     return None

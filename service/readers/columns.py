@@ -34,7 +34,7 @@ _PATTERNS = {
         r"weights?",
         r"population|pop",
         r"(tot(al)? ?)?(population|pop|inhabitants|residents|einwohner(zahl)?|habitants|habitantes"
-        r"|poblacion|abitanti|inwoners|gewicht|demand)( ?(total|tot|est|max|count|\d+))*",
+        r"|poblacion|abitanti|inwoners|gewicht|demand)( ?(total|tot|est|max|count|\d))*",
     ),
     "group": (r"groups?", r"group (id|name)|gruppe|groupe|grupo"),
     "id": (

@@ -14,6 +14,7 @@ from solver.validation.wording import quote, refusal
 Bytes = bytes | bytearray
 
 _CHUNK = 2**20
+_REMEDY = "Save it as UTF-8, or name its code page in the upload field encoding."
 _WIDE_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -23,7 +24,8 @@ _WIDE_MARKS = {
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
 _NON_ASCII = re.compile(rb"[\x80-\xff]")
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
-_FOREIGN_WORD = re.compile(rb"[A-Za-z ]{0,20}[\x80-\xff][A-Za-z \x80-\xff]{0,40}")
+# No code page uses these bytes as the second half of a character.
+_FIELD = re.compile(rb'[^\0-\x1f,;"]+')
 # What other code pages look like when they are read as Western European.
 _NOT_WESTERN = re.compile(
     r"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d\xa4\xa6\xa8\xac\xaf\xb8]"
@@ -102,7 +104,7 @@ def _recoded(content: Bytes, encoding: str, source: Source) -> bytes:
     try:
         return _joined(text.encode() for text in _decoded(content, encoding))
     except UnicodeError:
-        raise source.refusal(f"The text is not valid {encoding}. Save it as UTF-8.") from None
+        raise source.refusal(f"The text is not valid {encoding}. {_REMEDY}") from None
 
 
 def _checked_encoding(name: str) -> str:
@@ -116,9 +118,9 @@ def _checked_encoding(name: str) -> str:
 
 def _guessed(content: Bytes, source: Source) -> bytes:
     """Read a legacy code page, and show a word so that its owner can tell a wrong guess."""
-    found = (match.start() for match in _NON_ASCII.finditer(content))
-    start = max(next(found) - 20, 0)
-    words = [m[0] for m in islice(_FOREIGN_WORD.finditer(content, start, start + _CHUNK), 500)]
+    start = max(next(_NON_ASCII.finditer(content)).start() - 200, 0)
+    fields = _FIELD.findall(content, start, start + _CHUNK)
+    words = list(islice((field for field in fields if not field.isascii()), 500))
     legacy = [word for word in words if not _is_utf8(word)] or words
     encoding = _code_page(b" ".join(legacy))
     if content.startswith(codecs.BOM_UTF8) or len(legacy) <= len(words) / 2:
@@ -131,8 +133,8 @@ def _guessed(content: Bytes, source: Source) -> bytes:
     example = quote(legacy[0].decode(encoding, "replace").strip())
     source.warn(
         "encoding_guessed",
-        f"Text that is not UTF-8 was read as {encoding}, giving {example}. If that is wrong, save "
-        "it as UTF-8 or name the code page in the upload field encoding.",
+        f"Text that is not UTF-8 was read as {encoding}, giving {example}. Is that wrong? "
+        + _REMEDY,
     )
     return text
 

@@ -39,6 +39,3 @@ class Side:
     field: str
     count: int | None = None
     keys: Sequence[str] | None = None
-
-    def shared(self, labels: Sequence[str] | None) -> int:
-        return len(set(self.keys or ()).intersection(labels or ()))

@@ -44,30 +44,27 @@ class Edges:
 def choose_layout(edges: Edges, rows: Side, columns: Side, source: Source) -> Layout:
     """Text is a label. Where that leaves a choice, the known ids decide, then the shape."""
     options = _possible(edges)
-    if len(options) == 1:
-        return options[0]
     options = [option for option in options if _could_be_ids(edges, option)] or options[:1]
     named = [option for option in options if _named(edges, option, (rows, columns))]
     fitting = [option for option in options if _fits(edges.shape(option), rows, columns)]
     if is_number(edges.top[0]):
         counted = rows.count is not None or rows is columns
         return _with_number_in_corner(edges, named, fitting, counted, source)
-    for candidates in ([option for option in named if option in fitting], named):
-        if candidates:
-            return candidates[0]
-    if len(fitting or options) == 1:
-        return (fitting or options)[0]
-    return _by_custom(edges, fitting or options, rows is columns, source)
+    if named:
+        return next((option for option in named if option in fitting), named[0])
+    if is_text(edges.top[0]):
+        return _with_text_in_corner(edges, fitting or options, source)
+    return _with_empty_corner(edges, fitting or options, rows is columns, source)
 
 
 def _possible(edges: Edges) -> list[Layout]:
     """The layouts that text in the edges allows. One word among numbers is a bad value."""
     corner = edges.top[0]
     top, side = (_mostly_text(edge[1:]) for edge in (edges.top, edges.side))
-    options = [_BOTH, _TOP, _SIDE] + [_BARE] * (not is_text(corner))
-    if corner == "":
-        options = [_BOTH, _BARE]
+    options = [_BOTH, _BARE] if corner == "" else [_BOTH, _TOP, _SIDE, _BARE]
     options = [option for option in options if option.has_top >= top and option.has_side >= side]
+    if is_text(corner):
+        options = [option for option in options if option != _BARE]
     return [option for option in options if min(edges.shape(option)) > 0] or options
 
 
@@ -109,33 +106,43 @@ def _with_number_in_corner(
     return _BARE
 
 
-def _by_custom(edges: Edges, options: list[Layout], square: bool, source: Source) -> Layout:
-    """Nothing that is known decides, so go by what the corner holds."""
-    corner = text_of(edges.top[0])
-    if _BARE in options:
-        if corner == "" and _counts_up(edges.top[1:], 2) and _BOTH in options:
-            return _BOTH
-        whole = _BOTH in options and all("".join(edge).isdigit() for edge in edges.labels(_BOTH))
-        if corner != "" or not whole:
-            return _BARE
-        layout = _BARE if square else _BOTH
-        reading = "distances" if square else "labels"
-        message = f"The first row and column were read as {reading}. If they are not,"
-        source.warn("labels_assumed", f"{message} send the lists of places too.")
-        return layout
-    for layout, edge in ((_TOP, edges.top), (_SIDE, edges.side)):
-        if layout in options and len(edge) > 1 and _stem(corner) == _stem(text_of(edge[1])):
-            return layout
-    header = Header([corner], source)
-    is_heading = any(map(header.candidates, ("id", "origin"))) or re.search(r"[/\\]", corner)
-    if _BOTH in options and is_heading:
+def _with_empty_corner(edges: Edges, options: list[Layout], square: bool, source: Source) -> Layout:
+    """The usual corner of labels, but also a first pair without a route, or a blank diagonal."""
+    if _BARE not in options or _BOTH not in options:
+        return _BARE if _BARE in options else options[0]
+    if _counts_up(edges.top[1:], least=2):
         return _BOTH
-    for layout, edge in ((_TOP, edges.side), (_SIDE, edges.top)):
-        if layout in options and not all(is_text(c) or text_of(c).isdigit() for c in edge):
+    if edges.top[0] != "" or not (_all_whole(edges.top[1:]) and _all_whole(edges.side[1:])):
+        return _BARE
+    reading = "distances" if square else "labels"
+    message = f"The first row and column were read as {reading}. If they are not,"
+    source.warn("labels_assumed", f"{message} send the lists of places too.")
+    return _BARE if square else _BOTH
+
+
+def _with_text_in_corner(edges: Edges, options: list[Layout], source: Source) -> Layout:
+    """The text is a heading above ids, the first id of one edge, or a bad value."""
+    corner = text_of(edges.top[0])
+    top, side = edges.top[1:], edges.side[1:]
+    if len(options) == 1 and (_mostly_text(top) or _mostly_text(side) or not (top and side)):
+        return options[0]
+    numbered = all(_mostly_text(edge) or _all_whole(edge) for edge in (top, side))
+    for layout, edge in ((_TOP, top), (_SIDE, side)):
+        possible = layout in options and _mostly_text(edge)
+        if possible and (not numbered or _stem(corner) == _stem(text_of(edge[0]))):
             return layout
+    is_heading = any(map(Header([corner], source).candidates, ("id", "origin")))
+    is_heading |= bool(re.search(r"\w ?[/\\] ?[^\W\d]{2}", corner))
+    if _BOTH in options and numbered and is_heading:
+        return _BOTH
     raise source.refusal(
-        f"It is not clear whether {quote(corner)} is an id or the heading above ids. {_REMEDY}"
+        f"The first cell holds {quote(corner)}: it is not clear whether that is an id, a heading "
+        f"above ids or a bad value. {_REMEDY}"
     )
+
+
+def _all_whole(cells: Sequence[Cell]) -> bool:
+    return all(text_of(cell).isdigit() for cell in cells)
 
 
 def _stem(label: str) -> str:

@@ -81,13 +81,13 @@ def _pairs(table: Table, top: Row, origin: int, destination: int) -> Iterator[Ro
     for row in table.below(top):
         if row.cell(origin) != "" and row.cell(destination) != "":
             yield row
-        elif row.is_total or row.is_note:
+        elif row.is_total or row.is_note or row.is_units:
             skipped.append(row.number)
         else:
             message = "The origin or the destination is empty. Fill it in, or remove the row."
             raise table.source.refusal(message, row.number)
     if skipped:
-        message = f"Totals and notes are not read as distances ({len(skipped):,} in all)."
+        message = f"Totals, units and notes are not read as distances ({len(skipped):,} in all)."
         table.source.warn("rows_skipped", message, skipped[0])
 
 

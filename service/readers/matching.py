@@ -48,19 +48,24 @@ def match_facilities(grid: Grid, facilities: Side, source: Source) -> Grid:
 
 
 def _oriented(grid: Grid, clients: Side, facilities: Side, source: Source) -> Grid:
-    def score(option: Grid) -> int:
-        return clients.shared(option.row_labels) + facilities.shared(option.column_labels)
+    """The way round that matches more ids, and then leaves fewer labels over."""
+
+    def score(option: Grid) -> tuple[int, int]:
+        edges = ((clients, option.row_labels), (facilities, option.column_labels))
+        known = [(set(side.keys), set(labels)) for side, labels in edges if side.keys and labels]
+        shared = sum(len(keys & labels) for keys, labels in known)
+        return shared, -sum(len(labels - keys) for keys, labels in known) if shared else 0
 
     flipped = grid.transposed()
     if score(flipped) != score(grid):
         return max(grid, flipped, key=score)
-    labelled = grid.row_labels and grid.column_labels
-    same_ids = labelled and set(grid.row_labels or ()) == set(grid.column_labels or ())
-    if labelled and (same_ids or not score(grid)) and not grid.sparse:
+    named = source.columns.get("origin", "").casefold().startswith("client")
+    if grid.row_labels and grid.column_labels and not named:
+        rows, columns = ("origins", "destinations") if grid.sparse else ("rows", "columns")
         source.warn(
             "orientation_assumed",
-            "The ids do not show which way round the matrix lies. Its rows are taken as the "
-            "clients and its columns as the facilities.",
+            f"The ids do not show which way round this lies. Its {rows} are taken as the clients "
+            f"and its {columns} as the facilities.",
         )
     return grid
 

@@ -17,7 +17,7 @@ from solver.validation.wording import quote
 Cell = str | float
 Mark = Literal["point", "comma"]
 
-_MARKS: tuple[Mark, Mark] = ("point", "comma")
+MARKS: tuple[Mark, Mark] = ("point", "comma")
 _NUMBER = re.compile(
     r"[+-]?(?:(?:\d+|[1-9]\d{0,2}(?:(?:,\d\d)*(?:,\d{3})+|(?:[ ']\d{3})+))(?:\.\d*)?|\.\d+)"
     r"(?:[eE][+-]?\d+)?",
@@ -47,11 +47,11 @@ def parse(cell: Cell, mark: Mark) -> float | None:
 
 
 def is_text(cell: Cell) -> bool:
-    return all(parse(cell, mark) is None for mark in _MARKS)
+    return all(parse(cell, mark) is None for mark in MARKS)
 
 
 def is_number(cell: Cell) -> bool:
-    return any((v := parse(cell, mark)) is not None and not math.isnan(v) for mark in _MARKS)
+    return any((v := parse(cell, mark)) is not None and not math.isnan(v) for mark in MARKS)
 
 
 def parse_row(cells: Sequence[Cell], mark: Mark) -> Floats | int:
@@ -80,7 +80,7 @@ def weigh(cells: Iterable[tuple[int, Cell]], grouped: bool = True) -> Evidence:
     for row, cell in cells:
         if not isinstance(cell, str) or ("." not in cell and "," not in cell):
             continue
-        with_point, with_comma = (parse(cell, mark) is not None for mark in _MARKS)
+        with_point, with_comma = (parse(cell, mark) is not None for mark in MARKS)
         if with_point != with_comma:
             return Evidence("point" if with_point else "comma")
         if with_point and not grouped:
@@ -106,7 +106,7 @@ def choose_mark(own: Evidence, nearby: Mark | None, separator: str, source: Sour
     custom = customs.get(separator)
     remedy = 'the upload field decimal to "point" or "comma"'
     if nearby is None and (written, custom) in (("point", "comma"), ("comma", None)):
-        readings = " or ".join(f"{parse(cell, mark):g}" for mark in _MARKS)
+        readings = " or ".join(f"{parse(cell, mark):g}" for mark in MARKS)
         raise source.refusal(f"{quote(cell)} can mean {readings}. Set {remedy}.", row)
     mark = nearby or custom or "point"
     settled = mark == (custom or mark) and (nearby or (written, custom) == ("point", "point"))

@@ -67,7 +67,7 @@ def _distances(
         cells = [cell.strip() for cell in row[1].decode().split(",", clients)]
         values = parse_row(cells, "point") if count == clients else 0
         if isinstance(values, int):
-            cause = f"{count:,} values for {counted(clients, 'client')}"
+            cause = f"{counted(count, 'value')} for {counted(clients, 'client')}"
             if count == clients:
                 cause = f"{quote(cells[values])}, which is not a number"
             line = len(content[: row.start(1)].splitlines())

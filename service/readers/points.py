@@ -1,7 +1,6 @@
 """Clients or facilities from a table."""
 
 import math
-import re
 from itertools import islice
 
 import numpy as np
@@ -9,15 +8,12 @@ import numpy as np
 from service.limits import check_count
 from service.readers.attributes import PlaceList, Records, read_places
 from service.readers.columns import Header
-from service.readers.numerals import is_number, is_text, parse, weigh
+from service.readers.numerals import MARKS, Cell, is_number, is_text, parse, weigh
 from service.readers.source import Source
 from service.readers.tables import Row, Table, text_of
 from solver.validation.wording import listing, quote_all
 
 _DEGREES, _PLANAR = ("lon", "lat"), ("x", "y")
-_UNITS = re.compile(
-    r"[(\[].*[)\]]|°[NE]?|deg(rees?)?|dd|k?m|met(er|re)s?|ft|feet|wgs ?84", re.IGNORECASE
-)
 _MAX_COLUMNS = 2000
 
 
@@ -106,39 +102,46 @@ def _find_axes(header: Header, prefer_planar: bool) -> tuple[list[int], bool]:
 
 def _without_extras(rows: list[Row], axes: list[int], source: Source) -> list[Row]:
     """Leave out a row of units, total rows and closing notes, and say so."""
-    skipped = {row.number: "units" for row in rows[:1] if _is_units(row, axes)}
-    end = len(rows)
-    while end and rows[end - 1].is_note:
-        end -= 1
-        skipped[rows[end].number] = "a note"
-    for position, row in enumerate(rows[:end]):
-        last = position == end - 1
-        unplaced = bool(axes) and not any(is_number(row.cell(axis)) for axis in axes)
-        if not (last or unplaced):
-            continue
-        if row.is_total and (unplaced or not axes or _sums(row, rows[:position])):
-            skipped[row.number] = "a total"
-        elif row.is_total:
-            message = "This row counts as a place. If it is a total, remove it."
-            source.warn("possible_total_row", message, row.number)
-        elif last and unplaced and not any(map(is_text, row.cells)) and _sums(row, rows[:position]):
-            skipped[row.number] = "a total"
+    skipped = {row.number: "units" for row in rows[:1] if row.is_units}
+    body = rows[len(skipped) :]
+    while body and body[-1].is_note:
+        skipped[body.pop().number] = "a note"
+    if axes:
+        totals = (row for row in body if not _is_placed(row, axes) and row.is_total)
+        skipped |= {row.number: "a total" for row in totals}
+    if body and body[-1].number not in skipped and _ends_with_total(body, axes, source):
+        skipped[body[-1].number] = "a total"
     if skipped:
         named = (f"row {number} ({what})" for number, what in sorted(skipped.items()))
         source.warn("rows_skipped", f"Not read as places: {listing(named, len(skipped))}.")
     return [row for row in rows if row.number not in skipped]
 
 
-def _is_units(row: Row, axes: list[int]) -> bool:
-    return bool(axes) and all(_UNITS.fullmatch(str(row.cell(axis))) for axis in axes)
+def _is_placed(row: Row, axes: list[int]) -> bool:
+    return any(is_number(row.cell(axis)) for axis in axes)
 
 
-def _sums(row: Row, above: list[Row]) -> bool:
-    """Whether a number in the row is the sum of its column."""
-    for column, cell in enumerate(row.cells[:50]):
-        for mark in ("point", "comma") if is_number(cell) and len(above) > 1 else ():
-            values = (parse(other.cell(column), mark) for other in above)
-            total = sum(value for value in values if value and math.isfinite(value))
-            if total and math.isclose(total, parse(cell, mark) or 0, rel_tol=1e-6):
-                return True
+def _ends_with_total(rows: list[Row], axes: list[int], source: Source) -> bool:
+    """A place may be called Total, so one with coordinates must also hold a column's sum."""
+    *above, last = rows
+    unnamed = not any(map(is_text, last.cells))
+    if not (last.is_total or unnamed):
+        return False
+    sums = [_is_sum(cell, k, above) for k, cell in enumerate(last.cells[:50]) if is_number(cell)]
+    if last.is_total and (any(sums) or not axes):
+        return True
+    if axes and any(sums) and not _is_placed(last, axes):
+        return True
+    if last.is_total or (axes and len(above) > 2 and sums and all(sums)):
+        message = "This row counts as a place. If it is a total, remove it."
+        source.warn("possible_total_row", message, last.number)
+    return False
+
+
+def _is_sum(cell: Cell, column: int, above: list[Row]) -> bool:
+    for mark in MARKS if len(above) > 1 else ():
+        values = (parse(row.cell(column), mark) for row in above)
+        total = sum(value for value in values if value and math.isfinite(value))
+        if total and math.isclose(total, parse(cell, mark) or 0, rel_tol=1e-6):
+            return True
     return False

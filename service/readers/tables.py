@@ -25,6 +25,11 @@ _TOTAL = re.compile(
     r"|insgesamt|total général|razem|celkem|итого|всего|合计|合計)( \(.*\))?:?",
     re.IGNORECASE,
 )
+_UNIT = re.compile(
+    r"|-|[(\[].*[)\]]|°[NE]?|deg(rees?)?|dd|k?m|met(er|re)s?|ft|feet|mi|miles|min|minutes|wgs ?84"
+    r"|persons|people",
+    re.IGNORECASE,
+)
 _NOTE = re.compile(r"(sources?|notes?|quelle|fuente)\b|[*#©]|[^:]{1,40}: ", re.IGNORECASE)
 
 
@@ -45,6 +50,11 @@ class Row(NamedTuple):
     @property
     def is_total(self) -> bool:
         return any(map(is_total, self.cells))
+
+    @property
+    def is_units(self) -> bool:
+        """Whether this holds nothing but units, as a row below a header may."""
+        return all(_UNIT.fullmatch(str(cell)) for cell in self.cells)
 
     @property
     def is_note(self) -> bool:

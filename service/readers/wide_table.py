@@ -27,20 +27,20 @@ _LONG_ADVICE = " A list of pairs needs the header origin, destination, distance.
 
 @dataclass(frozen=True)
 class _Frame:
-    """Where the matrix lies: its rows' numbers, and its columns from `left` up to `right`."""
+    """Where the matrix lies in its table: the numbers of its rows, and its columns' positions."""
 
     table: Table
     numbers: list[int]
-    left: int
-    right: int
+    columns: list[int]
     edges: Edges
 
-    def rows(self, first: int, column: int) -> Iterator[Row]:
-        """The rows from position `first` on, each cut to start at `column`."""
-        wanted = set(self.numbers[first:])
-        for row in self.table.rows():
-            if row.number in wanted:
-                yield Row(row.number, row.cells[self.left + column : self.right])
+    def rows(self, has_top: bool, has_side: bool) -> Iterator[Row]:
+        """The rows of distances, without their labels."""
+        wanted, columns = set(self.numbers[has_top:]), self.columns[has_side:]
+        for number, cells in self.table.rows():
+            if number in wanted:
+                size = len(cells)
+                yield Row(number, [cells[column] for column in columns if column < size])
 
 
 def read_wide_table(table: Table, rows: Side, columns: Side) -> Grid:
@@ -53,33 +53,50 @@ def read_wide_table(table: Table, rows: Side, columns: Side) -> Grid:
 
 
 def _find_frame(table: Table, known: set[str]) -> _Frame:
-    top = _first_row(table.head())
-    left = min(_indent(row) for row in table.head() if row.number >= top.number)
+    head = table.head()
+    top = _first_row(head)
+    head = [row for row in head if row.number >= top.number]
+    left = min(map(_indent, head))
     numbers, side, skipped, right = [], [], [], 0
     for row in table.rows():
-        label = row.cell(left)
-        extra = (is_total(label) or row.is_note) and text_of(label) not in known
-        if row.number < top.number or (extra and row.number > top.number):
-            skipped.append(row.number)
+        if row.number < top.number or (
+            row.number > top.number and _is_extra(row, left, top, known)
+        ):
+            skipped.append(f"row {row.number}")
             continue
-        left, right = min(left, _indent(row)), max(right, row.extent)
+        right = max(right, row.extent)
+        if _indent(row) < left:
+            raise table.source.refusal("This row starts to the left of the matrix.", row.number)
         numbers.append(row.number)
-        side.append(label)
+        side.append(row.cell(left))
         check_cells(table.source.limits, len(numbers) - 1, right - left - 1, table.source.loc)
-    names = [f"row {number}" for number in skipped]
-    if right - left > 2 and is_total(last := top.cell(right - 1)) and last not in known:
-        right -= 1
-        names.append(f"the column {quote(last)}")
-    if names:
-        message = (
-            f"Titles, totals and notes are not read as distances: {listing(names, len(names))}."
-        )
-        table.source.warn("rows_skipped", message)
-    header = top.cells[left:right]
-    if len(header) == right - left - 1 and all(map(is_text, header)):
-        header = ["", *header]  # R's write.table leaves the corner out
-    header += [""] * (right - left - len(header))
-    return _Frame(table, numbers, left, right, Edges(header, side))
+    if len(top.cells) == right - 1 and all(map(is_text, top.cells)):
+        top = Row(top.number, ["", *top.cells])  # R's write.table leaves the corner out
+    body = [row for row in head[1:] if row.number in numbers[: len(head)]]
+    extras = {k for k in range(left + 1, right) if _is_extra_column(k, top, body, known)}
+    skipped += [f"the column {quote(top.cell(column))}" for column in sorted(extras)]
+    if skipped:
+        named = listing(skipped, len(skipped))
+        table.source.warn("rows_skipped", f"Not read as distances: {named}.")
+    columns = [column for column in range(left, right) if column not in extras]
+    return _Frame(table, numbers, columns, Edges([top.cell(k) for k in columns], side))
+
+
+def _is_extra(row: Row, left: int, top: Row, known: set[str]) -> bool:
+    """Whether a row holds totals, a note, or the units below a header."""
+    label = row.cell(left)
+    if label == "":
+        return row.number == top.number + 1 and row.is_units and is_text(top.cells[-1])
+    return text_of(label) not in known and (is_total(label) or row.is_note)
+
+
+def _is_extra_column(column: int, top: Row, body: list[Row], known: set[str]) -> bool:
+    """Whether a column holds totals, or words throughout, such as names beside ids."""
+    heading = top.cell(column)
+    if not is_text(heading) or text_of(heading) in known or len(body) < 2:
+        return False
+    cells = (row.cell(column) for row in body)
+    return is_total(heading) or all(is_text(c) and str(c)[0].isalpha() for c in cells)
 
 
 def _indent(row: Row) -> int:
@@ -87,20 +104,26 @@ def _indent(row: Row) -> int:
 
 
 def _first_row(head: list[Row]) -> Row:
-    """The matrix's first row, below any titles: rows of text that do not span the table."""
+    """The matrix's first row, below any titles."""
     numeric = [row for row in head if any(map(is_number, row.cells[-3:]))] or head
     extent = max(row.extent for row in numeric)
-    for row, below in pairwise(head):
-        filled = [cell for cell in row.cells if cell != ""]
-        above_labels = not any(map(is_number, below.cells)) and below.extent >= extent - 1 > 0
-        above_corner = below.cells[0] == "" and below.extent == extent and is_text(filled[0])
-        if row.is_note or (above_labels and any(map(is_text, below.cells[1:]))):
-            continue
-        no_corner = len(row.cells) == len(filled) == extent - 1 > 1 and below.extent == extent
-        short = row.extent < extent and any(map(is_text, filled)) and not no_corner
-        if not short and not (above_corner and len(filled) < extent - 1):
-            return row
-    return head[-1]
+    rows = (row for row, below in pairwise(head) if not _is_title(row, below, extent))
+    return next(rows, head[-1])
+
+
+def _is_title(row: Row, below: Row, extent: int) -> bool:
+    """A title lies above a row of labels, or is a word or two that do not span the table."""
+    filled = [cell for cell in row.cells if cell != ""]
+    if row.is_note or not any(map(is_text, filled)):
+        return row.is_note
+    words_below = any(map(is_text, below.cells[1:])) and not any(map(is_number, below.cells))
+    if words_below and not below.is_units and below.extent >= extent - 1:
+        return True
+    if len(filled) < extent - 1 and below.cells[0] == "" and below.extent == extent:
+        return True
+    without_corner = len(filled) == 2 and all(map(is_text, filled)) and below.extent == 3
+    spans = row.extent >= extent or len(filled) > 2 or (len(filled) == 2 and row.cells[0] == "")
+    return not (spans or without_corner)
 
 
 def _values(frame: _Frame, has_top: bool, has_side: bool) -> Floats:
@@ -112,8 +135,8 @@ def _values(frame: _Frame, has_top: bool, has_side: bool) -> Floats:
     for row in frame.rows(has_top, has_side):
         values = parse_row(row.cells, mark)
         if isinstance(values, int):
-            column = frame.left + has_side + values + 1
-            cause = not_a_number(row.cells[values], mark) + _LONG_ADVICE * (frame.right == 3)
+            column = frame.columns[has_side + values] + 1
+            cause = not_a_number(row.cells[values], mark) + _LONG_ADVICE * (len(frame.columns) == 3)
             raise source.refusal(f"Column {column} {cause}", row.number)
         if len(values) < width:
             raise source.refusal(

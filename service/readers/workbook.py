@@ -14,9 +14,10 @@ from pathlib import Path
 
 import msgspec
 
-from service.limits import check_cells
+from service.limits import TooLargeError, check_cells
 from service.readers.numerals import Cell
 from service.readers.source import Source
+from solver.errors import Fault, InputError
 from solver.validation.wording import printable, quote, quote_all
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -41,9 +42,8 @@ def is_workbook(content: bytes) -> bool:
 
 def read_sheet(content: bytes, source: Source) -> Callable[[], Iterator[tuple[int, list[Cell]]]]:
     """A function that gives the numbered rows of the sheet that is meant."""
-    if content.startswith(_ZIP):
-        _check_unpacked_size(content, source)
-    output = _run(content, source)
+    size = _unpacked_size(content, source) if content.startswith(_ZIP) else len(content)
+    output = _run(content, 2**28 + min(32 * size, 4 * source.limits.max_body_bytes), source)
     sheet = msgspec.json.decode(io.BytesIO(output).readline(), type=_Sheet)
     field = source.field_name("sheet")
     if not sheet.sheets:
@@ -56,9 +56,7 @@ def read_sheet(content: bytes, source: Source) -> Callable[[], Iterator[tuple[in
     if len(sheet.sheets) > 1:
         source.label += f", sheet {printable(sheet.name)}"
     if sheet.guessed:
-        message = (
-            f"This is the first of the sheets {quote_all(sheet.sheets)}. {field} picks another."
-        )
+        message = f"This is the first table among {quote_all(sheet.sheets)}. {field} picks another."
         source.warn("sheet_assumed", message)
 
     def rows() -> Iterator[tuple[int, list[Cell]]]:
@@ -69,22 +67,22 @@ def read_sheet(content: bytes, source: Source) -> Callable[[], Iterator[tuple[in
     return rows
 
 
-def _check_unpacked_size(content: bytes, source: Source) -> None:
+def _unpacked_size(content: bytes, source: Source) -> int:
     try:
         size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist())
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
         raise _unreadable(source) from None
     if size > source.limits.max_body_bytes:
         raise source.too_large("max_body_bytes", f"Unpacked, the workbook is {size:,} bytes")
+    return size
 
 
-def _run(content: bytes, source: Source) -> bytes:
-    limits = source.limits
+def _run(content: bytes, memory: int, source: Source) -> bytes:
     order = {
         "sheet": source.option("sheet"),
         "field": source.loc[-1],
-        "max_cells": limits.max_cells,
-        "memory": 2**28 + 4 * limits.max_body_bytes,
+        "max_cells": source.limits.max_cells,
+        "memory": memory,
     }
     try:
         return subprocess.run(
@@ -96,14 +94,14 @@ def _run(content: bytes, source: Source) -> bytes:
             check=True,
         ).stdout
     except subprocess.SubprocessError:
-        cause = (
-            "The sheet is too large to open, which one stray cell far from the table can cause. "
-            "CSV needs less room. The room for a workbook follows the bytes of a request"
+        message = (
+            f"The sheet cannot be opened within {memory // 2**20:,} MB and {_SECONDS} s. Clear any "
+            "stray cell far from the table, or send CSV. BIOPM_MAX_BODY_BYTES bounds this memory."
         )
-        raise source.too_large("max_body_bytes", cause) from None
+        raise TooLargeError(Fault(source.loc, source.say(message))) from None
 
 
-def _unreadable(source: Source) -> Exception:
+def _unreadable(source: Source) -> InputError:
     return source.refusal(
         "This is not a workbook that can be opened: it is damaged, has a password, or is another "
         "kind of archive. Send xlsx, CSV or GeoJSON."

@@ -1,17 +1,20 @@
 """The process that opens a workbook for `workbook.py`. It imports nothing of this project.
 
 Input: a line of JSON with the order, then the workbook. Output: a line of JSON about the sheet,
-then a line for each row that is not blank.
+then a line for each row that is not blank. A sheet that is too large ends it with an error.
 """
 
 import io
 import json
 import math
+import re
 import sys
 from contextlib import suppress
 from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+_NUMBER = re.compile(r"-?\d[\d.,]*")
 
 
 def main() -> None:
@@ -20,16 +23,19 @@ def main() -> None:
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
         about, sheet = _choose(book, order["sheet"], order["field"])
-    except MemoryError:
-        raise
-    except BaseException:  # a panic in calamine is not an Exception
+    except BaseException as error:  # a panic in calamine is not an Exception
+        if isinstance(error, MemoryError) or "limit exceeded" in str(error):
+            raise
         about, sheet = {}, None
     print(json.dumps(about))
     if sheet is None or sheet.start is None or sheet.height * sheet.width > order["max_cells"]:
         return
+    room = order["memory"] // 4
     for number, cells in enumerate(sheet.to_python(), start=sheet.start[0] + 1):
         if cells.count("") < len(cells):
-            print(json.dumps([number, [_plain(cell) for cell in cells]]))
+            room -= sys.stdout.write(json.dumps([number, list(map(_plain, cells))]) + "\n")
+            if room < 0:
+                raise MemoryError
 
 
 def _cap_memory(size: int) -> None:
@@ -44,17 +50,25 @@ def _cap_memory(size: int) -> None:
 def _choose(
     book: CalamineWorkbook, wanted: str | None, field: str
 ) -> tuple[dict[str, Any], CalamineSheet | None]:
-    """The sheet that is asked for, or named like the form field, or else the first with data."""
+    """The sheet that is asked for, or named like the form field, or else the first table."""
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     about: dict[str, Any] = {"sheets": [sheet.name for sheet in sheets]}
     named = [sheet.name for sheet in sheets if _fold(sheet.name) == _fold(wanted or field)]
     visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     candidates = map(book.get_sheet_by_name, named if named or wanted else visible)
-    filled = (sheet for sheet in candidates if sheet.height or named)
-    if (chosen := next(filled, None)) is not None:
-        about |= {"name": chosen.name, "height": chosen.height, "width": chosen.width}
-        about["guessed"] = next(filled, None) is not None
-    return about, chosen
+    filled = [sheet for sheet in candidates if sheet.height or named]
+    if not filled:
+        return about, None
+    tables = [sheet for sheet in filled if _looks_like_a_table(sheet)] or filled
+    chosen = tables[0]
+    size = {"height": chosen.height, "width": chosen.width}
+    return about | size | {"name": chosen.name, "guessed": len(tables) > 1}, chosen
+
+
+def _looks_like_a_table(sheet: CalamineSheet) -> bool:
+    """Unlike a cover sheet, a table has several rows with a number beside other cells."""
+    rows = sheet.to_python(nrows=50) if sheet.width > 1 else []
+    return sum(any(_NUMBER.fullmatch(str(cell)) for cell in row) for row in rows) > 1
 
 
 def _fold(name: str) -> str:

@@ -34,7 +34,7 @@ def quote_all(values: Collection[object]) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """ "1 facility" or "2 facilities"."""
+    """A count with its noun: 1 facility, 2 facilities."""
     plural = noun[:-1] + "ies" if noun.endswith("ty") else noun + "s"
     return f"{count:,} {noun if count == 1 else plural}"
 

@@ -1,0 +1,168 @@
+"""Feed damaged files to the readers: each must give a sound instance or an `InputError`.
+
+python -m benchmarks.fuzz_readers --seconds 60 --seed 1
+"""
+
+import argparse
+import gzip
+import json
+import random
+import re
+import sys
+import time
+import traceback
+import warnings
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from service.limits import Limits
+from service.readers import Upload, read_evaluation, read_files, read_request
+from solver.errors import InputError
+from solver.instance import Instance
+
+_SLOW_SECONDS = 2.0
+_LONGEST_MESSAGE = 2000
+_TOKEN = re.compile(rb'"[^"\n]*"|[\w.+-]+|.', re.DOTALL)
+_WORDS = (
+    "null true NaN inf 1e999 1e308 1e-320 -1 0 1 2 0.5 1,234 1.234 2147483647 "
+    '[] {} [[]] [1,2] "" "\\ud800" Total id x lon from é ²'
+)
+_SPLICES = [
+    *_WORDS.encode().split(),
+    *(bytes([byte]) for byte in b'",;\t\r\n []{}:\\\0\xff\x81'),
+    *(b"", b"9" * 400, b"sep=;\n", b"\xef\xbb\xbf"),
+]
+
+_TOWNS = "id,lon,lat,pop\nA,8.5,47.3,1200\nB,6.1,46.2,850\nTotal,,,2050\n"
+_SITES = 'name;lon;lat;group\nq;8,1;47;n\n"m";7,2;46,5;n\np;9;46,9;\n'
+_WIDE = ",q,m,p\nA,1.5,20,3\nB,4,5,6\n"
+_BETWEEN = "0 5 7\n5 0 3\n7 3 0\n"
+_PAIRS = "from,to,km\nA,q,1\nA,m,2\nA,p,3\nB,q,4\nB,m,5\nB,p,\n"
+_OPM = "type=table\nn=2\nm=2\np=1\nclients = {a, b}\nfacilities = {c, d}\ntable = {{1,2},{3,4}}"
+_GEOJSON = """{"type": "FeatureCollection", "crs": {"properties": {"name": "EPSG:4258"}},
+"features": [{"id": "A", "properties": {"pop": 3}, "geometry": {"type": "Point", "coordinates":
+[8, 47, 1]}}, {"id": "B", "properties": {"pop": "4"}, "geometry": {"type": "Polygon",
+"coordinates": [[[7, 46], [8, 46], [8, 47], [7, 46]]]}}]}"""
+_INSTANCE = """{"p": 2, "clients": [[0, 0], {"id": "B", "x": 9, "y": 1, "weight": 2}],
+"facilities": [{"id": "q", "group": "n"}, {"id": "m"}, {"id": 7}], "unreachable_distance": 9,
+"client_distances": [[1, 2, null], [4, 5, 6]], "facility_distances": [[0,5,7],[5,0,3],[7,3,0]],
+"constraints": {"required": ["q"], "group_limits": {"n": 1}, "min_separation": 1}}"""
+_REQUEST = f'{{"name": "a", "instance": {_INSTANCE}, "settings": {{"initial_plans": [["q", 7]]}}}}'
+
+# Sound inputs. "request" and "evaluation" are bodies; the others are uploads.
+SAMPLES = [
+    {"request": _REQUEST},
+    {"evaluation": f'{{"instance": {_INSTANCE}, "plans": [["q", 7]]}}'},
+    {"instance": _REQUEST},
+    {"instance": _OPM},
+    {"clients": _TOWNS, "facilities": _SITES},
+    {"clients": _GEOJSON, "facilities": _SITES},
+    {"client_distances": _WIDE, "facility_distances": _BETWEEN},
+    {"client_distances": _PAIRS, "facility_distances": "[[0, 5, 7], [5, 0, 3], [7, 3, 0]]"},
+    {"clients": _TOWNS, "facilities": _SITES, "client_distances": _WIDE},
+    {"clients": _TOWNS, "facilities": _SITES, "client_distances": _PAIRS},
+]
+
+
+@dataclass
+class Report:
+    """How many cases ended each way, and the first case of each distinct failure."""
+
+    outcomes: Counter[str]
+    failures: dict[str, dict[str, bytes]]
+
+
+def damage(content: bytes, rng: random.Random) -> bytes:
+    tokens = _TOKEN.findall(content)
+    for _ in range(rng.choice([1, 1, 1, 1, 2, 4])):
+        values = [k for k, token in enumerate(tokens) if token[-1:].isalnum()]
+        start = rng.choice(values if values and rng.random() < 0.5 else range(len(tokens) + 1))
+        end = start + rng.choice([0, 1, 1, 1, 1, 1, 1, 2, 7, 1000])
+        copied = b"".join(tokens[rng.randrange(len(tokens) + 1) :][: rng.randint(1, 9)])
+        tokens[start:end] = [rng.choice([*rng.sample(_SPLICES, 6), copied, rng.randbytes(2)])]
+    damaged = b"".join(tokens)
+    if rng.random() < 0.03:
+        damaged = gzip.compress(damaged, mtime=0)[: rng.choice([20, 10_000])]
+    elif rng.random() < 0.03:
+        damaged = damaged.decode("latin-1").encode("utf-16")[: rng.choice([21, 10_000])]
+    return damaged
+
+
+def make_case(rng: random.Random) -> dict[str, bytes]:
+    case = {name: text.encode() for name, text in rng.choice(SAMPLES).items()}
+    name = rng.choice(list(case))
+    return case | {name: damage(case[name], rng)}
+
+
+def try_case(case: dict[str, bytes]) -> str:
+    """The outcome, "accepted" or "refused". Anything else that happens is raised."""
+    try:
+        instance = _read(case)
+    except InputError as error:
+        outcome, said = "refused", [(fault.loc, fault.msg) for fault in error.faults]
+    else:
+        _check_instance(instance)
+        outcome, said = "accepted", [(notice.loc, notice.message) for notice in instance.warnings]
+    json.dumps(said, ensure_ascii=False).encode()
+    assert all(0 < len(message) < _LONGEST_MESSAGE for _, message in said)
+    return outcome
+
+
+def _read(case: dict[str, bytes]) -> Instance:
+    if "request" in case:
+        return read_request(case["request"], Limits()).instance
+    if "evaluation" in case:
+        return read_evaluation(case["evaluation"], Limits()).instance
+    files = {name: Upload(name, content) for name, content in case.items()}
+    return read_files(files, {"p": "1", "unreachable_distance": "9"}, Limits()).instance
+
+
+def _check_instance(instance: Instance) -> None:
+    clients, facilities = len(instance.client_ids), len(instance.facility_ids)
+    assert 1 <= instance.p <= facilities == len(instance.facility_positions)
+    json.dumps([instance.client_ids, instance.facility_ids], ensure_ascii=False).encode()
+    for array, shape in (
+        (instance.weights, (clients,)),
+        (instance.client_points, (clients, 2)),
+        (instance.facility_points, (facilities, 2)),
+        (instance.client_distances, (clients, facilities)),
+        (instance.facility_distances, (facilities, facilities)),
+    ):
+        assert array is None or (array.shape == shape and np.isfinite(array).all())
+    if (between := instance.facility_distances) is not None:
+        assert (between == between.T).all() and between.min() == between.trace() == 0
+
+
+def fuzz(seconds: float, seed: int) -> Report:
+    rng, report = random.Random(seed), Report(Counter(), {})
+    deadline = time.monotonic() + seconds
+    while (started := time.monotonic()) < deadline:
+        case = make_case(rng)
+        try:
+            outcome = try_case(case)
+        except Exception as error:
+            outcome, frame = "failed", traceback.extract_tb(error.__traceback__)[-1]
+            report.failures.setdefault(f"{type(error)} at {frame.filename}:{frame.lineno}", case)
+        if time.monotonic() - started > _SLOW_SECONDS:
+            report.failures.setdefault("slow", case)
+        report.outcomes[outcome] += 1
+    return report
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Feed damaged files to the readers.")
+    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--seed", type=int, default=1)
+    options = parser.parse_args()
+    warnings.simplefilter("error", RuntimeWarning)
+    report = fuzz(options.seconds, options.seed)
+    for failure, case in report.failures.items():
+        print(failure, case, sep="\n  ")
+    print(dict(report.outcomes))
+    sys.exit(bool(report.failures))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,17 @@
+"""A short, seeded run of the fuzzer."""
+
+import random
+from collections import Counter
+
+from benchmarks.fuzz_readers import SAMPLES, make_case, try_case
+
+
+def test_the_samples_are_sound_before_they_are_damaged():
+    cases = ({name: text.encode() for name, text in sample.items()} for sample in SAMPLES)
+    assert set(map(try_case, cases)) == {"accepted"}
+
+
+def test_damaged_input_gives_a_sound_instance_or_an_input_error():
+    rng = random.Random(1)
+    outcomes = Counter(try_case(make_case(rng)) for _ in range(1500))
+    assert outcomes["accepted"] > 100 and outcomes["refused"] > 100
