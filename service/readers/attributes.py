@@ -9,7 +9,6 @@ import numpy as np
 
 from service.readers.columns import NO_COLUMN, Header, fold
 from service.readers.numerals import (
-    Mark,
     choose_mark,
     is_number,
     is_text,
@@ -18,6 +17,7 @@ from service.readers.numerals import (
     weigh,
 )
 from service.readers.source import Source
+from service.schemas.requests import Mark
 from solver.arrays import Floats
 from solver.instance import Id
 from solver.validation import Places

@@ -121,21 +121,16 @@ def _guessed(content: Bytes, source: Source) -> bytes:
     start = max(next(_NON_ASCII.finditer(content)).start() - 200, 0)
     fields = _FIELD.findall(content, start, start + _CHUNK)
     words = list(islice((field for field in fields if not field.isascii()), 500))
-    legacy = [word for word in words if not _is_utf8(word)] or words
-    encoding = _code_page(b" ".join(legacy))
+    legacy = [word for word in words if not _is_utf8(word)]
     if content.startswith(codecs.BOM_UTF8) or len(legacy) <= len(words) / 2:
-        encoding, text = (
-            "cp1252",
-            _joined(map(_mended, _decoded(content, "utf-8", "surrogateescape"))),
-        )
+        encoding = "cp1252"
+        text = _joined(map(_mended, _decoded(content, "utf-8", "surrogateescape")))
     else:
+        encoding = _code_page(b" ".join(legacy))
         text = _recoded(content, encoding, source)
-    example = quote(legacy[0].decode(encoding, "replace").strip())
-    source.warn(
-        "encoding_guessed",
-        f"Text that is not UTF-8 was read as {encoding}, giving {example}. Is that wrong? "
-        + _REMEDY,
-    )
+    example = f", giving {quote(legacy[0].decode(encoding, 'replace').strip())}" if legacy else ""
+    message = f"Text that is not UTF-8 was read as {encoding}{example}. Is that wrong? {_REMEDY}"
+    source.warn("encoding_guessed", message)
     return text
 
 

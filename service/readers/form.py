@@ -68,8 +68,8 @@ def lay_over(document: dict[str, Any], form: Mapping[str, Any], limits: Limits) 
     plain = {name: form[name] for name in SETTING_FIELDS if name in form}
     for owner, name, more in ((instance, "constraints", {}), (document, "settings", plain)):
         given = _json_object(form, name, limits) | more
-        if isinstance(earlier := owner.get(name) or {}, dict):
-            owner[name] = earlier | given
+        if isinstance(earlier := owner.get(name), dict | None):
+            owner[name] = (earlier or {}) | given
 
 
 def _json_object(form: Mapping[str, Any], name: str, limits: Limits) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import numpy as np
 from service.limits import check_cells
 from service.readers.columns import Header
 from service.readers.grid import Grid
-from service.readers.numerals import choose_mark, is_number, not_a_number, parse_row, weigh
+from service.readers.numerals import is_number, not_a_number, parse_row
 from service.readers.tables import Row, Table, text_of
 from solver.arrays import Floats, Ints
 from solver.validation.wording import quote
@@ -36,8 +36,7 @@ def find_long_header(table: Table) -> tuple[Row, Header] | None:
 def read_long_table(table: Table, top: Row, header: Header) -> Grid:
     source = table.source
     origin, destination, distance = _columns(header)
-    evidence = weigh((row.number, row.cell(distance)) for row in table.below(top))
-    mark = choose_mark(evidence, None, table.separator, source)
+    mark = table.decimal_mark((row.number, row.cell(distance)) for row in table.below(top))
     origins: dict[str, int] = {}
     targets: dict[str, int] = {}
     starts, ends, numbers = array("i"), array("i"), array("i")

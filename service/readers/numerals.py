@@ -5,17 +5,17 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Literal, cast
+from typing import cast
 
 import numpy as np
 
 from service.readers.source import Source
+from service.schemas.requests import Mark
 from solver.arrays import Floats
 from solver.validation.wording import quote
 
 # Text, or a number that a workbook or JSON already holds as one.
 Cell = str | float
-Mark = Literal["point", "comma"]
 
 MARKS: tuple[Mark, Mark] = ("point", "comma")
 _NUMBER = re.compile(
@@ -96,7 +96,7 @@ def choose_mark(own: Evidence, nearby: Mark | None, separator: str, source: Sour
     Failing that, the separator decides where custom is plain: commas go with a decimal point,
     semicolons with a decimal comma. Any reading that could be wrong is warned of.
     """
-    if given := source.form.get("decimal"):
+    if given := source.option("decimal"):
         return "point" if given == "point" else "comma"
     if not own.doubt:
         return own.mark or "point"
@@ -104,14 +104,16 @@ def choose_mark(own: Evidence, nearby: Mark | None, separator: str, source: Sour
     written: Mark = "point" if "." in cell else "comma"
     customs: dict[str, Mark] = {",": "point", ";": "comma"}
     custom = customs.get(separator)
-    remedy = 'the upload field decimal to "point" or "comma"'
+    remedy = f'the upload field {source.field_name("decimal")} to "point" or "comma"'
     if nearby is None and (written, custom) in (("point", "comma"), ("comma", None)):
         readings = " or ".join(f"{parse(cell, mark):g}" for mark in MARKS)
         raise source.refusal(f"{quote(cell)} can mean {readings}. Set {remedy}.", row)
     mark = nearby or custom or "point"
     settled = mark == (custom or mark) and (nearby or (written, custom) == ("point", "point"))
     if not settled:
-        message = f"{quote(cell)} was read as {parse(cell, mark):g}. If not, set {remedy}."
+        message = (
+            f"{quote(cell)} was read as {parse(cell, mark):g}. If that is wrong, set {remedy}."
+        )
         source.warn("decimal_mark_assumed", message, row)
     return mark
 

@@ -43,7 +43,7 @@ def read_point_table(table: Table, prefer_planar: bool) -> PlaceList:
 
 
 def _find_header(table: Table) -> tuple[Row, Header]:
-    """The row that names the most roles. Titles and notes may lie above it."""
+    """The first row that names coordinates, else the most roles. Titles may lie above."""
     source, head = table.source, table.head()
     if len(head[0].cells) > _MAX_COLUMNS:
         raise source.refusal(f"A table of places has at most {_MAX_COLUMNS:,} columns.")
@@ -58,7 +58,7 @@ def _find_header(table: Table) -> tuple[Row, Header]:
         }
         only_names = not any(map(is_number, head[position].cells))
         located = found >= set(_DEGREES) or found >= set(_PLANAR)
-        return located and only_names, bool(found) and only_names, len(found)
+        return located, bool(found) and (only_names or located), 0 if located else len(found)
 
     best = max(range(len(head)), key=score)
     if not any(score(best)[:2]):

@@ -20,8 +20,8 @@ class Upload:
 class Source:
     """A file, a form field or a part of a request body.
 
-    `label` is the file's name, or empty. `form` holds the upload's fields, `notices` collects
-    warnings, and `columns` the column that was used for each role.
+    `label` is the file's name, or empty. `form` holds the upload's fields, with an empty text
+    for each file. `notices` collects warnings, and `columns` the column used for each role.
     """
 
     loc: Location

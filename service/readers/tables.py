@@ -10,13 +10,15 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from service.readers.numerals import Cell, is_number
+from service.readers.numerals import Cell, choose_mark, is_number, weigh
 from service.readers.source import Source
 from service.readers.workbook import read_sheet
+from service.schemas.requests import Mark
 
 # How far down a header is looked for, below titles and notes.
 HEAD_ROWS = 50
 
+_MAX_BLANK_ROWS = 2**20  # a whole sheet
 _SEPARATORS = "\t;|,"
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\s]*', re.IGNORECASE)
 _PADDING = " \t\r\n\0\x1a\xa0\u2009\u200b\u202f\u3000\ufeff"
@@ -67,12 +69,17 @@ class Row(NamedTuple):
 class Table:
     """Trimmed rows, none of them blank, which can be gone through again without being kept.
 
-    A workbook has no `separator`.
+    A workbook has no `separator`. Where `marked` is false no cell holds a point or a comma.
     """
 
     source: Source
     rows: Callable[[], Iterator[Row]]
     separator: str = ""
+    marked: bool = True
+
+    def decimal_mark(self, cells: Iterable[tuple[int, Cell]]) -> Mark:
+        """The decimal mark of cells from this table, each given with its row's number."""
+        return choose_mark(weigh(cells if self.marked else ()), None, self.separator, self.source)
 
     def head(self) -> list[Row]:
         head = list(islice(self.rows(), HEAD_ROWS))
@@ -123,12 +130,16 @@ def text_table(content: bytes, source: Source) -> Table:
     separator = _separator(content)
 
     def rows() -> Iterator[Row]:
+        blanks = 0
         for number, cells in _records(_lines(content, source), separator, source):
             trimmed: list[Cell] = [cell.strip(_PADDING) for cell in cells]
             if any(trimmed):
                 yield Row(number, trimmed)
+            elif (blanks := blanks + 1) > _MAX_BLANK_ROWS:
+                raise source.refusal(f"More than {_MAX_BLANK_ROWS:,} rows are blank. Remove them.")
 
-    return Table(source, rows, separator)
+    marked = b"." in content or (b'"' if separator == "," else b",") in content
+    return Table(source, rows, separator, marked)
 
 
 def _lines(content: bytes, source: Source) -> Iterator[str]:

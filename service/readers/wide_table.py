@@ -2,21 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import partial
+from itertools import pairwise, takewhile
 
 import numpy as np
 
-from service.limits import check_cells
+from service.limits import check_cells, check_count
 from service.readers.grid import Grid, Side
 from service.readers.layout import Edges, choose_layout
 from service.readers.numerals import (
     Cell,
-    choose_mark,
     is_number,
     is_text,
     not_a_number,
     parse_row,
-    weigh,
 )
 from service.readers.tables import Row, Table, is_total, text_of
 from solver.arrays import Floats
@@ -49,7 +48,22 @@ def read_wide_table(table: Table, rows: Side, columns: Side) -> Grid:
     numbers = frame.numbers[has_top:]
     top = _labels(frame.edges.top[has_side:], frame.numbers[:1], table) if has_top else None
     side = _labels(frame.edges.side[has_top:], numbers, table) if has_side else None
-    return Grid(_values(frame, has_top, has_side), side, top, lambda row, _: numbers[row])
+    values = _values(frame, has_top, has_side)
+    if side is None and rows.count != len(values) and _looks_like_pairs(values):
+        raise table.source.refusal(
+            f"This looks like pairs of numbered places.{_LONG_ADVICE} If it is a matrix, send the "
+            "lists of places too."
+        )
+    return Grid(values, side, top, lambda row, _: numbers[row])
+
+
+def _looks_like_pairs(values: Floats) -> bool:
+    """Whether the first two of three columns run through the combinations of some numbers."""
+    if values.shape[1] != 3 or len(values) < 4 or not np.isfinite(values[:, :2]).all():
+        return False
+    origins, targets = (len(np.unique(column)) for column in values.T[:2])
+    distinct = len(np.unique(values[:, :2], axis=0)) == len(values)
+    return distinct and min(origins, targets) > 1 and len(values) >= 0.8 * origins * targets
 
 
 def _find_frame(table: Table, known: set[str]) -> _Frame:
@@ -63,6 +77,7 @@ def _find_frame(table: Table, known: set[str]) -> _Frame:
             row.number > top.number and _is_extra(row, left, top, known)
         ):
             skipped.append(f"row {row.number}")
+            check_count(table.source.limits, len(skipped), table.source.loc)
             continue
         right = max(right, row.extent)
         if _indent(row) < left:
@@ -73,7 +88,9 @@ def _find_frame(table: Table, known: set[str]) -> _Frame:
     if len(top.cells) == right - 1 and all(map(is_text, top.cells)):
         top = Row(top.number, ["", *top.cells])  # R's write.table leaves the corner out
     body = [row for row in head[1:] if row.number in numbers[: len(head)]]
-    extras = {k for k in range(left + 1, right) if _is_extra_column(k, top, body, known)}
+    inner = range(left + 1, right)
+    is_extra = partial(_is_extra_column, top=top, body=body, known=known)
+    extras = {*takewhile(is_extra, inner), *takewhile(is_extra, reversed(inner))}
     skipped += [f"the column {quote(top.cell(column))}" for column in sorted(extras)]
     if skipped:
         named = listing(skipped, len(skipped))
@@ -91,7 +108,7 @@ def _is_extra(row: Row, left: int, top: Row, known: set[str]) -> bool:
 
 
 def _is_extra_column(column: int, top: Row, body: list[Row], known: set[str]) -> bool:
-    """Whether a column holds totals, or words throughout, such as names beside ids."""
+    """Whether an outer column holds totals, or words throughout, such as names beside ids."""
     heading = top.cell(column)
     if not is_text(heading) or text_of(heading) in known or len(body) < 2:
         return False
@@ -121,6 +138,8 @@ def _is_title(row: Row, below: Row, extent: int) -> bool:
         return True
     if len(filled) < extent - 1 and below.cells[0] == "" and below.extent == extent:
         return True
+    if any(map(is_number, filled)) and is_text(below.cells[0]) and is_number(below.cell(1)):
+        return False  # a labelled row with few routes, above others like it
     without_corner = len(filled) == 2 and all(map(is_text, filled)) and below.extent == 3
     spans = row.extent >= extent or len(filled) > 2 or (len(filled) == 2 and row.cells[0] == "")
     return not (spans or without_corner)
@@ -130,7 +149,7 @@ def _values(frame: _Frame, has_top: bool, has_side: bool) -> Floats:
     source, width = frame.table.source, len(frame.edges.top) - has_side
     check_cells(source.limits, len(frame.numbers) - has_top, width, source.loc)
     cells = ((row.number, cell) for row in frame.rows(has_top, has_side) for cell in row.cells)
-    mark = choose_mark(weigh(cells), None, frame.table.separator, source)
+    mark = frame.table.decimal_mark(cells)
     rows = []
     for row in frame.rows(has_top, has_side):
         values = parse_row(row.cells, mark)

@@ -31,6 +31,7 @@ Ids = Annotated[list[Id], Field(fail_fast=True)]
 Plans = Annotated[list[Ids], Field(fail_fast=True)]
 Distance = Annotated[StrictFloat, Field(ge=0)]
 Pair = Annotated[list[StrictFloat], Field(min_length=2, max_length=2)]
+Mark = Literal["point", "comma"]
 Rows = list[list[StrictFloat | None]]
 
 _INSTANCE_EXAMPLE: dict[str, Any] = {
@@ -246,16 +247,13 @@ class _UploadBase(_Request):
     settings: str | None = Field(
         default=None, description="Settings as JSON text. A form field overrides its namesake."
     )
-    decimal: Literal["point", "comma"] | None = Field(
-        default=None, description="The tables' decimal mark, where `1,234` leaves it in doubt."
-    )
     encoding: str | None = Field(
         default=None, description="The code page of files that are not Unicode, such as `cp1250`."
     )
 
 
 def _form_fields() -> dict[str, Any]:
-    """The JSON request's plain values, all optional, and the fields that name columns."""
+    """The JSON request's plain values, all optional, and the fields about each file."""
     fields: dict[str, Any] = {}
     borrowed: dict[type[BaseModel], tuple[str, ...]] = {
         SolveRequest: ("name",),
@@ -272,12 +270,15 @@ def _form_fields() -> dict[str, Any]:
         texts["sheet"] = f"The sheet to read, where `{file}` is a workbook."
         for suffix, text in texts.items():
             fields[f"{file}_{suffix}"] = (str | None, Field(default=None, description=text))
+        text = f"The decimal mark of `{file}`, where a number such as `1,234` leaves it in doubt."
+        fields[f"{file}_decimal"] = (Mark | None, Field(default=None, description=text))
     return fields
 
 
 UploadForm: type[BaseModel] = create_model(
     "UploadForm",
     __base__=_UploadBase,
-    __doc__="Files, any of them gzipped, and plain values. An empty field counts as absent.",
+    __doc__="Files, any of them gzipped, and plain values. An empty field counts as absent. "
+    "A field that names a column takes `-` for none.",
     **_form_fields(),
 )

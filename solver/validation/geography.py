@@ -12,7 +12,9 @@ from solver.validation.places import CheckedPlaces
 from solver.validation.wording import listing, quote, refusal
 
 # How many times its own radius a list lies from a point, or from another list, that is "far".
-_FAR = 25
+_FAR = 15
+# Coordinates beyond this are taken for projected metres.
+_METRES = 1e4
 
 
 def check_geography(
@@ -58,7 +60,7 @@ def _refuse_mixed_units(clients: _Cloud, facilities: _Cloud) -> None:
         degrees, metres = one.places.field, other.places.field
         if one.places.geographic and not other.places.geographic:
             cause = f"The {degrees} are in degrees (lon, lat) but the {metres} are planar (x, y)."
-        elif _look_like_degrees(one.points) and np.abs(other.points).max(axis=1).min() > 1e4:
+        elif _look_like_degrees(one.points) and np.abs(other.points).max(axis=1).min() > _METRES:
             cause = f"The {degrees} look like degrees but the {metres} like projected metres."
         else:
             continue
@@ -85,18 +87,32 @@ def _compare_lists(clients: _Cloud, facilities: _Cloud) -> Iterator[Notice]:
 def _stray_points(cloud: _Cloud) -> Iterator[Notice]:
     field, loc = cloud.places.field, cloud.places.loc
     at_zero = ~cloud.points.any(axis=1)
-    others = cloud.points[~at_zero]
-    lost = cloud.places.geographic or (len(others) > 1 and _away_from_zero(others, 3))
+    lost = cloud.places.geographic or _zero_is_foreign(cloud.points[~at_zero])
     if lost and (rows := np.flatnonzero(at_zero)).size:
         message = (
             f"Among the {field}, at 0, 0, where a failed geocode lands: {cloud.names(rows)}. "
             "Correct or remove such places."
         )
         yield Notice("point_at_zero", message, (*loc, int(rows[0])))
+    if len(cloud.points) < 4 or cloud.radius == 0:
+        return
     far = (cloud.reach > _FAR * cloud.radius) & ~(at_zero & lost)
-    if len(cloud.points) >= 4 and cloud.radius > 0 and (rows := np.flatnonzero(far)).size:
+    swapped_reach = pairwise(cloud.points[:, ::-1], cloud.middle[None], cloud.metric)[:, 0]
+    swapped = (cloud.reach > 5 * cloud.radius) & (swapped_reach < 2 * cloud.radius)
+    if cloud.places.geographic and (rows := np.flatnonzero(swapped)).size:
+        message = f"Latitude and longitude look swapped for {cloud.names(rows)}. Check their order."
+        yield Notice("coordinates_swapped", message, (*loc, int(rows[0])))
+        far &= ~swapped
+    if (rows := np.flatnonzero(far)).size:
         message = f"Far from all the other {field}: {cloud.names(rows)}. Check the coordinates."
         yield Notice("point_far_away", message, (*loc, int(rows[0])))
+
+
+def _zero_is_foreign(others: Floats) -> bool:
+    """Whether planar points keep well away from 0, 0, as those of a national grid do."""
+    if len(others) < 2 or not others.all():
+        return False
+    return _away_from_zero(others, 3) or bool(np.abs(others).max(axis=1).min() > _METRES)
 
 
 def _shared_points(cloud: _Cloud) -> Iterator[Notice]:

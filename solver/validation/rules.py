@@ -81,7 +81,7 @@ def _group_limits(instance: Instance, given: Mapping[str, int]) -> dict[str, int
     limits = {}
     for name, limit in given.items():
         if id_key(name) not in groups:
-            known = f"The groups are {quote_all(groups)}." if groups else "None has a group."
+            known = f"The groups are {quote_all(groups)}." if groups else "Give facilities a group."
             message = f"No facility is in the group {quote(name)}. {known}"
             raise refusal((*_LOC, "group_limits"), message + suggestion(str(name), groups))
         if not is_whole(limit) or limit < 0:

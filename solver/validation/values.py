@@ -1,7 +1,7 @@
 """Checks on single values and on arrays of numbers."""
 
 import unicodedata
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ def id_key(name: object) -> str:
 
 
 def is_whole(value: object) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool)
+    return isinstance(value, int | np.integer) and not isinstance(value, bool)
 
 
 def checked_id(value: Any, loc: Location) -> Id:

@@ -194,6 +194,17 @@ def test_text_in_the_corner_is_not_guessed_at(upload, refused, table):
     assert "it is not clear whether" in refused(upload, client_distances=table).msg
 
 
+@pytest.mark.parametrize("header", ["", "i,j,d\n"])
+def test_numbered_pairs_are_not_taken_for_a_matrix(upload, refused, header):
+    fault = refused(upload, client_distances=header + "1,1,5\n1,2,6\n2,1,7\n2,2,8\n")
+    assert "origin, destination, distance" in fault.msg
+
+
+def test_a_first_row_with_few_routes_is_not_a_title(upload):
+    submission = upload(client_distances="A,1,,\nB,4,5,6\n", unreachable_distance="9")
+    assert submission.instance.client_distances.tolist() == [[1, 9, 9], [4, 5, 6]]
+
+
 def test_columns_of_pairs_are_named_outright(upload):
     roles = {"origin": "a", "destination": "b", "distance": "c"}
     fields = {f"client_distances_{role}_column": name for role, name in roles.items()}

@@ -41,6 +41,9 @@ SPELLINGS = {
     "empty first column": "".join(f",{line}\n" for line in TOWNS.splitlines()),
     "other names": TOWNS.replace("id,lon,lat,population", "NAME,Longitude (°),LAT,Pop_2021"),
     "other order": "".join(",".join(line.split(",")[::-1]) + "\n" for line in TOWNS.splitlines()),
+    "a year as a column": TOWNS.replace("tion\n", "tion,2020\n"),
+    "index column": ",town,lon,lat,pop\n"
+    + "".join(f"{k},{line}\n" for k, line in enumerate(TOWNS.splitlines()[1:])),
     "repeated header": TOWNS.replace("Chur", "id,lon,lat,population\nChur"),
     "long cell": TOWNS.replace("tion\n", "tion,WKT\n").replace("950", "950," + "1" * 200_000),
 }
@@ -99,17 +102,19 @@ def test_code_pages_are_guessed_aloud_or_named(upload, codes, encoding, names):
     assert (codes(guessed), codes(named)) == (["encoding_guessed"], [])
 
 
-def test_one_stray_byte_does_not_spoil_the_rest(upload):
-    table = "name,x,y\nZürich,1,2\nGenève,2,3\n".encode() + "Bâle,3,4\n".encode("cp1252")
-    submission = upload(clients=table, facilities=PLANAR_SITES)
-    assert submission.instance.client_ids == ["Zürich", "Genève", "Bâle"]
+@pytest.mark.parametrize("count", [2, 600])
+def test_one_stray_byte_does_not_spoil_the_rest(upload, count):
+    names = [f"Zürich {k}" for k in range(count)]
+    table = "name,x,y\n" + "".join(f"{name},1,2\n" for name in names)
+    submission = upload(clients=table.encode() + b"B\xe2le,3,4\n", facilities=PLANAR_SITES)
+    assert submission.instance.client_ids == [*names, "Bâle"]
 
 
 def test_a_number_that_reads_two_ways_is_refused_until_the_mark_is_named(upload, refused):
     parts = {"clients": "x;y;weight\n1;2;850\n3;4;1.200\n", "facilities": PLANAR_SITES}
     assert 'row 3: "1.200" can mean 1.2 or 1200' in refused(upload, **parts).msg
-    assert upload(**parts, decimal="comma").instance.weights.tolist() == [850, 1200]
-    assert upload(**parts, decimal="point").instance.weights.tolist() == [850, 1.2]
+    assert upload(**parts, clients_decimal="comma").instance.weights.tolist() == [850, 1200]
+    assert upload(**parts, clients_decimal="point").instance.weights.tolist() == [850, 1.2]
 
 
 @pytest.mark.parametrize(

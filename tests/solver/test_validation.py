@@ -128,6 +128,8 @@ def test_one_wild_value_among_many_is_named():
         (degrees(SWISS), degrees([*SWISS, [-84.4, 33.7]]), ["point_far_away"]),
         (degrees(SWISS), degrees([*SWISS, SWISS[1]]), ["shared_coordinates"]),
         (degrees([[179.5, -17], [-179.5, -17]]), degrees([[-179.9, -16], [178.9, -18]]), []),
+        (degrees([*SWISS, [47.1, 8.2]]), degrees(SWISS), ["coordinates_swapped"]),
+        ([[1e5, 5e4], [6e5, 3e5], [0, 0]], [[3e5, 9e5], [4e5, 1e5]], ["point_at_zero"]),
         (SWISS, SWISS + 0.1, ["looks_like_degrees"]),
         (SWISS * 1e5, [*(SWISS * 1e5), [0, 0]], ["point_at_zero"]),
         (SWISS * 1e5, SWISS * 1e2, ["lists_far_apart"]),
