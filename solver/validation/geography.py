@@ -60,7 +60,7 @@ def _refuse_mixed_units(clients: _Cloud, facilities: _Cloud) -> None:
         degrees, metres = one.places.field, other.places.field
         if one.places.geographic and not other.places.geographic:
             cause = f"The {degrees} are in degrees (lon, lat) but the {metres} are planar (x, y)."
-        elif _look_like_degrees(one.points) and np.abs(other.points).max(axis=1).min() > _METRES:
+        elif _could_be_degrees(one.points) and np.abs(other.points).max(axis=1).min() > _METRES:
             cause = f"The {degrees} look like degrees but the {metres} like projected metres."
         else:
             continue
@@ -76,7 +76,7 @@ def _compare_lists(clients: _Cloud, facilities: _Cloud) -> Iterator[Notice]:
     geographic = clients.places.geographic
     unit, axes = (" km", "latitude and longitude") if geographic else ("", "x and y")
     apart = f"The clients and the facilities lie about {gap:,.6g}{unit} apart"
-    if gap > (2 if geographic else 5) * radius and swapped_gap < gap / 4:
+    if gap > (0.5 if geographic else 5) * radius and swapped_gap < gap / 4:
         message = f"{apart}, and together if {axes} are swapped in one list. Check their order."
         yield Notice("coordinates_swapped", message, facilities.places.loc)
     elif gap > _FAR * radius > 0:
@@ -143,12 +143,16 @@ def _flat_degrees(located: list[_Cloud]) -> Iterator[Notice]:
         yield Notice("looks_like_degrees", message, located[0].places.loc)
 
 
+def _could_be_degrees(points: Floats) -> bool:
+    """In range, either way round, and mostly with fractions."""
+    largest = np.abs(points).max(axis=0)
+    in_range = 1 < largest.max() <= 180 and largest.min() <= 90
+    return bool(in_range and np.mean(points % 1 != 0) >= 0.5)
+
+
 def _look_like_degrees(points: Floats) -> bool:
-    """In range, with fractions, and in a patch away from 0, where made-up grids start."""
-    sizes = np.abs(points[points.any(axis=1)])
-    if not sizes.size or sizes.max() > 180 or sizes.max(axis=0).min() > 90:
-        return False
-    return bool(np.mean(sizes % 1 != 0) >= 0.5 and sizes.max() > 1 and _away_from_zero(sizes, 0.7))
+    """Also in a patch away from 0, where made-up grids start."""
+    return _could_be_degrees(points) and _away_from_zero(points[points.any(axis=1)], 0.7)
 
 
 def _away_from_zero(points: Floats, spans: float) -> bool:

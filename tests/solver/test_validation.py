@@ -13,6 +13,7 @@ POINTS = [[4, 7], [12, 8], [1, 9]]
 SITES = Places(POINTS, ids=["q", "m", 7], groups=["north", "north", None])
 MATRIX = [[1, 2, 3], [4, 5, 6]]
 SWISS = np.array([[8.55, 47.37], [6.14, 46.2], [7.59, 47.56], [9.53, 46.85]])
+BRAZIL = np.array([[-46.6, -23.5], [-38.5, -3.7], [-60.0, -3.1], [-51.2, -30.0], [-47.9, -15.8]])
 
 
 def refusal(p=2, clients=TOWNS, facilities=SITES, **more):
@@ -128,6 +129,7 @@ def test_one_wild_value_among_many_is_named():
         (degrees(SWISS), degrees([*SWISS, [-84.4, 33.7]]), ["point_far_away"]),
         (degrees(SWISS), degrees([*SWISS, SWISS[1]]), ["shared_coordinates"]),
         (degrees([[179.5, -17], [-179.5, -17]]), degrees([[-179.9, -16], [178.9, -18]]), []),
+        (degrees(BRAZIL), degrees(BRAZIL[:, ::-1]), ["coordinates_swapped"]),
         (degrees([*SWISS, [47.1, 8.2]]), degrees(SWISS), ["coordinates_swapped"]),
         ([[1e5, 5e4], [6e5, 3e5], [0, 0]], [[3e5, 9e5], [4e5, 1e5]], ["point_at_zero"]),
         (SWISS, SWISS + 0.1, ["looks_like_degrees"]),
