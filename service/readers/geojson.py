@@ -81,7 +81,7 @@ def _geometry(geometry: Any, source: Source, number: int) -> tuple[str, Any]:
         raise source.refusal(message, number)
     try:
         return kind, msgspec.convert(geometry.get("coordinates"), _COORDINATES[kind])
-    except msgspec.ValidationError:
+    except (msgspec.ValidationError, UnicodeError):
         message = (
             f"The coordinates are not those of a {kind}. A position is [lon, lat], in numbers."
         )

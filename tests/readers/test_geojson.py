@@ -85,6 +85,7 @@ def test_two_projections_are_not_mixed(post, refused):
         (collection(feature([1, 2]), {"geometry": None}), "feature 2: There is no geometry"),
         (collection(feature([[1, 2], [3, 4]], "LineString")), "Use points or polygons"),
         (collection(feature(["1", "2"])), "not those of a Point"),
+        (collection(feature([1, "\ud800"])), "not those of a Point"),
         (collection(feature([1, float("nan")])), "must be finite"),
         (collection(feature([1, 2], weight=True)), '"weight" holds "true"'),
         (collection(feature([1, 2], pop=3), feature([1, 3])), 'feature 2: "pop" is empty'),
