@@ -39,7 +39,11 @@ from solver.validation.places import check_places
 from solver.validation.values import id_key
 from solver.validation.wording import printable
 
-_JSON_START = re.compile(rb'(?:\xef\xbb\xbf)?\s*+(?:\{\s*+["\'}/]|\[\s*+[\[{\]])')
+# Also JSON below a comment or a code fence, so that the refusal names that cause.
+_JSON_START = re.compile(
+    rb"(?:\xef\xbb\xbf)?\s*+(?:(?:```|//|/\*).*+\s*+)*+"
+    rb"""(?:\{\s*+["'}/]|\[\s*+[\[{\]])"""
+)
 
 
 def read_files(
@@ -79,6 +83,8 @@ def _unpack_all(files: Mapping[str, Upload], sources: Mapping[str, Source]) -> d
     for name, file in files.items():
         source = sources[name]
         content = bytes(unpack(file.content, source))
+        if not content:
+            raise source.refusal("The file is empty. Export it again.")
         if (total := total + len(content)) > source.limits.max_body_bytes:
             raise source.too_large("max_body_bytes", f"The files so far hold {total:,} bytes")
         contents[name] = content if is_workbook(content) else bytes(to_utf8(content, source))

@@ -101,6 +101,8 @@ def _advice(text: str, error: json.JSONDecodeError) -> str:
         return " It looks cut short."
     if rest[0] in "]}" and text[max(error.pos - 200, 0) : error.pos].rstrip().endswith(","):
         return " Remove the comma before the closing bracket."
+    if rest.startswith("```"):
+        return " Remove the code fence."
     if rest[0] in "/#":
         return " JSON has no comments."
     if rest[0] in "'“”‘’":

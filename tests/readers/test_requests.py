@@ -173,6 +173,11 @@ def test_faults_in_an_instance_file_point_to_that_file(upload, refused):
     assert fault.msg.startswith("instance.dat: ")
 
 
+@pytest.mark.parametrize(("lead", "cause"), [("```json", "code fence"), ("// ours", "comments")])
+def test_a_json_file_below_a_remark_is_refused_as_json(upload, refused, lead, cause):
+    assert cause in refused(upload, instance=f"{lead}\n{BODY}").msg
+
+
 def test_warnings_point_to_the_file_and_the_row(upload):
     submission = upload(clients=FILES["clients"], facilities=FILES["facilities"] + "twin,4,7\n")
     (notice,) = submission.instance.warnings
