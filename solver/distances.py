@@ -10,6 +10,14 @@ EARTH_RADIUS_KM = 6371.0088
 Selection = Ints | slice
 ALL = slice(None)
 
+_BLOCK_CELLS = 100_000
+
+
+def row_blocks(rows: int, columns: int) -> list[slice]:
+    """Slices of rows whose cells fit in a processor's cache."""
+    height = max(16, _BLOCK_CELLS // max(columns, 1))
+    return [slice(first, min(first + height, rows)) for first in range(0, rows, height)]
+
 
 def client_block(instance: Instance, clients: Selection, facilities: Selection) -> Floats:
     """A new array with a row for each chosen client and a column for each chosen facility."""

@@ -51,6 +51,15 @@ class Instance:
         """Whether dispersion can be computed, from a matrix or from coordinates."""
         return self.facility_distances is not None or self.facility_points is not None
 
+    @property
+    def client_unit(self) -> str | None:
+        """The unit of distances to clients, where it is known."""
+        return "km" if self.metric == "haversine" and self.client_distances is None else None
+
+    @property
+    def facility_unit(self) -> str | None:
+        return "km" if self.metric == "haversine" and self.facility_distances is None else None
+
     @cached_property
     def facility_positions(self) -> Mapping[str, int]:
         """Positions by the id's text, so that 7 and "7" name the same facility."""

@@ -9,8 +9,8 @@ import numpy as np
 
 from solver.instance import Instance
 from solver.memory import usable_cores
-from solver.result import Progress, Result, StopReason
-from solver.search.blocks import Crew
+from solver.result import Front, Progress, Result, StopReason
+from solver.search.crew import Crew
 from solver.search.exact import exact, fits
 from solver.search.fast import fast_search
 from solver.search.pbm import pbm
@@ -30,11 +30,13 @@ def solve(
     instance: Instance,
     settings: Settings | None = None,
     *,
+    start_from: Front | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
     """Find the front. Both callbacks run on the calling thread, about every 100 ms or sooner.
 
+    `start_from` is an earlier front of the same instance, which the result is never worse than.
     Raises InputError if the settings do not suit the instance, and NoPlanError if no plan keeps
     its rules.
     """
@@ -51,8 +53,10 @@ def solve(
             algorithm = "exact" if fits(problem, settings.time_limit) else "pbm-tabu"
         rng = np.random.default_rng(seed)
         run = Run(problem, settings, scale, rng, crew, deadline=started + settings.time_limit)
-        reporter = Reporter(run, started, on_progress)
-        reason = _drive(_steps(run, algorithm), stop_criteria(run, should_stop), reporter)
+        reporter = Reporter(run, started, on_progress, start_from)
+        reason = _drive(
+            _steps(run, algorithm, start_from), stop_criteria(run, should_stop), reporter
+        )
         front = reporter.final_front(reason)
     return Result(
         front=front,
@@ -69,8 +73,8 @@ def solve(
     )
 
 
-def _steps(run: Run, algorithm: Algorithm) -> Steps:
-    yield from run.find_seeds()
+def _steps(run: Run, algorithm: Algorithm, start_from: Front | None) -> Steps:
+    yield from run.find_seeds(start_from)
     return (yield from _ALGORITHMS[algorithm](run))
 
 

@@ -23,7 +23,7 @@ _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 
 
 @cache
-def _cache_folder() -> str:
+def cache_folder() -> str:
     """A writable folder named after the kernel sources, or "" to compile on every start.
 
     numba does not notice when a callee in another file changes, so any edit gets a new folder.
@@ -41,7 +41,7 @@ def _cache_folder() -> str:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk."""
-    folder, theirs = _cache_folder(), numba.config.CACHE_DIR
+    folder, theirs = cache_folder(), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = folder
     try:
         return cast(Function, numba.njit(cache=bool(folder), **_OPTIONS)(function))
@@ -56,7 +56,9 @@ def inner(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """As `inner`, for a small function in a hot loop, where passing its tuples would cost most."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(
+        Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    )
 
 
 def summing(function: Function) -> Function:

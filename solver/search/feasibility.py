@@ -74,7 +74,7 @@ def too_crowded(between: Matrix, rules: Rules, p: int) -> bool:
 def no_plan(problem: Problem, placed: int, proven: bool) -> NoPlanError:
     """The error that names the rules that bind, and the most facilities that did fit."""
     instance, constraints = problem.instance, problem.instance.constraints
-    gap = length(instance, constraints.min_separation, instance.facility_distances is not None)
+    gap = length(constraints.min_separation, instance.facility_unit)
     active = {
         f"min_separation {gap}": problem.rules.separation > 0,
         "group_limits": bool(constraints.group_limits),

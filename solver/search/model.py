@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Floats, Ints
-from solver.distances import client_block, facility_block
+from solver.distances import client_block, facility_block, row_blocks
 from solver.kernels.tables import EMPTY, FAR, NEVER, Rules, Screen, Side, Tables
-from solver.search.blocks import Crew, row_blocks
+from solver.search.crew import Crew
 from solver.search.problem import Problem
 from solver.search.scaling import Scale
 

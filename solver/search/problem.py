@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.distances import ALL, client_block, facility_block
+from solver.distances import ALL, client_block, facility_block, row_blocks
 from solver.errors import NoPlanError
 from solver.instance import Instance
 from solver.kernels.tables import Rules
-from solver.search.blocks import Crew, row_blocks
+from solver.search.crew import Crew
 from solver.settings import Objective
 
 
@@ -59,7 +59,9 @@ def reduce(instance: Instance, objective: Objective, crew: Crew) -> Problem:
 
     numbers = {group: k + 1 for k, group in enumerate(constraints.group_limits)}
     groups = np.array([numbers.get(group or "", 0) for group in instance.groups], np.int32)
-    limits = np.array([min(k, instance.p) for k in (instance.p, *constraints.group_limits.values())])
+    limits = np.array(
+        [min(k, instance.p) for k in (instance.p, *constraints.group_limits.values())]
+    )
     allowed &= (np.bincount(groups[required], minlength=len(limits)) < limits)[groups]
 
     allowed[required] = False
@@ -70,10 +72,9 @@ def reduce(instance: Instance, objective: Objective, crew: Crew) -> Problem:
     return Problem(instance, objective, candidates, np.flatnonzero(counted), rules)
 
 
-def length(instance: Instance, distance: float, from_matrix: bool) -> str:
+def length(distance: float, unit: str | None) -> str:
     """A distance for a message, with its unit where that is known."""
-    unit = " km" if instance.metric == "haversine" and not from_matrix else ""
-    return f"{distance:.10g}{unit}"
+    return f"{distance:.10g} {unit or ''}".strip()
 
 
 def _clearance(instance: Instance, crew: Crew) -> Floats:
@@ -86,44 +87,38 @@ def _clearance(instance: Instance, crew: Crew) -> Floats:
 
 
 def _check_clearance(instance: Instance, clearance: Floats, required: Ints, usable: Floats) -> None:
-    limit, from_matrix = (
-        instance.constraints.min_client_distance,
-        instance.client_distances is not None,
-    )
+    limit, unit = instance.constraints.min_client_distance, instance.client_unit
     for facility in required[clearance[required] < limit]:
         client = int(client_block(instance, ALL, np.array([facility])).argmin())
         raise NoPlanError(
             "infeasible",
             f"The required facility {instance.facility_ids[facility]!r} is "
-            f"{length(instance, clearance[facility], from_matrix)} from the client "
+            f"{length(clearance[facility], unit)} from the client "
             f"{instance.client_ids[client]!r}, but min_client_distance is "
-            f"{length(instance, limit, from_matrix)}. Lower it, or stop requiring the facility.",
+            f"{length(limit, unit)}. Lower it, or stop requiring the facility.",
         )
     left = int((usable >= limit).sum())
     if left < instance.p <= len(usable):
         workable = _round_down(float(np.sort(usable)[-instance.p]))
         raise NoPlanError(
             "infeasible",
-            f"min_client_distance {length(instance, limit, from_matrix)} leaves {left} of the "
+            f"min_client_distance {length(limit, unit)} leaves {left} of the "
             f"facilities, but p is {instance.p}. A min_client_distance of "
-            f"{length(instance, workable, from_matrix)} would leave enough.",
+            f"{length(workable, unit)} would leave enough.",
         )
 
 
 def _check_required_apart(
     instance: Instance, facility: int, required: Ints, distances: Floats
 ) -> None:
-    limit, from_matrix = (
-        instance.constraints.min_separation,
-        instance.facility_distances is not None,
-    )
+    limit, unit = instance.constraints.min_separation, instance.facility_unit
     for other in required[(distances[required] < limit) & (required != facility)]:
         first, second = instance.ids_of([facility, other])
         raise NoPlanError(
             "infeasible",
             f"The required facilities {first!r} and {second!r} are "
-            f"{length(instance, distances[other], from_matrix)} apart, but min_separation is "
-            f"{length(instance, limit, from_matrix)}. Lower it, or require only one of them.",
+            f"{length(distances[other], unit)} apart, but min_separation is "
+            f"{length(limit, unit)}. Lower it, or require only one of them.",
         )
 
 

@@ -9,21 +9,23 @@ import numpy as np
 from solver.arrays import Ints
 from solver.errors import Notice
 from solver.kernels.enumeration import enumerate_plans
-from solver.result import StopReason
+from solver.result import Front, StopReason
 from solver.search.archive import Archive, Scored
-from solver.search.blocks import Crew
+from solver.search.crew import Crew
 from solver.search.feasibility import Repairer, no_plan, room_in_groups, too_crowded
 from solver.search.model import Matrix, Model, build_between, build_to_clients, padded, scaled_rules
 from solver.search.problem import Problem
 from solver.search.scaling import Scale
 from solver.search.scoring import score_in_model
 from solver.search.tree import feasibility_tree
+from solver.selection import spread
 from solver.settings import Settings
 
 # An algorithm is a generator. It yields at least every 100 ms or so, and may be abandoned there.
 Steps = Generator[None, None, StopReason]
 
 _REPAIR_WORK = 3_000_000  # facilities looked at in one attempt
+_RESUMED_PLANS = 1_000
 _PROVABLE = 2_000  # candidates; beyond this no enumeration would end
 
 
@@ -73,7 +75,7 @@ class Run:
             self._between = yield from build_between(self.problem, self.scale, self.crew)
         return self._between
 
-    def find_seeds(self) -> Generator[None, None, None]:
+    def find_seeds(self, earlier: Front | None) -> Generator[None, None, None]:
         """Fill `seeds` with the caller's plans, or else any plan. Raises if there can be none."""
         problem, m = self.problem, len(self.problem.candidates)
         between = padded(0, m, self.scale.dtype)
@@ -83,14 +85,16 @@ class Run:
             assert self._between is not None
             between = self._between
         repairer = Repairer(problem.p, between, scaled_rules(problem, self.scale), self.rng)
-        self._take_initial_plans(repairer)
+        numbers = np.full(len(problem.instance.facility_ids), -1)
+        numbers[problem.candidates] = np.arange(m)
+        self._take_initial_plans(repairer, numbers)
+        if earlier is not None:
+            self.seeds += list(numbers[earlier.facilities[spread(earlier, _RESUMED_PLANS)]])
         if not self.seeds:
             self.seeds.append((yield from self._first_plan(repairer)))
 
-    def _take_initial_plans(self, repairer: Repairer) -> None:
+    def _take_initial_plans(self, repairer: Repairer, numbers: Ints) -> None:
         problem = self.problem
-        numbers = np.full(len(problem.instance.facility_ids), -1)
-        numbers[problem.candidates] = np.arange(len(problem.candidates))
         faulty: dict[str, list[int]] = {"repaired": [], "dropped": []}
         for index, ids in enumerate(self.settings.initial_plans):
             wanted = numbers[problem.instance.positions_of(ids)]

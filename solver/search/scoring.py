@@ -9,7 +9,7 @@ from solver.distances import client_block, facility_block
 from solver.instance import Instance
 from solver.kernels.scoring import add_nearest
 from solver.result import Front
-from solver.search.blocks import Crew
+from solver.search.crew import Crew
 from solver.search.model import Model
 from solver.settings import Objective
 

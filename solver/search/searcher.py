@@ -14,9 +14,29 @@ from solver.search.model import Model
 from solver.search.starts import Basins
 from solver.search.walker import Effort, Walker
 
-T = dict(patience=60, tenure=8, visits=150, focus=256, kicks=8, basin=0.1, sharp=0.5, linear=0.3,
-         local=0.5, maxdrop=0.6, window=0.03, ends=0.1, near=0.3, rand=0.1, early=30, carry=0.1,
-         fvisits=150, choices=0.3, reach=300, again=0.0, full=0)
+T = dict(
+    patience=20,
+    tenure=8,
+    visits=150,
+    focus=256,
+    kicks=2,
+    basin=0.2,
+    sharp=0.5,
+    linear=0.3,
+    local=0.5,
+    maxdrop=0.6,
+    window=0.03,
+    ends=0.1,
+    near=0.3,
+    rand=0.1,
+    early=30,
+    carry=0.2,
+    fvisits=20,
+    choices=0.3,
+    reach=300,
+    again=0.0,
+    full=0,
+)
 
 
 class Searcher:
@@ -91,7 +111,10 @@ class Searcher:
             ratings = yield from self.whole.rate(plan, aim)
             walker = Walker(
                 narrow(self.model, self._shortlist(plan, ratings, step, width)),
-                len(self.model.names), self.archive, self.rng)
+                len(self.model.names),
+                self.archive,
+                self.rng,
+            )
             yield (len(self.model.to_clients) + 2 * width) * width + 200_000, 0
             before = best
             for kick in range(1 if fresh else T["kicks"]):

@@ -49,13 +49,17 @@ class Reporter:
     """Turns the archive into fronts in float64, and holds back the time that the last one needs."""
 
     def __init__(
-        self, run: Run, started: float, on_progress: Callable[[Progress], None] | None
+        self,
+        run: Run,
+        started: float,
+        on_progress: Callable[[Progress], None] | None,
+        earlier: Front | None,
     ) -> None:
         self.run, self.started, self.on_progress = run, started, on_progress
         self.reported = self.snapshot_due = started
         self.snapshot_of = -1
-        self.plans = 0
-        self.seeds: Front | None = None
+        self.known = [] if earlier is None else [earlier]  # no later front is worse than these
+        self.seeds_scored = False
 
     def report(self) -> None:
         run, now = self.run, time.monotonic()
@@ -94,9 +98,8 @@ class Reporter:
     def _front(self, size: int) -> Front:
         run = self.run
         instance, candidates = run.problem.instance, run.problem.candidates
-        if self.seeds is None:
-            self.seeds = score_exactly(instance, candidates[np.array(run.seeds)], run.crew)
-        fronts = [self.seeds]
-        if len(run.archive):
-            fronts.append(score_exactly(instance, candidates[run.archive.best(size)], run.crew))
-        return best_of(fronts, run.problem.objective)
+        plans = [run.archive.best(size), *([] if self.seeds_scored else run.seeds)]
+        self.seeds_scored = True
+        scored = score_exactly(instance, candidates[np.vstack(plans)], run.crew)
+        self.known = [best_of([scored, *self.known], run.problem.objective)]
+        return self.known[0]

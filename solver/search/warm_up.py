@@ -12,7 +12,7 @@ from solver.kernels.exchanges import DOMINANCE, TabuList, exchange
 from solver.kernels.sweep import Aim
 from solver.kernels.tables import Rules
 from solver.search.archive import Archive, Scored
-from solver.search.blocks import Crew
+from solver.search.crew import Crew
 from solver.search.focus import narrow
 from solver.search.model import Model, padded
 from solver.search.scoring import score_in_model

@@ -1,4 +1,4 @@
-"""Working through a large matrix a few rows at a time, on several threads."""
+"""The threads of one solve."""
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -6,14 +6,6 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
-
-_BLOCK_CELLS = 100_000
-
-
-def row_blocks(rows: int, columns: int) -> list[slice]:
-    """Slices of rows whose cells fit in a processor's cache."""
-    height = max(16, _BLOCK_CELLS // max(columns, 1))
-    return [slice(first, min(first + height, rows)) for first in range(0, rows, height)]
 
 
 class Crew:
