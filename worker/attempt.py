@@ -1,0 +1,108 @@
+"""One attempt at a job, in a process of its own."""
+
+import logging
+import threading
+import time
+from dataclasses import dataclass, field, fields
+
+from solver import NoPlanError, Notice, Progress, Result, solve
+from worker.lease import Lease, persistently
+from worker.record import Failure, Summary
+from worker.store import JobStore, UnknownJobError
+
+log = logging.getLogger(__name__)
+
+_RESUMED = Notice(
+    "resumed",
+    "The job's worker stopped, and another went on from the last saved front with the time that "
+    "was left. The same seed will not repeat this run exactly.",
+)
+_OUT_OF_MEMORY = Failure(
+    "out_of_memory",
+    "The worker ran out of memory. Try fewer threads or a smaller instance, or give it more.",
+)
+_INTERNAL = Failure(
+    "internal_error", "The solver failed unexpectedly. The worker's log has the place, by job id."
+)
+
+
+@dataclass
+class Host:
+    """What a worker hands down to the attempts that it forks."""
+
+    store: JobStore
+    threads: int
+    leaving: threading.Event = field(default_factory=threading.Event)
+
+
+host: Host | None = None
+
+
+def run_job(job_id: str, ticket: str) -> None:
+    """What RQ calls. It ends the job or hands it back, unless the ticket no longer counts."""
+    assert host is not None
+    lease = Lease(host.store, job_id, ticket)
+    if not lease.claim():
+        return
+    log.info("job started", extra={"job": job_id})
+    with lease:
+        try:
+            outcome = _attempt(host, lease)
+        except UnknownJobError:
+            outcome = None
+        except MemoryError:
+            outcome = "failed" if lease.fail(_OUT_OF_MEMORY) else None
+        except Exception:
+            log.exception("job broke", extra={"job": job_id})
+            outcome = "failed" if lease.fail(_INTERNAL) else None
+    log.info("job ended" if outcome else "job let go", extra={"job": job_id, "status": outcome})
+
+
+def _attempt(host: Host, lease: Lease) -> str | None:
+    """Solve, and store what came of it. Gives the job's new status, or None if it was refused."""
+    try:
+        result, resumed = _solve(host, lease)
+    except NoPlanError as error:
+        interrupted = error.code == "no_feasible_plan"
+        if interrupted and lease.stop_requested:
+            return "cancelled" if lease.cancel() else None
+        if interrupted and host.leaving.is_set():
+            return "queued" if lease.hand_back() else None
+        return "failed" if lease.fail(Failure(error.code, error.message)) else None
+    if result.stopped_by == "request" and not lease.stop_requested:
+        return "queued" if lease.hand_back() else None
+    summary = Summary(**{item.name: getattr(result, item.name) for item in fields(Summary)})
+    warnings = [*result.warnings, _RESUMED] if resumed else list(result.warnings)
+    return "succeeded" if lease.succeed(summary, warnings) else None
+
+
+def _solve(host: Host, lease: Lease) -> tuple[Result, bool]:
+    """Search from the last saved front for the time that is left. Also says if there was one."""
+    store, job_id, began = host.store, lease.job_id, time.monotonic()
+    record, settings, instance, saved = persistently(
+        lambda: (
+            store.record(job_id),
+            store.settings(job_id),
+            store.instance(job_id),
+            store.front(job_id),
+        )
+    )
+
+    def elapsed() -> float:
+        return record.elapsed + time.monotonic() - began
+
+    def note(progress: Progress) -> None:
+        fraction = min(max(progress.fraction, elapsed() / settings.time_limit), 1.0)
+        lease.note(Progress(fraction, elapsed(), progress.plans, progress.front))
+
+    def should_stop() -> bool:
+        return lease.stop_requested or lease.lost or host.leaving.is_set()
+
+    left = max(settings.time_limit - elapsed(), 1e-6)
+    rest = settings.model_copy(
+        update={"time_limit": left, "threads": settings.threads or host.threads}
+    )
+    result = solve(instance, rest, start_from=saved, on_progress=note, should_stop=should_stop)
+    unfinished = result.stopped_by == "request" and not lease.stop_requested
+    note(Progress(0.0 if unfinished else 1.0, 0.0, len(result.front), result.front))
+    return result, record.attempts > 1

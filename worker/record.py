@@ -1,0 +1,100 @@
+"""What is stored about a job, apart from its arrays."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any, Literal, cast
+
+import msgspec
+
+from solver.errors import Notice
+from solver.result import StopReason
+from solver.settings import Algorithm
+
+# Raise this only together with code that still reads every earlier format.
+FORMAT = 1
+
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+
+
+class NewerFormatError(Exception):
+    """A later release stored this job."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    code: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A result without its front."""
+
+    recommended: int
+    proven_optimal: bool
+    stopped_by: StopReason
+    algorithm: Algorithm
+    seed: int
+    threads: int
+    iterations: int
+    swaps: int
+
+
+@dataclass(frozen=True)
+class Record:
+    id: str
+    owner: str
+    name: str | None
+    status: Status
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    expires_at: datetime | None
+    fraction: float
+    elapsed: float  # seconds of the time limit that are used, over all attempts
+    plans: int
+    attempts: int
+    warnings: list[Notice]
+    columns: dict[str, dict[str, str]]
+    error: Failure | None
+    summary: Summary | None
+    fingerprint: str  # of the request, when it came with an idempotency key
+
+    @property
+    def ended(self) -> bool:
+        return self.finished_at is not None
+
+
+def read_record(job_id: str, stored: Mapping[Any, Any]) -> Record | None:
+    """The record in a job's hash, or None where there is no such hash."""
+    if not stored:
+        return None
+    if int(stored[b"format"]) > FORMAT:
+        raise NewerFormatError(job_id)
+
+    def moment(field: bytes) -> datetime | None:
+        return datetime.fromtimestamp(float(stored[field]), UTC) if field in stored else None
+
+    def parsed(field: bytes, kind: Any, absent: bytes = b"null") -> Any:
+        return msgspec.json.decode(stored.get(field, absent), type=kind)
+
+    return Record(
+        id=job_id,
+        owner=stored[b"owner"].decode(),
+        name=parsed(b"name", Any),
+        status=stored[b"status"].decode(),
+        created_at=cast(datetime, moment(b"created_at")),
+        started_at=moment(b"started_at"),
+        finished_at=moment(b"finished_at"),
+        expires_at=moment(b"expires_at"),
+        fraction=float(stored.get(b"fraction", 0)),
+        elapsed=float(stored.get(b"elapsed", 0)),
+        plans=int(stored.get(b"plans", 0)),
+        attempts=int(stored.get(b"attempts", 0)),
+        warnings=parsed(b"warnings", list[Notice]) + parsed(b"run_warnings", list[Notice], b"[]"),
+        columns=parsed(b"columns", Any),
+        error=parsed(b"error", Failure) if b"error" in stored else None,
+        summary=parsed(b"summary", Summary) if b"summary" in stored else None,
+        fingerprint=stored[b"fingerprint"].decode(),
+    )

@@ -1,0 +1,189 @@
+"""Jobs in Redis, as their owners use them: submit, read, list, stop, delete."""
+
+import hashlib
+import re
+import secrets
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import msgspec
+from redis import Redis, RedisError
+from redis.exceptions import OutOfMemoryError
+
+from solver.instance import Id, Instance
+from solver.result import Front
+from solver.settings import Settings
+from worker import codec, keys
+from worker.record import FORMAT, Record, Status, read_record
+from worker.transitions import Transitions
+
+_ID = re.compile("[0-9a-f]{32}")
+_STAGING_SECONDS = 600  # how long the input of a submission that broke off stays
+_FULL = 0.9  # of Redis's memory; the rest is for the results of jobs that it has accepted
+
+
+class UnknownJobError(Exception):
+    """There is no such job, or no longer."""
+
+
+class QueueFullError(Exception):
+    pass
+
+
+class StoreFullError(Exception):
+    pass
+
+
+class KeyReusedError(Exception):
+    """An idempotency key came again with another request."""
+
+
+@dataclass(frozen=True)
+class NewJob:
+    owner: str
+    name: str | None
+    instance: Instance
+    settings: Settings
+    columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    idempotency_key: str | None = None
+    fingerprint: str = ""  # of the request as it was sent
+
+
+@dataclass(frozen=True)
+class Page:
+    records: list[Record]
+    total: int
+    next_cursor: int | None
+
+
+def is_job_id(text: str) -> bool:
+    return _ID.fullmatch(text) is not None
+
+
+class JobStore:
+    def __init__(self, redis: Redis) -> None:
+        self.redis: Any = redis
+        self.transitions = Transitions(redis)
+
+    def submit(self, job: NewJob, max_queued: int, keep_seconds: float) -> Record:
+        """Store the input, then create the record and its queue entry in one step."""
+        marker = None
+        if job.idempotency_key is not None:
+            digest = hashlib.sha256(job.idempotency_key.encode()).hexdigest()
+            marker = keys.idempotency(job.owner, digest)
+        known = self.redis.get(marker) if marker else None
+        job_id = known.decode() if known else self._create(job, marker, max_queued, keep_seconds)
+        record = self.record(job_id)
+        if record.fingerprint != job.fingerprint:
+            raise KeyReusedError
+        return record
+
+    def _create(self, job: NewJob, marker: str | None, max_queued: int, keep: float) -> str:
+        memory = self.redis.info("memory")
+        needed = memory["used_memory"] + codec.stored_bytes(job.instance)
+        if 0 < _FULL * memory.get("maxmemory", 0) < needed:
+            raise StoreFullError
+        job_id = secrets.token_hex(16)
+        ticket, entry = self.transitions.new_ticket(job_id)
+        fields = {
+            "format": FORMAT,
+            "owner": job.owner,
+            "keep": keep,
+            "fingerprint": job.fingerprint,
+            "name": msgspec.json.encode(job.name),
+            "warnings": msgspec.json.encode(list(job.instance.warnings)),
+            "columns": msgspec.json.encode(job.columns),
+        }
+        options = {"new_ticket": ticket, "idempotency": marker, "max_queued": max_queued}
+        try:
+            options["staged"] = self._stage(job_id, job)
+            outcome: str = self.transitions.take("submit", job_id, options, fields, entry)
+        except OutOfMemoryError as error:
+            self._unstage(job_id)
+            raise StoreFullError from error
+        if outcome != job_id:
+            self._unstage(job_id)
+        if outcome == "queue full":
+            raise QueueFullError
+        if outcome == "input lost":
+            raise RedisError("the input went missing while it was being stored")
+        return outcome
+
+    def _stage(self, job_id: str, job: NewJob) -> int:
+        """Write the input under keys that expire unless a record claims them. Counts fields."""
+
+        def write(part: str, fields: codec.Fields) -> int:
+            with self.redis.pipeline() as both:
+                both.hset(keys.job(job_id, part), mapping=fields)
+                both.expire(keys.job(job_id, part), _STAGING_SECONDS).execute()
+            return len(fields)
+
+        settings = {"settings": job.settings.model_dump_json().encode()}
+        count = write(keys.INPUT, codec.encode_instance(job.instance) | settings)
+        return count + sum(write(keys.COLUMNS, part) for part in codec.encode_columns(job.instance))
+
+    def _unstage(self, job_id: str) -> None:
+        with suppress(RedisError):
+            self.redis.unlink(keys.job(job_id, keys.INPUT), keys.job(job_id, keys.COLUMNS))
+
+    def record(self, job_id: str) -> Record:
+        record = read_record(job_id, self.redis.hgetall(keys.job(job_id)))
+        if record is None:
+            raise UnknownJobError
+        return record
+
+    def page(self, owner: str, status: Status | None, limit: int, cursor: int | None) -> Page:
+        """An owner's jobs, newest first, from before `cursor`."""
+        index, top = keys.index(owner, status), "+inf" if cursor is None else f"({cursor}"
+        entries = self.redis.zrevrangebyscore(index, top, 0, 0, limit + 1, withscores=True)
+        ids = [job_id.decode() for job_id, _ in entries[:limit]]
+        with self.redis.pipeline(transaction=False) as reads:
+            for job_id in ids:
+                reads.hgetall(keys.job(job_id))
+            *hashes, total = reads.zcard(index).execute()
+        records = [record for record in map(read_record, ids, hashes) if record]
+        records = [record for record in records if status in (None, record.status)]
+        return Page(records, total, int(entries[limit - 1][1]) if entries[limit:] else None)
+
+    def stop(self, job_id: str) -> None:
+        self.transitions.take("stop", job_id, {})
+
+    def delete(self, job_id: str) -> None:
+        self.transitions.take("delete", job_id, {})
+
+    def front(self, job_id: str) -> Front | None:
+        """The final front, or the best that is saved so far."""
+        return codec.decode_front(self.redis.hgetall(keys.job(job_id, keys.FRONT)))
+
+    def facility_ids(self, job_id: str) -> list[Id]:
+        ids: list[Id] = msgspec.json.decode(self._fields(job_id, keys.INPUT, ["facility_ids"])[0])
+        return ids
+
+    def settings(self, job_id: str) -> Settings:
+        return Settings.model_validate_json(self._fields(job_id, keys.INPUT, ["settings"])[0])
+
+    def instance(self, job_id: str, facilities: Sequence[int] | None = None) -> Instance:
+        """The instance, or its part with only these facilities, which reads only their columns."""
+
+        def fetch(names: list[str]) -> list[bytes]:
+            return self._fields(job_id, keys.COLUMNS, names)
+
+        return codec.decode_instance(self._input(job_id), fetch, facilities)
+
+    def places(self, job_id: str) -> Instance:
+        """The instance without its matrices."""
+        return codec.decode_instance(self._input(job_id), None)
+
+    def _input(self, job_id: str) -> codec.Stored:
+        stored: codec.Stored = self.redis.hgetall(keys.job(job_id, keys.INPUT))
+        if not stored:
+            raise UnknownJobError
+        return stored
+
+    def _fields(self, job_id: str, part: str, names: list[str]) -> list[bytes]:
+        values: list[bytes] = self.redis.hmget(keys.job(job_id, part), names)
+        if None in values:
+            raise UnknownJobError
+        return values

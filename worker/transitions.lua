@@ -1,0 +1,222 @@
+-- Every change in a job's life, each as one atomic step on Redis's own clock.
+--
+-- A *ticket* is the job's entry in RQ. The record names the one ticket that counts, so an attempt
+-- that holds any other can write nothing. Each step is safe to repeat when its reply is lost.
+--
+-- transitions.py defines the constants in capitals. ARGV is the step's name, the job's id, its
+-- options as JSON, then runs of fields and values, each run led by its length.
+
+local step, id, options = ARGV[1], ARGV[2], cjson.decode(ARGV[3])
+local key = JOB .. id
+local clock = redis.call('TIME')
+local now = clock[1] + clock[2] / 1e6
+
+local runs, at = {}, 4
+while at <= #ARGV do
+  runs[#runs + 1] = {unpack(ARGV, at + 1, at + ARGV[at])}
+  at = at + ARGV[at] + 1
+end
+
+local function get(field) return redis.call('HGET', key, field) end
+local function set(...) redis.call('HSET', key, ...) end
+local function stamp(seconds) return string.format('%.6f', seconds) end
+
+local function write(target, fields)
+  if #fields > 0 then redis.call('HSET', target, unpack(fields)) end
+end
+
+-- A full Redis lets a script go on once it has written. So a step that must work even then, to
+-- end or remove a job, begins with a removal.
+local function release()
+  redis.call('ZREM', LEASES, id)
+  redis.call('HDEL', WAITING, id)
+end
+
+local function enter(status)
+  local index = INDEX .. get('owner') .. ':'
+  redis.call('ZREM', index .. get('status'), id)
+  redis.call('ZADD', index .. status, get('sequence'), id)
+  set('status', status)
+end
+
+local function void_ticket()
+  local ticket = get('ticket')
+  redis.call('LREM', RQ_QUEUE, 0, ticket)
+  redis.call('LREM', RQ_TAKEN, 0, ticket)
+  redis.call('DEL', RQ_JOB .. ticket)
+end
+
+local function issue_ticket(fields, push)
+  set('ticket', options.new_ticket)
+  write(RQ_JOB .. options.new_ticket, fields)
+  redis.call('SADD', RQ_QUEUES, RQ_QUEUE)
+  redis.call(push, RQ_QUEUE, options.new_ticket)
+  redis.call('HSET', WAITING, id, options.new_ticket)
+  enter('queued')
+end
+
+local function observe(name, seconds)
+  local bucket = 'inf'
+  for k = #BUCKETS, 1, -1 do
+    if seconds <= tonumber(BUCKETS[k]) then bucket = BUCKETS[k] end
+  end
+  redis.call('HINCRBY', TOTALS, name .. ':' .. bucket, 1)
+  redis.call('HINCRBYFLOAT', TOTALS, name .. ':sum', stamp(seconds))
+end
+
+local function job_keys()
+  return {key, key .. INPUT, key .. COLUMNS, key .. FRONT, get('idempotency') or nil}
+end
+
+local function conclude(status)
+  local expires = now + get('keep')
+  enter(status)
+  set('finished_at', stamp(now), 'expires_at', stamp(expires))
+  for _, name in ipairs(job_keys()) do
+    redis.call('PEXPIREAT', name, string.format('%.0f', expires * 1000))
+  end
+  redis.call('ZADD', EXPIRY, expires, get('owner') .. ':' .. status .. ':' .. id)
+  redis.call('HINCRBY', TOTALS, status, 1)
+  if get('started_at') then observe('run', now - get('started_at')) end
+  redis.call('PUBLISH', ENDED, id)
+end
+
+local function held()
+  return get('status') == 'running' and get('ticket') == options.ticket
+end
+
+local function save()
+  write(key, runs[1])
+  write(key .. FRONT, runs[2])
+end
+
+-- Whether a queued job's ticket left the queue a while ago, and yet no worker has claimed it.
+local function long_missing()
+  local ticket = get('ticket')
+  if redis.call('LPOS', RQ_QUEUE, ticket) then return false end
+  if get('missing') ~= ticket then set('missing', ticket, 'missing_since', stamp(now)) end
+  return now - get('missing_since') > LEASE / 2
+end
+
+local steps = {}
+
+-- Gives the job's id, an earlier job's for a known idempotency key, or why there is no job.
+function steps.submit()
+  if get('status') then return id end
+  local earlier = options.idempotency and redis.call('GET', options.idempotency)
+  if earlier and redis.call('EXISTS', JOB .. earlier) == 1 then return earlier end
+  if redis.call('HLEN', WAITING) >= options.max_queued then return 'queue full' end
+  if redis.call('HLEN', key .. INPUT) + redis.call('HLEN', key .. COLUMNS) ~= options.staged then
+    return 'input lost'
+  end
+  write(key, runs[1])
+  set('status', 'queued', 'created_at', stamp(now), 'sequence', redis.call('INCR', SEQUENCE))
+  redis.call('PERSIST', key .. INPUT)
+  redis.call('PERSIST', key .. COLUMNS)
+  if options.idempotency then
+    redis.call('SET', options.idempotency, id)
+    set('idempotency', options.idempotency)
+  end
+  redis.call('ZADD', INDEX .. get('owner') .. ':all', get('sequence'), id)
+  redis.call('HINCRBY', TOTALS, 'submitted', 1)
+  issue_ticket(runs[2], 'RPUSH')
+  return id
+end
+
+function steps.claim()
+  if held() then return 1 end
+  if get('status') ~= 'queued' or get('ticket') ~= options.ticket then return 0 end
+  release()
+  redis.call('ZADD', LEASES, now + LEASE, id)
+  enter('running')
+  redis.call('HINCRBY', key, 'attempts', 1)
+  if not get('started_at') then
+    set('started_at', stamp(now))
+    observe('wait', now - get('created_at'))
+  end
+  return 1
+end
+
+-- Gives 0 to an attempt that no longer counts, 2 when it is asked to stop, else 1.
+function steps.beat()
+  if not held() then return 0 end
+  release()
+  redis.call('ZADD', LEASES, now + LEASE, id)
+  save()
+  return get('stop') and 2 or 1
+end
+
+function steps.finish()
+  if not held() then return 0 end
+  release()
+  save()
+  conclude(options.status)
+  return 1
+end
+
+function steps.hand_back()
+  if not held() then return 0 end
+  release()
+  save()
+  issue_ticket(runs[3], 'LPUSH')
+  return 1
+end
+
+-- Queue again a job whose attempt or ticket is lost. With a `ticket` its worker saw it die.
+function steps.recover()
+  local status = get('status')
+  if status ~= 'queued' and status ~= 'running' then return release() end
+  if options.ticket then
+    if get('ticket') ~= options.ticket then return end
+  elseif status == 'running' then
+    if tonumber(redis.call('ZSCORE', LEASES, id)) > now then return end
+  elseif not long_missing() then
+    return
+  end
+  release()
+  void_ticket()
+  local blamed = status == 'running' and options.max_crashes
+  if blamed and redis.call('HINCRBY', key, 'crashes', 1) >= options.max_crashes then
+    write(key, runs[2])
+    conclude('failed')
+    return 'failed'
+  end
+  redis.call('HINCRBY', TOTALS, 'recovered', 1)
+  issue_ticket(runs[1], 'LPUSH')
+  return 'queued'
+end
+
+function steps.stop()
+  if get('status') == 'queued' then
+    release()
+    void_ticket()
+    conclude('cancelled')
+  elseif get('status') == 'running' then
+    redis.call('HDEL', key, 'status')
+    set('status', 'running', 'stop', 1)
+  end
+end
+
+function steps.delete()
+  local status, owner = get('status'), get('owner')
+  if not status then return end
+  release()
+  if status == 'queued' then void_ticket() end
+  redis.call('ZREM', INDEX .. owner .. ':all', id)
+  redis.call('ZREM', INDEX .. owner .. ':' .. status, id)
+  redis.call('ZREM', EXPIRY, owner .. ':' .. status .. ':' .. id)
+  redis.call('UNLINK', unpack(job_keys()))
+  redis.call('PUBLISH', ENDED, id)
+end
+
+-- Redis removes an expired job's own keys. This takes it out of the lists.
+function steps.forget_expired()
+  for _, entry in ipairs(redis.call('ZRANGEBYSCORE', EXPIRY, 0, now, 'LIMIT', 0, 2000)) do
+    local owner, status, expired = string.match(entry, '(.*):(.*):(.*)')
+    redis.call('ZREM', INDEX .. owner .. ':all', expired)
+    redis.call('ZREM', INDEX .. owner .. ':' .. status, expired)
+    redis.call('ZREM', EXPIRY, entry)
+  end
+end
+
+return steps[step]()
