@@ -1,0 +1,89 @@
+"""The FastAPI application. It validates, queues and reads; it never searches."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from importlib.metadata import version
+
+from fastapi import FastAPI
+from fastapi.concurrency import run_in_threadpool
+from fastapi.middleware.cors import CORSMiddleware
+from fastapi_offline import FastAPIOffline
+from redis import RedisError
+
+from service.config import Config
+from service.http.context import Parts
+from service.http.guards import Guard
+from service.http.openapi import complete_schema
+from service.http.problems import answer_with_problems
+from service.routes import fronts, jobs, operations, solve
+from service.routes.page import serve_page
+from worker.connection import connect, risky_settings
+from worker.store import JobStore
+from worker.upkeep import sweep
+from worker.watcher import JobWatcher
+
+log = logging.getLogger(__name__)
+
+_SWEEP_SECONDS = 2
+_DESCRIPTION = """Where to put facilities that nobody wants nearby.
+
+A *client* is a place to protect, and a *facility* a candidate site. A *plan* opens `p`
+facilities. The *front* holds the plans that no other beats in both `distance` (from the clients)
+and `dispersion` (from each other). Send `POST /solve`, then read `GET /jobs/{id}?wait=60`.
+"""
+
+
+def create_app(config: Config, redis_url: str) -> FastAPI:
+    app = FastAPIOffline(
+        title="biopm",
+        version=version("biopm"),
+        description=_DESCRIPTION,
+        redoc_url=None,
+        swagger_ui_parameters={"validatorUrl": None},
+        generate_unique_id_function=lambda route: route.name,
+        lifespan=_lifespan,
+    )
+    app.state.parts = Parts(config, JobStore(connect(redis_url)), JobWatcher(redis_url))
+    for routes in (solve, jobs, fronts, operations):
+        app.include_router(routes.router)
+    serve_page(app)
+    answer_with_problems(app)
+    complete_schema(app, needs_key=bool(config.api_keys))
+    app.add_middleware(Guard, origins=config.cors_origins)
+    if config.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=config.cors_origins,
+            allow_methods=["GET", "POST", "DELETE"],
+            allow_headers=["Authorization", "Content-Encoding", "Idempotency-Key"],
+            expose_headers=["Content-Disposition", "Location", "Retry-After"],
+        )
+    return app
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    parts: Parts = app.state.parts
+    async with asyncio.TaskGroup() as group:
+        chores = [
+            group.create_task(parts.watcher.listen()),
+            group.create_task(_keep_up(parts.store)),
+        ]
+        yield
+        for chore in chores:
+            chore.cancel()
+    await parts.watcher.redis.aclose()
+
+
+async def _keep_up(store: JobStore) -> None:
+    """Sweep as the workers do, so that statuses stay true when none of them is left."""
+    checked = False
+    while True:
+        with suppress(RedisError):
+            await run_in_threadpool(sweep, store)
+            for risk in [] if checked else await run_in_threadpool(risky_settings, store.redis):
+                log.warning(risk)
+            checked = True
+        await asyncio.sleep(_SWEEP_SECONDS)

@@ -1,0 +1,79 @@
+"""A server's options. Each is also an environment variable: `BIOPM_` and its name in capitals."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+from platformdirs import user_data_path
+from pydantic import BeforeValidator, Field, SecretStr, ValidationError, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from service.errors import UserError
+from service.limits import Limits
+from solver.memory import usable_cores
+
+
+def _split(given: Any) -> Any:
+    if not isinstance(given, str):
+        return given
+    items = [item.strip() for item in given.split(",") if item.strip()]
+    if given and not items:
+        raise ValueError("must list something, or be empty")
+    return items
+
+
+class Config(BaseSettings, Limits):
+    model_config = SettingsConfigDict(env_prefix="BIOPM_", env_ignore_empty=True)
+
+    host: str = Field(default="127.0.0.1", description="The address to listen on.")
+    port: int = Field(default=8000, ge=0, le=65535, description="The port to listen on.")
+    redis_url: str | None = Field(
+        default=None, repr=False, description="A Redis to use in place of the embedded server."
+    )
+    workers: int | None = Field(
+        default=None, ge=0, description="Workers to start: by default 1, or 0 with a Redis URL."
+    )
+    threads: int | None = Field(
+        default=None, ge=1, description="Threads for a job that names none: by default all cores."
+    )
+    data_dir: Path = Field(
+        default_factory=lambda: user_data_path("biopm"),
+        description="Where the embedded server keeps its data.",
+    )
+    retention_seconds: float = Field(
+        default=7 * 86_400, gt=0, le=1e9, description="How long a job is kept once it has ended."
+    )
+    api_keys: Annotated[list[SecretStr], NoDecode, BeforeValidator(_split)] = Field(
+        default=[], description="Comma-separated keys. With any, each job needs one."
+    )
+    cors_origins: Annotated[list[str], NoDecode, BeforeValidator(_split)] = Field(
+        default=[], description="Comma-separated origins of other sites that may call the API."
+    )
+
+    @field_validator("redis_url")
+    @classmethod
+    def _known_scheme(cls, url: str | None) -> str | None:
+        if url is not None and not url.startswith(("redis://", "rediss://", "unix://")):
+            raise ValueError("must start with redis://, rediss:// or unix://")
+        return url
+
+    @field_validator("cors_origins")
+    @classmethod
+    def _without_slash(cls, origins: list[str]) -> list[str]:
+        return [origin.rstrip("/") for origin in origins]
+
+    def threads_each(self, workers: int) -> int:
+        """The threads for each of so many workers on this machine."""
+        return self.threads or min(max(1, usable_cores() // max(workers, 1)), self.max_threads)
+
+
+def load_config(flags: Mapping[str, Any]) -> Config:
+    """The options from the flags that were given, else from the environment."""
+    given = {name: value for name, value in flags.items() if value is not None}
+    try:
+        return Config(**given)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        name = str(fault["loc"][0])
+        source = f"--{name.replace('_', '-')}" if name in given else f"BIOPM_{name.upper()}"
+        raise UserError(f"{source}: {fault['msg'].removeprefix('Value error, ')}.") from None

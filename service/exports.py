@@ -1,0 +1,101 @@
+"""Fronts and plans for spreadsheets and GIS programs."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from service.schemas.plans import PlanDetail, Site
+from solver.arrays import Ints
+from solver.instance import Id
+from solver.result import Front
+from solver.selection import knee
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+
+
+class NotGeographicError(Exception):
+    """The plan has no longitudes and latitudes, which is all that GeoJSON may hold."""
+
+
+def front_csv(front: Front | None, ids: Sequence[Id], indices: Ints | None = None) -> bytes:
+    """A row for each plan, or for those at `indices`, and a column for each open facility."""
+    header = ["index", "distance", "dispersion", "recommended"]
+    if front is None:
+        return _csv([header])
+    names, recommended = np.array([_as_text(name) for name in ids], dtype=object), knee(front)
+
+    def rows() -> Iterator[list[Any]]:
+        yield header + [f"facility_{k + 1}" for k in range(front.facilities.shape[1])]
+        for index in range(len(front)) if indices is None else indices.tolist():
+            dispersion = None if front.dispersion is None else float(front.dispersion[index])
+            marked = "yes" if index == recommended else "no"
+            values = [index, float(front.distance[index]), dispersion, marked]
+            yield values + names[front.facilities[index]].tolist()
+
+    return _csv(rows())
+
+
+def plan_csv(plan: PlanDetail) -> bytes:
+    """A row for each open facility."""
+    axes = ("lon", "lat") if plan.geographic else ("x", "y")
+    rows = [
+        {"id": site.id}
+        | dict(zip(axes, site.coordinates or (), strict=False))
+        | _columns(site, plan)
+        for site in plan.sites
+    ]
+    return _csv([rows[0], *(map(_as_text, row.values()) for row in rows)])
+
+
+def plan_geojson(plan: PlanDetail) -> dict[str, Any]:
+    """An RFC 7946 FeatureCollection with a point for each open facility."""
+    if plan.sites[0].coordinates is None:
+        raise NotGeographicError(
+            "This job's facilities have no coordinates, so there is nothing to put on a map. "
+            "Use the CSV, or solve again with `lon` and `lat` for the facilities."
+        )
+    if not plan.geographic:
+        raise NotGeographicError(
+            "This job's coordinates are planar x and y, but GeoJSON holds only longitude and "
+            "latitude. Use the CSV, which has x and y, and give it your projection in the GIS."
+        )
+    features = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": site.coordinates},
+            "properties": _columns(site, plan),
+        }
+        for site in plan.sites
+    ]
+    return {"type": "FeatureCollection", "features": features}
+
+
+def _columns(site: Site, plan: PlanDetail) -> dict[str, Any]:
+    other = site.nearest_facility
+    return {
+        "id": site.id,
+        "group": site.group,
+        "nearest_client": site.nearest_client.id,
+        "nearest_client_distance": site.nearest_client.distance,
+        "nearest_facility": other and other.id,
+        "nearest_facility_distance": other and other.distance,
+        "clients": site.clients,
+        "weight": site.weight,
+        "unit": plan.unit if other is None or plan.unit == plan.facility_unit else None,
+    }
+
+
+def _as_text(value: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    is_formula = isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS)
+    return f"'{value}" if is_formula else value
+
+
+def _csv(rows: Iterable[Iterable[Any]]) -> bytes:
+    """UTF-8 with the byte-order mark that Excel needs. Text is quoted, so `;` cannot split it."""
+    text = io.StringIO()
+    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
+    return text.getvalue().encode("utf-8-sig")

@@ -1,0 +1,1 @@
+"""What all routes share: guards, problem documents, request bodies and the schema."""

@@ -1,0 +1,86 @@
+"""Every error as an RFC 9457 problem document."""
+
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+from typing import Any
+
+import msgspec
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from redis import RedisError
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from service.exports import NotGeographicError
+from service.limits import TooLargeError
+from solver.errors import Fault, InputError
+from worker.record import NewerFormatError
+from worker.store import KeyReusedError, QueueFullError, StoreFullError, UnknownJobError
+
+MEDIA_TYPE = "application/problem+json"
+
+_RETRY_SECONDS = {429: 5, 503: 2}
+_FIXED: dict[type[Exception], tuple[int, str]] = {
+    UnknownJobError: (404, "There is no such job. It may have been deleted, or have expired."),
+    NewerFormatError: (409, "A later release of biopm stored this job. Upgrade this server."),
+    KeyReusedError: (
+        422,
+        "This Idempotency-Key was used for a different request. Send a new key with a new request.",
+    ),
+    QueueFullError: (
+        429,
+        "The queue is full, and the job was not accepted. Try again later, add workers, or raise "
+        "BIOPM_MAX_QUEUED.",
+    ),
+    StoreFullError: (
+        503,
+        "Redis is full, and the job was not accepted. Delete old jobs, or raise its `maxmemory`.",
+    ),
+    RedisError: (503, "Redis is not answering. Accepted jobs are kept. Try again shortly."),
+    MemoryError: (413, "The server has too little memory for this request. Send a smaller one."),
+    ClientDisconnect: (400, "The connection closed before the whole request had arrived."),
+}
+
+
+def problem(
+    status: int, detail: str, faults: Sequence[Fault] = (), headers: Mapping[str, str] | None = None
+) -> Response:
+    title = HTTPStatus(status).phrase
+    body: dict[str, Any] = {
+        "type": "about:blank",
+        "title": title,
+        "status": status,
+        "detail": detail,
+    }
+    if faults:
+        body["errors"] = faults
+    retry = {"Retry-After": str(_RETRY_SECONDS[status])} if status in _RETRY_SECONDS else {}
+    return Response(msgspec.json.encode(body), status, {**retry, **(headers or {})}, MEDIA_TYPE)
+
+
+def explain(faults: Sequence[Fault]) -> str:
+    """The first fault with its place, and how many follow."""
+    place = ".".join(map(str, faults[0].loc))
+    more = f" ({len(faults) - 1} more in `errors`.)" if faults[1:] else ""
+    return f"{place}: {faults[0].msg}{more}" if place else faults[0].msg + more
+
+
+async def _answer(_: Request, error: Exception) -> Response:
+    match error:
+        case InputError(faults=faults):
+            return problem(
+                413 if isinstance(error, TooLargeError) else 422, explain(faults), faults
+            )
+        case RequestValidationError():
+            found = [Fault(tuple(item["loc"]), item["msg"]) for item in error.errors()]
+            return problem(422, explain(found), found)
+        case HTTPException():
+            return problem(error.status_code, error.detail, headers=error.headers)
+        case NotGeographicError():
+            return problem(409, str(error))
+    return problem(*next(reply for kind, reply in _FIXED.items() if isinstance(error, kind)))
+
+
+def answer_with_problems(app: FastAPI) -> None:
+    for kind in (InputError, RequestValidationError, HTTPException, NotGeographicError, *_FIXED):
+        app.add_exception_handler(kind, _answer)

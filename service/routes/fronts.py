@@ -1,0 +1,102 @@
+"""A job's front, its plans in detail, and its places."""
+
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, HTTPException, Path, Query, Response
+
+from service.documents import front_document
+from service.exports import front_csv, plan_csv, plan_geojson
+from service.http.context import OwnJob, Server, json_reply
+from service.http.openapi import problems
+from service.plans import describe
+from service.schemas.plans import Places, PlanDetail
+from service.schemas.replies import Front
+from solver.arrays import Floats
+from solver.selection import spread
+
+router = APIRouter(prefix="/jobs/{id}", tags=["fronts"], responses=problems(401, 404, 422, 503))
+
+_CSV: dict[str, Any] = {"text/csv": {"schema": {"type": "string"}}}
+_GEOJSON = "application/geo+json"
+
+
+@router.get("/front", response_model=Front, responses={200: {"content": _CSV}})
+async def get_front(
+    parts: Server,
+    record: OwnJob,
+    max_plans: Annotated[
+        int | None,
+        Query(ge=1, description="Pick so many well-spread plans, the ends and the knee first."),
+    ] = None,
+    format: Annotated[Literal["json", "csv"], Query(description="The reply's format.")] = "json",
+) -> Response:
+    """The front, or while the job runs the best so far, with how often each facility is on it."""
+
+    def reply() -> Response:
+        front, ids = parts.store.front(record.id), parts.store.facility_ids(record.id)
+        indices = spread(front, max_plans) if front and max_plans else None
+        if format == "csv":
+            return _download(_csv(front_csv(front, ids, indices)), f"front-{record.id[:8]}.csv")
+        return json_reply(front_document(front, ids, indices, record.ended))
+
+    return await parts.about(record, reply)
+
+
+@router.get(
+    "/plans/{index}",
+    response_model=PlanDetail,
+    responses={
+        200: {"content": _CSV | {_GEOJSON: {"schema": {"type": "object"}}}},
+        **problems(409),
+    },
+)
+def get_plan(
+    parts: Server,
+    record: OwnJob,
+    index: Annotated[int, Path(description="The plan's place on the front, from 0.")],
+    format: Annotated[
+        Literal["json", "csv", "geojson"],
+        Query(description="The reply's format. GeoJSON needs longitudes and latitudes."),
+    ] = "json",
+) -> Response:
+    """One plan in detail. While the job runs, indices change as the front grows."""
+    front = parts.store.front(record.id)
+    if front is None:
+        raise HTTPException(404, f"The job has no plans: its status is {record.status}.")
+    if not 0 <= index < len(front):
+        raise HTTPException(404, f"The front's plans are numbered from 0 to {len(front) - 1}.")
+    opened = parts.store.instance(record.id, front.facilities[index].tolist())
+    plan, name = describe(opened, range(opened.p), front, index), f"plan-{record.id[:8]}-{index}"
+    if format == "csv":
+        return _download(_csv(plan_csv(plan)), f"{name}.csv")
+    if format == "geojson":
+        return _download(json_reply(plan_geojson(plan), media_type=_GEOJSON), f"{name}.geojson")
+    return json_reply(plan.model_dump())
+
+
+@router.get("/places", response_model=Places)
+def get_places(parts: Server, record: OwnJob) -> Response:
+    """The job's clients and facilities as they were read."""
+    instance = parts.store.places(record.id)
+
+    def listed(ids: Any, points: Floats | None, weights: Floats | None) -> dict[str, Any]:
+        arrays = {"coordinates": points, "weights": weights}
+        return {"ids": ids} | {k: None if v is None else v.tolist() for k, v in arrays.items()}
+
+    return json_reply(
+        {
+            "p": instance.p,
+            "geographic": instance.geographic,
+            "clients": listed(instance.client_ids, instance.client_points, instance.weights),
+            "facilities": listed(instance.facility_ids, instance.facility_points, None),
+        }
+    )
+
+
+def _csv(content: bytes) -> Response:
+    return Response(content, media_type="text/csv")
+
+
+def _download(reply: Response, filename: str) -> Response:
+    reply.headers["Content-Disposition"] = f'attachment; filename="{filename}"'
+    return reply

@@ -1,0 +1,188 @@
+"""The shapes of replies."""
+
+from datetime import datetime
+from typing import Annotated
+
+from pydantic import BaseModel, Field
+
+from solver.instance import Id
+from solver.result import StopReason
+from solver.settings import Algorithm
+from worker.record import Status
+
+Distance = Annotated[
+    float,
+    Field(description="Each client's weight times its distance to the nearest facility, summed."),
+]
+Dispersion = Annotated[
+    float | None,
+    Field(
+        description="Each open facility's distance to its nearest open neighbour, summed. Null "
+        "without facility distances."
+    ),
+]
+Opened = Annotated[list[Id], Field(description="The ids of the open facilities, in input order.")]
+Location = Annotated[
+    list[str | int], Field(description="The path to the field, or the name of the file's field.")
+]
+
+
+class Notice(BaseModel):
+    """Something that was accepted but deserves a look."""
+
+    code: str = Field(description="A stable name for the kind of warning.")
+    message: str = Field(description="What was noticed, and what was done about it.")
+    loc: Location
+
+
+Warnings = Annotated[list[Notice], Field(description="What deserves a look.")]
+
+
+class Plan(BaseModel):
+    """A plan on the front."""
+
+    distance: Distance
+    dispersion: Dispersion
+    facilities: Opened
+    index: int | None = Field(
+        default=None, description="Its place in the whole front. Given only with `max_plans`."
+    )
+
+
+class Frequency(BaseModel):
+    """How often a facility appears on the whole front."""
+
+    facility: Id = Field(description="The facility's id.")
+    plans: int = Field(description="The number of plans that open it.")
+    share: float = Field(description="The same as a share of all plans, 0 to 1.")
+
+
+Frequencies = Annotated[
+    list[Frequency], Field(description="The facilities that appear on the front, commonest first.")
+]
+
+
+class Front(BaseModel):
+    """A job's front, or the best so far."""
+
+    front: list[Plan] = Field(description="By falling distance. Empty until there is a plan.")
+    size: int = Field(description="The number of plans on the whole front.")
+    recommended: int | None = Field(description="The index of the knee on the whole front.")
+    final: bool = Field(description="Whether the job has ended, so that indices stay as they are.")
+    frequency: Frequencies
+
+
+class Result(BaseModel):
+    """What a job found."""
+
+    front: list[Plan] = Field(
+        description="Mutually non-dominated plans by falling distance, one for each point."
+    )
+    recommended: int = Field(description="The index of the plan that gives up least of both.")
+    proven_optimal: bool = Field(description="Whether enumeration proved this the whole front.")
+    stopped_by: StopReason = Field(description="What ended the search.")
+    algorithm: Algorithm = Field(description="The algorithm that ran.")
+    seed: int = Field(description="The seed that was used.")
+    threads: int = Field(description="The threads that were used.")
+    iterations: int = Field(description="Rounds done, as `max_iterations` counts them.")
+    swaps: int = Field(description="The number of swaps that were scored.")
+    frequency: Frequencies
+
+
+class Progress(BaseModel):
+    """How far a job has come."""
+
+    fraction: float = Field(description="From 0 to 1.")
+    elapsed: float = Field(description="Seconds of the time limit that are used.")
+    plans: int = Field(description="Plans on the front so far.")
+
+
+class JobError(BaseModel):
+    """Why a job failed."""
+
+    code: str = Field(
+        description="`infeasible`, `no_feasible_plan`, `worker_crashed`, `out_of_memory` or "
+        "`internal_error`."
+    )
+    message: str = Field(description="The cause, and what to try.")
+
+
+class Job(BaseModel):
+    """A request to solve, and what has become of it."""
+
+    id: str = Field(description="Unguessable, and so safe to share as a link.")
+    name: str | None = Field(description="The label that it was given.")
+    status: Status = Field(description="It ends as `succeeded`, `failed` or `cancelled`.")
+    created_at: datetime = Field(description="When it was accepted.")
+    started_at: datetime | None = Field(description="When a worker first took it.")
+    finished_at: datetime | None = Field(description="When it ended.")
+    expires_at: datetime | None = Field(description="When it will be removed. Set once it ends.")
+    attempts: int = Field(description="How many times a worker has taken it.")
+    progress: Progress = Field(description="How far it has come.")
+    warnings: Warnings
+    columns: dict[str, dict[str, str]] = Field(
+        description="For each uploaded table, the column that was used for each role."
+    )
+    error: JobError | None = Field(description="Set when the job has failed.")
+    result: Result | None = Field(description="Null until the job has succeeded, and in lists.")
+
+
+class JobList(BaseModel):
+    """A page of jobs."""
+
+    jobs: list[Job] = Field(description="Newest first, without results.")
+    total: int = Field(description="The number of jobs on all pages.")
+    next_cursor: int | None = Field(description="The `cursor` of the next page, if there is one.")
+
+
+class Violation(BaseModel):
+    """A rule that a plan breaks."""
+
+    rule: str = Field(description="`p`, or the name of the constraint.")
+    message: str = Field(description="How it is broken.")
+    facilities: list[Id] = Field(description="The facilities concerned.")
+
+
+class ScoredPlan(BaseModel):
+    """A planner's own plan."""
+
+    distance: Distance
+    dispersion: Dispersion
+    violations: list[Violation] = Field(description="Empty when the plan keeps every rule.")
+
+
+class Scores(BaseModel):
+    """The plans, scored."""
+
+    plans: list[ScoredPlan] = Field(description="In the order they were sent.")
+    warnings: Warnings
+
+
+class Health(BaseModel):
+    """The process lives."""
+
+    status: str = Field(description="Always `ok`.")
+
+
+class Readiness(BaseModel):
+    """Redis answers and a worker is there."""
+
+    status: str = Field(description="Always `ready`.")
+    workers: int = Field(description="The workers that were heard from in the last few seconds.")
+
+
+class Fault(BaseModel):
+    """One thing wrong with the input."""
+
+    loc: Location
+    msg: str = Field(description="The cause and the remedy.")
+
+
+class Problem(BaseModel):
+    """An RFC 9457 problem document."""
+
+    type: str = Field(description="Always `about:blank`: the status says what kind it is.")
+    title: str = Field(description="The status in words.")
+    status: int = Field(description="The HTTP status.")
+    detail: str = Field(description="The cause, the place and the remedy.")
+    errors: list[Fault] | None = Field(default=None, description="For bad input, each fault.")
