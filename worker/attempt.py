@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 
 from solver import NoPlanError, Notice, Progress, Result, solve
 from worker.lease import Lease, persistently
@@ -71,9 +71,8 @@ def _attempt(host: Host, lease: Lease) -> str | None:
         return "failed" if lease.fail(Failure(error.code, error.message)) else None
     if result.stopped_by == "request" and not lease.stop_requested:
         return "queued" if lease.hand_back() else None
-    summary = Summary(**{item.name: getattr(result, item.name) for item in fields(Summary)})
     warnings = [*result.warnings, _RESUMED] if resumed else list(result.warnings)
-    return "succeeded" if lease.succeed(summary, warnings) else None
+    return "succeeded" if lease.succeed(Summary.of(result), warnings) else None
 
 
 def _solve(host: Host, lease: Lease) -> tuple[Result, bool]:

@@ -3,9 +3,7 @@
 import fcntl
 import logging
 import os
-import secrets
 import signal
-import socket
 import threading
 import time
 from collections.abc import Callable
@@ -41,7 +39,7 @@ def work(redis_url: str, threads: int) -> None:
     log.info("worker compiling")
     _compile()
     attempt.host = host = attempt.Host(JobStore(connect(redis_url, patient=True)), threads)
-    name = f"{socket.gethostname()}:{os.getpid()}:{secrets.token_hex(4)}"
+    name = upkeep.worker_name()
     log.info("worker ready", extra={"worker": name, "threads": threads})
     while not host.leaving.is_set():
         with suppress(RedisError, StopRequested):

@@ -1,14 +1,14 @@
 """What is stored about a job, apart from its arrays."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import UTC, datetime
 from typing import Any, Literal, cast
 
 import msgspec
 
 from solver.errors import Notice
-from solver.result import StopReason
+from solver.result import Result, StopReason
 from solver.settings import Algorithm
 
 # Raise this only together with code that still reads every earlier format.
@@ -39,6 +39,10 @@ class Summary:
     threads: int
     iterations: int
     swaps: int
+
+    @classmethod
+    def of(cls, result: Result) -> "Summary":
+        return cls(**{field.name: getattr(result, field.name) for field in fields(cls)})
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,17 @@
 """Finding jobs whose worker died, and keeping count. Workers and the API all take part."""
 
 import logging
+import os
+import secrets
+import socket
 from dataclasses import dataclass
 from typing import Any
 
 import msgspec
+from redis import RedisError
 
 from worker import keys
+from worker.connection import connect
 from worker.record import Failure
 from worker.store import JobStore
 from worker.transitions import BUCKETS, LEASE_SECONDS
@@ -52,6 +57,19 @@ def recover(store: JobStore, job_id: str, ticket: str | None = None, blame: bool
     failure = {"error": msgspec.json.encode(_CRASHED)}
     if status := store.transitions.take("recover", job_id, options, entry, failure):
         log.warning("job recovered", extra={"job": job_id, "status": status})
+
+
+def worker_name() -> str:
+    return f"{socket.gethostname()}:{os.getpid()}:{secrets.token_hex(4)}"
+
+
+def is_worker_here(redis_url: str) -> bool:
+    """Whether a worker on this host, or in this container, is alive."""
+    try:
+        names = live_workers(JobStore(connect(redis_url)))
+    except RedisError:
+        return False
+    return any(name.startswith(f"{socket.gethostname()}:") for name in names)
 
 
 def announce(store: JobStore, worker: str) -> None:

@@ -25,13 +25,20 @@ def _run(arguments: Namespace) -> None:
 
     from service.config import load_config
 
-    config = load_config({k: v for k, v in vars(arguments).items() if k != "command"})
+    config = load_config(
+        {k: v for k, v in vars(arguments).items() if k not in ("command", "check")}
+    )
     if arguments.command == "serve":
         from service.stack.serve import serve
 
         serve(config)
     elif config.redis_url is None:
         raise UserError("A worker needs --redis-url, or BIOPM_REDIS_URL.")
+    elif arguments.check:
+        from worker.upkeep import is_worker_here
+
+        if not is_worker_here(config.redis_url):
+            raise UserError("Redis has not heard from a worker on this host.")
     else:
         from worker.logs import log_as_json
         from worker.process import work

@@ -11,6 +11,7 @@ from redis import RedisError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from service.errors import explain
 from service.exports import NotGeographicError
 from service.limits import TooLargeError
 from solver.errors import Fault, InputError
@@ -56,13 +57,6 @@ def problem(
         body["errors"] = faults
     retry = {"Retry-After": str(_RETRY_SECONDS[status])} if status in _RETRY_SECONDS else {}
     return Response(msgspec.json.encode(body), status, {**retry, **(headers or {})}, MEDIA_TYPE)
-
-
-def explain(faults: Sequence[Fault]) -> str:
-    """The first fault with its place, and how many follow."""
-    place = ".".join(map(str, faults[0].loc))
-    more = f" ({len(faults) - 1} more in `errors`.)" if faults[1:] else ""
-    return f"{place}: {faults[0].msg}{more}" if place else faults[0].msg + more
 
 
 async def _answer(_: Request, error: Exception) -> Response:

@@ -60,7 +60,6 @@ class Intake:
             raise QueueFullError
         async with receive(self.request, parts) as content:
             record = await run_in_threadpool(self._store, read, content)
-        del content
         log.info("job accepted", extra={"job": record.id})
 
         # The job is safe from here on, so the caller gets its id whatever befalls Redis.
@@ -73,13 +72,12 @@ class Intake:
         return reply
 
     def _store(self, read: Reader, content: bytearray) -> Record:
-        (given, pieces), key, config = (
-            read(content),
-            self.idempotency_key or None,
-            self.parts.config,
-        )
+        key, config = self.idempotency_key or None, self.parts.config
+        given, pieces = read(content)
         digests = b"".join(hashlib.sha256(piece).digest() for piece in pieces) if key else b""
         fingerprint = hashlib.sha256(digests).hexdigest()
+        del pieces
+        content.clear()
         job = NewJob(
             self.owner, given.name, given.instance, given.settings, given.columns, key, fingerprint
         )
