@@ -1,0 +1,114 @@
+// Painting the map's two layers. `pixel` turns a place into its position on the canvas.
+
+import { colour } from "./dom.js";
+
+const LONGEST_LABEL = 24;
+const LABELLED_SITES = 30;
+const LABELLED_PLACES = 12;
+
+/** An empty canvas of this size, sharp on any screen. */
+function cleared(canvas, { width, height }) {
+  const [across, down] = [width, height].map((side) => Math.round(side * devicePixelRatio));
+  if (canvas.width !== across || canvas.height !== down) {
+    Object.assign(canvas, { width: across, height: down });
+  }
+  const context = canvas.getContext("2d");
+  context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  context.clearRect(0, 0, width + 1, height + 1);
+  return context;
+}
+
+const isNear = ([x, y], { width, height }, margin) =>
+  x > -margin && y > -margin && x < width + margin && y < height + margin;
+
+function circle(context, [x, y], radius) {
+  context.beginPath();
+  context.arc(x, y, radius, 0, 2 * Math.PI);
+}
+
+/** The clients, with areas that follow their weights, and the candidate sites. */
+export function drawPlaces(canvas, size, pixel, clients, candidates, zoom) {
+  const context = cleared(canvas, size);
+  const area = size.width * size.height * zoom;
+  // However many clients there are, together they cover a small share of the map.
+  const heaviest = clients[0]?.weight || 1;
+  const shares = clients.reduce((sum, client) => sum + client.weight / heaviest, 0);
+  const largest = Math.min(Math.sqrt((0.03 * area) / (shares || 1)), 22, 4 + 60 / Math.sqrt(shares));
+  context.fillStyle = colour("place");
+  for (const client of clients) {
+    const at = pixel(client);
+    if (!isNear(at, size, largest)) continue;
+    circle(context, at, Math.max(1, largest * Math.sqrt(client.weight / heaviest)));
+    context.fill();
+  }
+  const side = Math.max(2, Math.min(4, Math.sqrt(area / candidates.length) / 6));
+  context.strokeStyle = colour("candidate");
+  for (const candidate of candidates) {
+    const [x, y] = pixel(candidate);
+    if (isNear([x, y], size, side)) context.strokeRect(x - side / 2, y - side / 2, side, side);
+  }
+}
+
+/** Writes names beside their points, and leaves out those that find no free room. */
+function drawLabels(context, size, taken, labels) {
+  Object.assign(context, { textBaseline: "middle", lineJoin: "round", lineWidth: 3 });
+  context.strokeStyle = colour("map");
+  for (const { id, at: [x, y], gap } of labels) {
+    const letters = [...String(id)];
+    const text = letters.slice(0, LONGEST_LABEL).join("") + (letters[LONGEST_LABEL] ? "…" : "");
+    const { width } = context.measureText(text);
+    const box = [
+      [x + gap, y],
+      [x - gap - width, y],
+      [x - width / 2, y - gap - 7],
+      [x - width / 2, y + gap + 7],
+    ]
+      .map(([left, middle]) => [left, middle - 7, left + width, middle + 7])
+      .find(
+        ([left, top, right, bottom]) =>
+          isNear([left, top], size, 0) &&
+          isNear([right, bottom], size, 0) &&
+          taken.every((it) => right <= it[0] || bottom <= it[1] || left >= it[2] || top >= it[3]),
+      );
+    if (!box) continue;
+    taken.push(box);
+    context.strokeText(text, box[0], box[1] + 7);
+    context.fillText(text, box[0], box[1] + 7);
+  }
+}
+
+/** The open sites, those of the kept plan, and the names of the sites and the heaviest clients. */
+export function drawPlan(canvas, size, pixel, clients, open, kept) {
+  const context = cleared(canvas, size);
+  const visible = (places, gap, most = Infinity) => {
+    const found = [];
+    for (const place of places) {
+      if (found.length === most) break;
+      const at = pixel(place);
+      if (isNear(at, size, 0)) found.push({ id: place.id, at, gap });
+    }
+    return found;
+  };
+  const half = open.length > 100 ? 3 : open.length > LABELLED_SITES ? 4 : 6;
+  const reach = kept.length ? 2 * half : half;
+  const [sites, rings] = [visible(open, reach + 4), visible(kept)];
+
+  Object.assign(context, { strokeStyle: colour("kept"), lineWidth: half / 3 });
+  for (const { at } of rings) {
+    circle(context, at, reach - 1);
+    context.stroke();
+  }
+  Object.assign(context, { fillStyle: colour("chosen"), strokeStyle: "white", lineWidth: 1.5 });
+  for (const { at: [x, y] } of sites) {
+    context.fillRect(x - half, y - half, 2 * half, 2 * half);
+    context.strokeRect(x - half, y - half, 2 * half, 2 * half);
+  }
+
+  const square = ({ at: [x, y] }) => [x - reach, y - reach, x + reach, y + reach];
+  const taken = [...sites, ...rings].map(square);
+  Object.assign(context, { font: "600 11px system-ui, sans-serif", fillStyle: colour("chosen") });
+  if (sites.length <= LABELLED_SITES) drawLabels(context, size, taken, sites);
+  Object.assign(context, { font: "11px system-ui, sans-serif", fillStyle: colour("ink") });
+  const room = Math.min(LABELLED_PLACES, Math.ceil(size.width / 50));
+  drawLabels(context, size, taken, visible(clients, 6, room));
+}

@@ -1,0 +1,46 @@
+// Errors and warnings, each beside the input that it concerns.
+
+import { byId, element } from "./dom.js";
+
+const NESTING = ["instance", "settings", "constraints"];
+const CONTROL = "input, select, textarea";
+const form = byId("form");
+let serial = 0;
+
+/** The innermost part of the form, among those in use, that a `loc` names. */
+function holderOf(loc) {
+  const holders = [...form.querySelectorAll("[data-about]")].filter(
+    (holder) => !holder.closest("fieldset:disabled"),
+  );
+  let found = byId("submission");
+  for (const part of loc) {
+    found = holders.find((holder) => holder.dataset.about === part) ?? found;
+    if (!NESTING.includes(part)) break;
+  }
+  return found;
+}
+
+/** Adds a note of the kind `error`, `warning` or `info`, and gives the control it describes. */
+export function addNote(kind, loc, text) {
+  const holder = holderOf(loc);
+  const note = element("p", { className: `note ${kind}`, id: `note-${++serial}` }, text);
+  const isField = holder.matches(".field");
+  const control = holder.querySelector(CONTROL) ?? byId("solve");
+  if (kind === "error") note.role = "alert";
+  if (kind === "error" && isField) control.ariaInvalid = "true";
+  const described = control.getAttribute("aria-describedby") ?? "";
+  control.setAttribute("aria-describedby", `${described} ${note.id}`.trim());
+  holder[isField ? "append" : "prepend"](note);
+  for (let up = holder; up && kind !== "info"; up = up.parentElement) {
+    if (up.matches("details")) up.open = true;
+  }
+  return control;
+}
+
+export function clearNotes() {
+  for (const note of form.querySelectorAll(".note")) note.remove();
+  for (const control of form.querySelectorAll("[aria-describedby]")) {
+    control.removeAttribute("aria-describedby");
+    control.removeAttribute("aria-invalid");
+  }
+}
