@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from platformdirs import user_data_path
 from pydantic import BeforeValidator, Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+from redis.connection import parse_url
 
 from service.errors import UserError
 from service.limits import Limits
@@ -55,6 +56,10 @@ class Config(BaseSettings, Limits):
     def _known_scheme(cls, url: str | None) -> str | None:
         if url is not None and not url.startswith(("redis://", "rediss://", "unix://")):
             raise ValueError("must start with redis://, rediss:// or unix://")
+        try:
+            parse_url(url or "redis://")
+        except ValueError:
+            raise ValueError("has a port or an option that cannot be read") from None
         return url
 
     @field_validator("cors_origins")

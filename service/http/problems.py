@@ -10,6 +10,7 @@ from fastapi.exceptions import RequestValidationError
 from redis import RedisError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.routing import compile_path
 
 from service.errors import explain
 from service.exports import NotGeographicError
@@ -59,7 +60,15 @@ def problem(
     return Response(msgspec.json.encode(body), status, {**retry, **(headers or {})}, MEDIA_TYPE)
 
 
-async def _answer(_: Request, error: Exception) -> Response:
+def _allowed(request: Request) -> str:
+    """Every method of the path. The router names only those of the first route that matches."""
+    for template, operations in request.app.openapi()["paths"].items():
+        if compile_path(template)[0].match(request.scope["path"]):
+            return ", ".join(operations).upper()
+    return "GET"
+
+
+async def _answer(request: Request, error: Exception) -> Response:
     match error:
         case InputError(faults=faults):
             return problem(
@@ -68,6 +77,9 @@ async def _answer(_: Request, error: Exception) -> Response:
         case RequestValidationError():
             found = [Fault(tuple(item["loc"]), item["msg"]) for item in error.errors()]
             return problem(422, explain(found), found)
+        case HTTPException(status_code=405):
+            allowed = _allowed(request)
+            return problem(405, f"This address takes only {allowed}.", headers={"Allow": allowed})
         case HTTPException():
             return problem(error.status_code, error.detail, headers=error.headers)
         case NotGeographicError():

@@ -1,0 +1,22 @@
+"""Schemathesis against a running service's own OpenAPI schema."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+from benchmarks.stack import Stack
+
+# A request can fit the schema and still be refused, as when p exceeds the number of facilities.
+_NOT_APPLICABLE = "positive_data_acceptance"
+
+
+def run_schemathesis(stack: Stack, examples: int) -> subprocess.CompletedProcess[str]:
+    api = stack.serve("--threads", "1", BIOPM_MAX_TIME_LIMIT="10").await_ready()
+    command = [
+        str(Path(sys.executable).with_name("schemathesis")),
+        "run",
+        f"{api.url}/openapi.json",
+    ]
+    command += ["--checks", "all", "--exclude-checks", _NOT_APPLICABLE, "--seed", "1"]
+    command += ["--max-examples", str(examples), "--request-timeout", "70", "--no-color"]
+    return subprocess.run(command, cwd=stack.folder, capture_output=True, text=True, check=False)

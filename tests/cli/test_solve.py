@@ -1,0 +1,113 @@
+"""`biopm solve`, run as people run it."""
+
+import json
+import os
+import pty
+import re
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from benchmarks.stack import BIOPM, free_port
+from tests.requests import ROOT, searching, villages
+
+TINY = str(ROOT / "examples/tiny.json")
+
+
+def biopm(*args, **more):
+    command = [*BIOPM, "solve", *map(str, args)]
+    return subprocess.run(command, capture_output=True, text=True, check=False, **more)
+
+
+@pytest.fixture(params=["here", "on a server"])
+def where(request):
+    return [] if request.param == "here" else ["--server", request.getfixturevalue("service").url]
+
+
+def test_json_is_the_result_object_of_the_api(service, where):
+    request = villages() | {"settings": {"seed": 1, "threads": 1}}
+    done = biopm("-", "--json", *where, input=json.dumps(request))
+    assert (done.returncode, done.stderr) == (0, "")
+    assert json.loads(done.stdout) == service.solve(request)["result"]
+
+
+def test_files_give_a_table_a_csv_and_a_plot(where, tmp_path):
+    (tmp_path / "towns.csv").write_text("name;x;y;people\nA;0;0;10\nB;800;0;2\n")
+    (tmp_path / "sites.csv").write_text("id,x,y\n[red]007,0,600\npit,800,600\nmarsh,800,-150\n")
+    files = ["--clients", "towns.csv", "--facilities", "sites.csv", "-p", 2]
+    more = [
+        "--field",
+        "clients_weight_column=people",
+        "--output",
+        "front.csv",
+        "--plot",
+        "front.svg",
+    ]
+    done = biopm(*files, *more, *where, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert "weight from 'people'" in done.stderr
+    assert "7,200 1,600 [red]007, pit" in " ".join(done.stdout.split())
+    assert '1,7200.0,1600.0,"' in (tmp_path / "front.csv").read_text("utf-8-sig")
+    assert "<svg" in (tmp_path / "front.svg").read_text()
+
+
+def test_a_png_and_a_json_file(tmp_path):
+    assert biopm(TINY, "--plot", "a.png", "--output", "a.json", cwd=tmp_path).returncode == 0
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+    assert len(json.loads((tmp_path / "a.json").read_text())["front"]) == 3
+
+
+def test_ctrl_c_keeps_the_best_front(where, tmp_path):
+    (tmp_path / "long.json").write_text(json.dumps(searching(600)))
+    screen, terminal = pty.openpty()
+    command = [*BIOPM, "solve", str(tmp_path / "long.json"), "--json", *where]
+    env = os.environ | {"TERM": "xterm"}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, env=env) as process:
+        os.close(terminal)
+        shown = b""
+        while not re.search(rb"Searching: [1-9]", shown):
+            shown += os.read(screen, 4096)
+        process.send_signal(signal.SIGINT)
+        result = json.load(process.stdout)
+    os.close(screen)
+    assert (process.returncode, result["stopped_by"]) == (0, "request")
+    assert len(result["front"]) > 1
+
+
+@pytest.mark.parametrize(
+    ("args", "words"),
+    [
+        (["-p", 9], "p must be a whole number from 1 to 5"),
+        (["--constraints", '{"min_separation": 99}'], "infeasible: No plan of 2 facilities"),
+    ],
+)
+def test_an_error_from_solving_is_one_line(where, args, words):
+    done = biopm(TINY, *args, *where)
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (1, "", 1)
+    assert words in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("args", "words"),
+    [
+        ([], "Give a request file"),
+        (["missing.json"], "Cannot read missing.json"),
+        ([TINY, "--plot", "front.gif"], ".png or .svg"),
+        ([TINY, "--output", "no/such/folder.csv"], "Cannot write"),
+        ([TINY, "--output", TINY], "is an input file"),
+        ([TINY, "--server", "127.0.0.1:{port}"], "Cannot reach"),
+    ],
+)
+def test_an_error_before_solving_is_one_line(args, words):
+    done = biopm(*(arg.format(port=free_port()) for arg in args))
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (1, "", 1)
+    assert words in done.stderr
+
+
+def test_help_loads_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "service.cli", "solve", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "--server" in done.stdout
+    assert not any(name in done.stderr for name in ("numpy", "pydantic", "fastapi"))

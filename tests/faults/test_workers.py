@@ -1,0 +1,106 @@
+"""Workers that die or are told to go, in the middle of a job."""
+
+import signal
+
+import psutil
+import pytest
+
+from benchmarks.stack import until
+from tests.requests import first_front, is_covered, searching, villages
+
+
+@pytest.fixture
+def api(stack):
+    stack.redis()
+    return stack.api()
+
+
+def attempt(api, job_id, number):
+    return until(lambda: (job := api.job(job_id))["attempts"] == number and job, 600)
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.mark.parametrize("victim", ["parent", "child", "both"])
+def test_a_killed_attempt_goes_on_from_its_front_with_the_time_left(stack, api, victim):
+    worker, job_id = stack.worker(), api.submit(searching(4))
+    first_front(api, job_id)
+    used = until(lambda: (spent := api.job(job_id)["progress"]["elapsed"]) > 1 and spent)
+    saved, (child,) = first_front(api, job_id), worker.children()
+    if victim != "child":
+        worker.end(signal.SIGKILL)
+        worker.start()
+    if victim != "parent" and not is_gone(child):
+        child.kill()
+    until(lambda: is_gone(child))
+
+    assert attempt(api, job_id, 2)["progress"]["elapsed"] >= used
+    job = api.ended(job_id)
+    assert (job["status"], job["result"]["stopped_by"]) == ("succeeded", "time_limit")
+    assert [warning["code"] for warning in job["warnings"]] == ["resumed"]
+    assert all(is_covered(plan, job["result"]["front"]) for plan in saved)
+    assert 'biopm_jobs_ended_total{status="succeeded"} 1.0' in api.http.get("/metrics").text
+
+
+def test_an_attempt_that_wakes_after_another_took_over_changes_nothing(stack, api):
+    first, job_id = stack.worker(), api.submit(searching(2))
+    first_front(api, job_id)
+    (frozen,) = first.children()
+    frozen.suspend()
+    stack.worker()
+    job = api.ended(job_id)
+    frozen.resume()
+    assert until(lambda: first.events("job let go"))[0]["job"] == job_id
+    assert api.job(job_id) == job
+
+
+def test_a_job_that_kills_three_workers_fails_and_the_queue_moves_on(stack, api):
+    worker, poison, next_one = stack.worker(), api.submit(searching(600)), api.submit(villages())
+    for number in (1, 2, 3):
+        attempt(api, poison, number)
+        worker.children()[0].kill()
+    job = api.ended(poison)
+    assert (job["status"], job["error"]["code"], job["attempts"]) == ("failed", "worker_crashed", 3)
+    assert api.ended(next_one)["status"] == "succeeded"
+
+
+def test_sigterm_hands_the_job_back_and_never_counts_against_it(stack, api):
+    worker, job_id = stack.worker(), api.submit(searching(600))
+    for number in (1, 2, 3):
+        attempt(api, job_id, number)
+        saved = first_front(api, job_id)
+        assert worker.end() == 0
+        assert api.job(job_id)["status"] == "queued"
+        assert [event["status"] for event in worker.events("job ended")] == ["queued"] * number
+        assert all(is_covered(plan, first_front(api, job_id)) for plan in saved[::50])
+        assert api.http.get("/ready").status_code == 503
+        worker.start()
+    attempt(api, job_id, 4)
+    api.http.post(f"/jobs/{job_id}/stop")
+    assert api.ended(job_id)["status"] == "succeeded"
+    assert worker.end(signal.SIGINT) == 0
+    assert "Traceback" not in worker.log.read_text()
+
+
+def test_stop_and_delete_race_with_start_and_finish(stack, api):
+    stack.worker()
+    api.await_ready()
+    stopped = []
+    for round_ in range(40):
+        job_id = api.submit(villages())
+        api.job(job_id, wait=round_ * 0.002)
+        if round_ % 2:
+            assert api.http.delete(f"/jobs/{job_id}").status_code == 204
+        else:
+            api.http.post(f"/jobs/{job_id}/stop").raise_for_status()
+            stopped.append(api.ended(job_id))
+    assert api.solve(villages())["status"] == "succeeded"
+    assert api.http.get("/jobs").json()["total"] == 21
+    for job in stopped:
+        assert api.job(job["id"]) == job
+        assert job["status"] == "cancelled" or job["result"]["front"]

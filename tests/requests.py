@@ -1,0 +1,64 @@
+"""Requests that the service's tests share."""
+
+import copy
+import json
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.stack import until
+
+ROOT = Path(__file__).parent.parent
+
+# Small enough to check by hand: the villages and sites form 3-4-5 triangles.
+_VILLAGES = {
+    "p": 2,
+    "clients": [
+        {"id": "Alder", "x": 0, "y": 0, "weight": 10},
+        {"id": "Birch", "x": 800, "y": 0, "weight": 2},
+    ],
+    "facilities": [
+        {"id": "quarry", "x": 400, "y": 300, "group": "north"},
+        {"id": 7, "x": 0, "y": 600, "group": "north"},
+        {"id": "pit", "x": 800, "y": 600},
+        {"id": "marsh", "x": 800, "y": -150},
+    ],
+}
+
+
+def villages(**changes):
+    return {"name": "villages", "instance": copy.deepcopy(_VILLAGES) | changes}
+
+
+def example(name):
+    return json.loads((ROOT / "examples" / name).read_text(encoding="utf-8"))
+
+
+def searching(seconds, **settings):
+    """A job that searches until its time is up."""
+    spots = np.random.default_rng(0).uniform(0, 1000, (260, 2)).round(1).tolist()
+    return {
+        "instance": {"p": 20, "clients": spots[:100], "facilities": spots[100:]},
+        "settings": {"time_limit": seconds, "threads": 1} | settings,
+    }
+
+
+def first_front(api, job_id):
+    """Wait until a running job has saved a front."""
+    return until(lambda: api.http.get(f"/jobs/{job_id}/front").json().get("front"), 600)
+
+
+def is_covered(plan, front):
+    return any(
+        other["distance"] >= plan["distance"] * (1 - 1e-12)
+        and other["dispersion"] >= plan["dispersion"] * (1 - 1e-12)
+        for other in front
+    )
+
+
+def problem(reply, status):
+    """The reply's problem document."""
+    assert reply.status_code == status, reply.text
+    assert reply.headers["content-type"] == "application/problem+json"
+    assert reply.json()["status"] == status
+    return reply.json()

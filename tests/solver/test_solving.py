@@ -1,0 +1,105 @@
+"""Settings, stopping and progress."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from solver import Settings, solve
+from tests.oracle import Oracle, covers, planar, points
+
+MEDIUM = planar(0, n=120, m=150, p=15)
+LARGE = planar(0, n=1500, m=800, p=12)
+
+
+@pytest.mark.parametrize("instance", [MEDIUM, LARGE], ids=["medium", "large"])
+@pytest.mark.parametrize(("algorithm", "threads"), [("pbm-tabu", 1), ("pbm-tabu", 3), ("pbm", 1)])
+def test_the_same_seed_gives_the_same_front(instance, algorithm, threads):
+    rounds = 3 if algorithm == "pbm" else 100
+
+    def front(seed, on_progress=None):
+        settings = Settings(
+            algorithm=algorithm, seed=seed, threads=threads, max_iterations=rounds, time_limit=120
+        )
+        result = solve(instance, settings, on_progress=on_progress)
+        assert (result.stopped_by, result.iterations) == ("max_iterations", rounds)
+        return result.front.facilities.tolist()
+
+    assert front(7) == front(7, on_progress=lambda _: None) != front(8)
+
+
+def test_a_fresh_seed_is_reported_and_repeats_the_run():
+    settings = Settings(max_iterations=5, threads=1, time_limit=120)
+    first = solve(MEDIUM, settings)
+    again = solve(MEDIUM, settings.model_copy(update={"seed": first.seed}))
+    assert np.array_equal(first.front.facilities, again.front.facilities)
+    assert solve(MEDIUM, settings).seed != first.seed
+
+
+def test_auto_enumerates_only_where_that_fits():
+    small = solve(planar(0))
+    assert (small.algorithm, small.stopped_by, small.proven_optimal) == ("exact", "complete", True)
+    large = solve(MEDIUM, Settings(time_limit=0.1))
+    assert (large.algorithm, large.stopped_by) == ("pbm-tabu", "time_limit")
+
+
+@pytest.mark.parametrize("algorithm", ["exact", "pbm", "pbm-tabu"])
+@pytest.mark.parametrize("time_limit", [1e-9, 0.2])
+def test_a_search_that_runs_out_of_time_has_a_front_and_claims_no_proof(algorithm, time_limit):
+    result = solve(LARGE, Settings(algorithm=algorithm, time_limit=time_limit))
+    assert (result.stopped_by, result.proven_optimal) == ("time_limit", False)
+    Oracle(LARGE).check(result.front)
+
+
+def test_a_search_stops_when_it_stalls():
+    result = solve(planar(0), Settings(algorithm="pbm-tabu", stall_time=0.1, time_limit=120))
+    assert result.stopped_by == "stall_time"
+
+
+def test_a_stopped_search_keeps_all_that_it_reported():
+    fronts = []
+    result = solve(
+        LARGE,
+        Settings(time_limit=120),
+        on_progress=lambda progress: progress.front and fronts.append(progress.front),
+        should_stop=lambda: len(fronts) == 2,
+    )
+    assert result.stopped_by == "request"
+    for front in fronts:
+        Oracle(LARGE).check(front)
+    assert all(covers(result.front, values) for values in points(fronts[-1]))
+
+
+@pytest.mark.parametrize("algorithm", ["exact", "pbm", "pbm-tabu"])
+def test_the_front_is_never_worse_than_where_it_started(algorithm):
+    good = solve(LARGE, Settings(max_iterations=60, seed=0, time_limit=120)).front
+    brief = {"algorithm": algorithm, "max_iterations": 1, "time_limit": 120}
+    named = solve(LARGE, Settings(initial_plans=good.facilities.tolist(), **brief))
+    resumed = solve(LARGE, Settings(**brief), start_from=good)
+    assert not named.warnings
+    for result in (named, resumed):
+        assert all(covers(result.front, values) for values in points(good))
+
+
+@pytest.mark.parametrize("algorithm", ["pbm", "pbm-tabu"])
+@pytest.mark.parametrize("change", [{"alpha": 1.0}, {"beta": 0.0}, {"beta": 1.0}], ids=str)
+def test_alpha_and_beta_steer_the_search(algorithm, change):
+    def front(**more):
+        settings = Settings(algorithm=algorithm, seed=0, threads=1, max_iterations=4, **more)
+        return solve(MEDIUM, settings).front
+
+    Oracle(MEDIUM).check(changed := front(**change))
+    assert changed.facilities.tolist() != front().facilities.tolist()
+
+
+def test_the_api_process_never_loads_the_kernels():
+    probe = "import sys, service.app; sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", probe], check=False).returncode == 0
+
+
+def test_kernels_run_without_a_writable_cache(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("BIOPM_CACHE_DIR", str(tmp_path / "file" / "cache"))
+    probe = "from solver.kernels.archive import *; lay_floor(empty_staircase(4, 2, 8))"
+    assert subprocess.run([sys.executable, "-c", probe], check=False).returncode == 0
