@@ -26,19 +26,27 @@ function circle(context, [x, y], radius) {
   context.arc(x, y, radius, 0, 2 * Math.PI);
 }
 
-/** The clients, with areas that follow their weights, and the candidate sites. */
-export function drawPlaces(canvas, size, pixel, clients, candidates, zoom) {
-  const context = cleared(canvas, size);
-  const area = size.width * size.height * zoom;
-  // However many clients there are, together they cover a small share of the map.
+/**
+ * Gives each client, the heaviest first, a `radius` whose area follows its weight.
+ * However many there are, together they cover a modest share of a map of this `area`.
+ */
+export function sizeClients(clients, area) {
   const heaviest = clients[0]?.weight || 1;
-  const shares = clients.reduce((sum, client) => sum + client.weight / heaviest, 0);
-  const largest = Math.min(Math.sqrt((0.03 * area) / (shares || 1)), 22, 4 + 60 / Math.sqrt(shares));
+  const shares = clients.reduce((sum, client) => sum + client.weight / heaviest, 0) || 1;
+  const largest = Math.min(Math.sqrt((0.03 * area) / shares), 4 + 60 / Math.sqrt(shares), 20);
+  for (const client of clients) {
+    client.radius = Math.max(1, largest * Math.sqrt(client.weight / heaviest));
+  }
+}
+
+/** The clients and the candidate sites. `area` grows as the map is zoomed. */
+export function drawPlaces(canvas, size, pixel, clients, candidates, area) {
+  const context = cleared(canvas, size);
   context.fillStyle = colour("place");
   for (const client of clients) {
     const at = pixel(client);
-    if (!isNear(at, size, largest)) continue;
-    circle(context, at, Math.max(1, largest * Math.sqrt(client.weight / heaviest)));
+    if (!isNear(at, size, client.radius)) continue;
+    circle(context, at, client.radius);
     context.fill();
   }
   const side = Math.max(2, Math.min(4, Math.sqrt(area / candidates.length) / 6));
@@ -62,6 +70,8 @@ function drawLabels(context, size, taken, labels) {
       [x - gap - width, y],
       [x - width / 2, y - gap - 7],
       [x - width / 2, y + gap + 7],
+      [x - width, y - gap - 7],
+      [x - width, y + gap + 7],
     ]
       .map(([left, middle]) => [left, middle - 7, left + width, middle + 7])
       .find(
@@ -85,7 +95,7 @@ export function drawPlan(canvas, size, pixel, clients, open, kept) {
     for (const place of places) {
       if (found.length === most) break;
       const at = pixel(place);
-      if (isNear(at, size, 0)) found.push({ id: place.id, at, gap });
+      if (isNear(at, size, 0)) found.push({ id: place.id, at, gap: gap + (place.radius ?? 0) });
     }
     return found;
   };
@@ -110,5 +120,5 @@ export function drawPlan(canvas, size, pixel, clients, open, kept) {
   if (sites.length <= LABELLED_SITES) drawLabels(context, size, taken, sites);
   Object.assign(context, { font: "11px system-ui, sans-serif", fillStyle: colour("ink") });
   const room = Math.min(LABELLED_PLACES, Math.ceil(size.width / 50));
-  drawLabels(context, size, taken, visible(clients, 6, room));
+  drawLabels(context, size, taken, visible(clients, 2, room));
 }

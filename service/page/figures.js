@@ -8,7 +8,7 @@ const FIGURES = [
     label: "Average distance",
     unit: "distance",
     value: (plan) => plan.average,
-    note: () => "from a place to its nearest site, by weight",
+    note: () => "to the nearest site, by weight",
   },
   {
     label: "Average spacing",
@@ -22,7 +22,7 @@ const FIGURES = [
     unit: "distance",
     detailed: true,
     value: ({ detail }) => detail?.worst_client.distance,
-    note: ({ worst_client: { id, facility } }) => `${id} and site ${facility}`,
+    note: ({ worst_client: { id, facility } }) => `${id} and ${facility}`,
   },
   {
     label: "Closest two sites",
@@ -36,18 +36,19 @@ const FIGURES = [
 
 const line = (className, text) => element("dd", { className }, text);
 
-function tile({ label, value, note }, unit, plan, kept) {
+function tile({ label, value, note, detailed }, unit, plan, kept) {
+  const shown = (length) => measure(length, unit, detailed ? 3 : 4);
   const [own, other] = [value(plan), kept && value(kept)];
   const known = own !== undefined;
   const comparison = () =>
     known && other !== undefined
-      ? `${difference(own - other, unit)} (${planName(kept.index)}: ${measure(other, unit)})`
+      ? `${difference(own - other, unit)} (${planName(kept.index)}: ${shown(other)})`
       : "…";
   return element(
     "div",
     {},
     element("dt", {}, label),
-    line("value", known ? measure(own, unit) : "…"),
+    line("value", known ? shown(own) : "…"),
     line("hint", known ? note(plan.detail) : "…"),
     kept && kept.index !== plan.index && line("versus", comparison()),
   );

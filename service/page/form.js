@@ -95,7 +95,7 @@ async function upload() {
 async function refuseChangedFiles(body) {
   for (const [name, file] of body) {
     if (!(file instanceof File)) continue;
-    await file.stream().getReader().read().catch(() => {
+    await file.slice(0, 1).arrayBuffer().catch(() => {
       const msg = `${file.name} has changed or moved since you chose it. Choose it again.`;
       throw refusal([{ loc: [name], msg }]);
     });

@@ -21,7 +21,8 @@ function route() {
     return;
   }
   followJob(link, showing.signal);
-  byId("job-name").focus();
+  byId("job-name").focus({ preventScroll: true });
+  byId("job").scrollIntoView();
 }
 
 startForm((job) => (location.hash = address({ job: job.id })));

@@ -1,7 +1,7 @@
 // The map of a plan: what it holds, which part of it shows, and moving about on it.
 
 import { byId, showTip } from "./dom.js";
-import { drawPlaces, drawPlan } from "./drawing.js";
+import { drawPlaces, drawPlan, sizeClients } from "./drawing.js";
 import { measure, number, planName } from "./format.js";
 import { extentOf, projectionAround, roundLength } from "./projection.js";
 
@@ -77,7 +77,9 @@ export class PlanMap {
   #drawAll() {
     if (!this.#size) return;
     const [canvas, sites] = [byId("map-places"), [...this.#sites.values()]];
-    drawPlaces(canvas, this.#size, this.#toPixel(), this.#clients, sites, this.#view.zoom);
+    const area = this.#size.width * this.#size.height * this.#view.zoom;
+    sizeClients(this.#clients, area);
+    drawPlaces(canvas, this.#size, this.#toPixel(), this.#clients, sites, area);
     canvas.style.transform = "";
     this.#drawn = this.#view;
     this.#drawPlan();

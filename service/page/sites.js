@@ -19,9 +19,10 @@ function detailColumns({ sites, unit, facility_unit, closest_pair }) {
   ].filter(Boolean);
 }
 
-function totals({ distance, dispersion }) {
+function totals({ index, distance, dispersion }) {
   const spacing = dispersion === null ? "" : `, dispersion ${number(dispersion, 6)}`;
-  return `The totals behind the averages, as in the downloads: distance ${number(distance, 6)}${spacing}.`;
+  const values = `index ${index}, distance ${number(distance, 6)}${spacing}`;
+  return `The table of all plans and the API count from 0 and give totals: ${values}.`;
 }
 
 /** Without `detail`, as while the job runs, it has only the sites and their shares. */
@@ -40,5 +41,5 @@ export function showSites(plan, detail, shares) {
     body.append(element("tr", {}, ...cells));
   }
   byId("site-table").replaceChildren(element("thead", {}, element("tr", {}, ...headings)), body);
-  showText(byId("totals"), totals(plan));
+  showText(byId("totals"), detail && totals(detail));
 }

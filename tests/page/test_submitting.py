@@ -1,0 +1,177 @@
+"""The form, and a job on its way to a front."""
+
+import json
+import os
+import re
+
+from playwright.sync_api import expect
+
+DROP = """([id, name, text]) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([text], name));
+    const event = new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true });
+    document.getElementById(id).parentElement.dispatchEvent(event);
+}"""
+
+
+def test_the_example_runs_live_and_stopping_keeps_its_plans(planner, service):
+    page = planner.page
+    planner.open()
+    expect(page.get_by_label("Sites to open")).to_have_value("8")
+    expect(page.locator("#form")).to_contain_text(re.compile("made up.*GeoNames"))
+    planner.fill("Sites to open", 12)
+    planner.fill("Seconds to search", 600)
+    job_id = planner.submit()
+    try:
+        expect(page.locator("#plan-title")).to_contain_text("so far")
+        expect(page.get_by_role("rowheader")).to_have_count(12)
+        assert 0 < page.get_by_role("progressbar").evaluate("bar => bar.value") < 1
+        expect(page.get_by_role("button", name="Download this plan as CSV")).to_be_hidden()
+        planner.press("Stop and keep")
+        planner.settled()
+    finally:
+        service.http.post(f"/jobs/{job_id}/stop")
+    result = service.job(job_id)["result"]
+    front, knee = result["front"], result["recommended"]
+    assert result["stopped_by"] == "request"
+    expect(page.locator("#plan-title")).to_have_text(f"Plan {knee + 1:,} of {len(front):,}")
+    planner.expect_sites(front[knee]["facilities"])
+    expect(page.get_by_role("progressbar")).to_be_hidden()
+
+
+def test_a_waiting_job_can_be_cancelled_and_deleted(planner, service, bulgaria):
+    page = planner.page
+    planner.open()
+    settings = {"algorithm": "pbm-tabu", "time_limit": 600, "threads": 1}
+    ahead = service.submit(bulgaria | {"settings": settings})
+    try:
+        job_id = planner.submit()
+        expect(page.get_by_role("status")).to_contain_text("Waiting")
+        planner.press("Cancel")
+        expect(page.get_by_role("status")).to_contain_text("cancelled")
+    finally:
+        service.http.post(f"/jobs/{ahead}/stop")
+    assert service.job(job_id)["status"] == "cancelled"
+    expect(page.locator(f"#recent-{job_id}")).to_contain_text("Cancelled")
+
+    planner.expected_statuses = {404}
+    page.once("dialog", lambda question: question.accept())
+    planner.press("Delete job")
+    expect(page.locator("#welcome")).to_be_visible()
+    expect(page.locator(f"#recent-{job_id}")).to_have_count(0)
+    planner.open(f"#job={job_id}")
+    expect(page.locator("#job-error")).to_have_text(
+        service.http.get(f"/jobs/{job_id}").json()["detail"]
+    )
+
+
+def test_dropped_and_chosen_files_are_solved_under_the_rules(planner, service, examples):
+    page = planner.page
+    planner.open()
+    page.get_by_label("My files").check()
+    towns = "name,lon,lat,homes,pupils\nAlder,23,42,10,1\nBirch,27,43,30,2\n"
+    page.evaluate(DROP, ["clients", "towns.csv", towns])
+    page.locator("#facilities").set_input_files(examples / "bulgaria-made-up-sites.csv")
+    page.get_by_text("Choose columns").first.click()
+    page.get_by_role("textbox", name="Weight").fill("homes")
+    planner.fill("Sites to open", 3)
+    planner.fill("Sites that must open", "made-up 7\n")
+    planner.fill("Sites that must stay closed", "made-up 1\nmade-up 180")
+    planner.fill("Most sites in each group", "north: 1")
+    planner.fill("Least distance between two sites", 40)
+    job_id = planner.submit()
+    planner.settled()
+
+    expect(page.locator("#clients")).to_have_accessible_description(re.compile("weight.*homes"))
+    assert service.http.get(f"/jobs/{job_id}/places").json()["clients"]["weights"] == [10, 30]
+    for index in range(service.job(job_id)["progress"]["plans"]):
+        plan = service.http.get(f"/jobs/{job_id}/plans/{index}").json()
+        assert {"made-up 1", "made-up 7", "made-up 180"} & {*plan["facilities"]} == {"made-up 7"}
+        assert [site["group"] for site in plan["sites"]].count("north") <= 1
+        assert plan["closest_pair"]["distance"] >= 40
+
+
+def test_errors_stand_beside_their_inputs(planner, examples, tmp_path):
+    page = planner.page
+    planner.expected_statuses = {422}
+    planner.open()
+
+    def refused(selector, mention):
+        planner.press("Find plans")
+        field = page.locator(selector)
+        expect(field).to_have_accessible_description(re.compile(mention))
+        expect(field).to_be_focused()
+        expect(page.locator("[aria-invalid]")).to_have_id(selector[1:])
+
+    planner.fill("Sites to open", 181)
+    refused("#p", "180")
+    page.get_by_label("Sites to open").press_sequentially("e")
+    refused("#p", "not a number")
+    planner.fill("Sites to open", 2)
+    planner.fill("Most sites in each group", "north")
+    refused("#group_limits", "colon")
+    planner.fill("Most sites in each group", "")
+    planner.fill("Sites that must open", "nowhere")
+    page.get_by_text("Rules", exact=True).click()
+    refused("#required", "nowhere")
+    planner.fill("Sites that must open", "")
+
+    page.get_by_label("My files").check()
+    refused("#clients", "Choose a file")
+    sites = tmp_path / "sites.csv"
+    sites.write_text("id,lon,lat\nmoor,23,42\npit,24,north\n")
+    page.locator("#clients").set_input_files(examples / "bulgaria-towns.csv")
+    page.locator("#facilities").set_input_files(sites)
+    refused("#facilities", "sites.csv")
+    sites.write_text("id,lon,lat\nmoor,23,42\npit,24,43\n")
+    os.utime(sites, (1, 1))
+    refused("#facilities", "has changed")
+
+
+def test_a_warning_and_impossible_rules_are_shown(planner, service, tiny):
+    page = planner.page
+    tiny["instance"]["facility_distances"][0][1] = 9
+    planner.open()
+    page.get_by_label("One file").check()
+    page.evaluate(DROP, ["instance", "request.json", json.dumps(tiny)])
+    planner.fill("Least distance between two sites", 16)
+    job = service.ended(planner.submit())
+    [warning], error = job["warnings"], job["error"]["message"]
+
+    expect(page.locator("[data-file=instance] .warning")).to_have_text(warning["message"])
+    expect(page.locator("#rules > .error")).to_have_text(error)
+    page.reload()
+    expect(page.locator("#job-error")).to_have_text(error)
+    expect(page.locator("#job").get_by_text(warning["message"])).to_be_visible()
+    expect(page.locator("#explorer")).to_be_hidden()
+
+
+def test_polling_rides_out_an_outage(planner, service, tiny):
+    page, job = planner.page, service.solve(tiny)
+    planner.expected_statuses = {503}
+    page.route("**/jobs/**", lambda route: route.fulfill(status=503))
+    planner.open(f"#job={job['id']}")
+    expect(page.locator("#outage")).to_be_visible()
+    page.unroute("**/jobs/**")
+    planner.expect_sites(job["result"]["front"][job["result"]["recommended"]]["facilities"])
+    expect(page.locator("#outage")).to_be_hidden()
+
+
+def test_a_key_is_asked_for_and_kept_until_it_is_forgotten(planner, stack):
+    page = planner.page
+    stack.redis()
+    planner.api = stack.api(BIOPM_API_KEYS="the-council-chamber-key")
+    planner.expected_statuses = {401}
+    planner.open()
+    for key, was_refused in (("ключ", False), ("the-council-chamber-key", True)):
+        expect(page.locator("#key-refused")).to_be_visible(visible=was_refused)
+        page.get_by_role("textbox", name="API key").fill(key)
+        planner.press("Use this key")
+    expect(page.locator("#recent")).to_contain_text("No jobs yet")
+    page.get_by_label("Which example").select_option("tiny")
+    planner.submit()
+
+    page.reload()
+    expect(page.locator("#job-name")).to_have_text("three villages, five sites")
+    planner.press("Forget API key")
+    expect(page.get_by_role("dialog")).to_be_visible()
