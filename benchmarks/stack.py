@@ -2,14 +2,14 @@
 
 import json
 import os
-import shutil
 import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -29,6 +29,12 @@ COMPILE_SECONDS = 600
 def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return int(probe.getsockname()[1])
+
+
+def redis_command() -> list[str]:
+    """Valkey, or the server that BIOPM_TEST_REDIS_SERVER names."""
+    name = os.environ.get("BIOPM_TEST_REDIS_SERVER") or str(get_binary_path())
+    return [name, "--save", "", *DURABLE]
 
 
 def until(look: Callable[[], Found | None], seconds: float = 60) -> Found:
@@ -126,10 +132,8 @@ class Stack:
         return process
 
     def redis(self, *args: str) -> Process:
-        """Valkey, or the server that BIOPM_TEST_REDIS_SERVER names."""
-        name = os.environ.get("BIOPM_TEST_REDIS_SERVER") or str(get_binary_path())
-        own = ["--port", str(self.redis_port), "--bind", "127.0.0.1", "--save", "", *DURABLE]
-        process = self.run([shutil.which(name) or name, *own, *args])
+        own = ["--port", str(self.redis_port), "--bind", "127.0.0.1"]
+        process = self.run([*redis_command(), *own, *args])
         until(Redis.from_url(self.redis_url).ping)
         return process
 
@@ -156,3 +160,9 @@ class Stack:
         if "BIOPM_CACHE_DIR" in os.environ:
             inherited["BIOPM_CACHE_DIR"] = os.environ["BIOPM_CACHE_DIR"]
         return inherited | {"BIOPM_DATA_DIR": str(self.folder / "data"), **extra}
+
+
+@contextmanager
+def fresh_stack() -> Iterator[Stack]:
+    with tempfile.TemporaryDirectory() as folder, Stack(Path(folder)) as stack:
+        yield stack

@@ -33,7 +33,8 @@ function circle(context, [x, y], radius) {
 export function sizeClients(clients, area) {
   const heaviest = clients[0]?.weight || 1;
   const shares = clients.reduce((sum, client) => sum + client.weight / heaviest, 0) || 1;
-  const largest = Math.min(Math.sqrt((0.03 * area) / shares), 4 + 60 / Math.sqrt(shares), 20);
+  const most = clients.at(-1)?.weight === heaviest ? 6 : 20; // equal weights need no emphasis
+  const largest = Math.min(Math.sqrt((0.03 * area) / shares), 4 + 60 / Math.sqrt(shares), most);
   for (const client of clients) {
     client.radius = Math.max(1, largest * Math.sqrt(client.weight / heaviest));
   }
@@ -65,11 +66,13 @@ function drawLabels(context, size, taken, labels) {
     const letters = [...String(id)];
     const text = letters.slice(0, LONGEST_LABEL).join("") + (letters[LONGEST_LABEL] ? "…" : "");
     const { width } = context.measureText(text);
+    const centred = Math.max(2, Math.min(x - width / 2, size.width - width - 2));
     const box = [
       [x + gap, y],
       [x - gap - width, y],
-      [x - width / 2, y - gap - 7],
-      [x - width / 2, y + gap + 7],
+      [centred, y - gap - 7],
+      [centred, y + gap + 7],
+      [x - 4, y - gap - 7],
       [x - width, y - gap - 7],
       [x - width, y + gap + 7],
     ]
@@ -114,11 +117,14 @@ export function drawPlan(canvas, size, pixel, clients, open, kept) {
     context.strokeRect(x - half, y - half, 2 * half, 2 * half);
   }
 
-  const square = ({ at: [x, y] }) => [x - reach, y - reach, x + reach, y + reach];
-  const taken = [...sites, ...rings].map(square);
+  const towns = visible(clients, 2, Math.min(LABELLED_PLACES, Math.ceil(size.width / 50)));
+  const square = ([x, y], side) => [x - side, y - side, x + side, y + side];
+  const taken = [
+    ...[...sites, ...rings].map(({ at }) => square(at, reach)),
+    ...towns.map(({ at, gap }) => square(at, 0.6 * gap)),
+  ];
   Object.assign(context, { font: "600 11px system-ui, sans-serif", fillStyle: colour("chosen") });
   if (sites.length <= LABELLED_SITES) drawLabels(context, size, taken, sites);
   Object.assign(context, { font: "11px system-ui, sans-serif", fillStyle: colour("ink") });
-  const room = Math.min(LABELLED_PLACES, Math.ceil(size.width / 50));
-  drawLabels(context, size, taken, visible(clients, 2, room));
+  drawLabels(context, size, taken, towns);
 }

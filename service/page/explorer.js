@@ -88,7 +88,7 @@ export class Explorer {
     byId("plan-actions").hidden = !front.final;
     byId("slider").max = plans.length;
     if (!byId("trade-off").hidden) this.#plot.setPlans(plans, recommended);
-    showSites(plans[this.#chosen], null, this.#front.shares);
+    if (front.final) showSites(plans[this.#chosen], null, this.#front.shares);
     this.#show();
   }
 
@@ -97,8 +97,10 @@ export class Explorer {
     const save = (part, name) =>
       download(`${this.#path}/${part}`, name).catch((error) => showError(error.message));
     for (const format of ["csv", "geojson"]) {
-      byId(`plan-${format}`).onclick = () =>
-        save(`plans/${this.#chosen}?format=${format}`, `plan-${this.#chosen + 1}-${short}.${format}`);
+      byId(`plan-${format}`).onclick = () => {
+        const index = this.#chosen;
+        save(`plans/${index}?format=${format}`, `plan-${index + 1}-${short}.${format}`);
+      };
     }
     byId("front-csv").onclick = () => save("front?format=csv", `plans-${short}.csv`);
     byId("slider").oninput = ({ target }) => this.#choose(target.valueAsNumber - 1);

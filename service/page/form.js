@@ -47,7 +47,7 @@ async function showSource() {
 function groupLimit(line) {
   const [, group, most] = /^(.+?)\s*[:=]\s*(\d+)$/.exec(line) ?? [];
   if (group) return [group, Number(most)];
-  const msg = `Write a group, a colon and a whole number, such as “north: 2”, not “${line}”.`;
+  const msg = `Write a group, a colon and a number, such as “north: 2”, not “${line}”.`;
   throw refusal([{ loc: ["group_limits"], msg }]);
 }
 

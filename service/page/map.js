@@ -31,7 +31,7 @@ export class PlanMap {
     const all = facilities.coordinates.concat(clients.coordinates ?? []);
     const project = geographic ? projectionAround(all) : (pair) => pair;
     const placed = ({ ids, coordinates, weights }) =>
-      (coordinates ?? []).map((pair, k) => ({ id: ids[k], at: project(pair), weight: weights?.[k] }));
+      (coordinates ?? []).map(project).map((at, k) => ({ id: ids[k], at, weight: weights?.[k] }));
     this.#clients = placed(clients).sort((a, b) => b.weight - a.weight);
     this.#sites = new Map(placed(facilities).map((site) => [site.id, site]));
     this.#unit = geographic ? "km" : "map units";
@@ -145,7 +145,8 @@ export class PlanMap {
 
   #listen(signal) {
     const canvas = byId("map-plan");
-    const on = (target, type, act) => target.addEventListener(type, act, { signal, passive: false });
+    const on = (target, type, act) =>
+      target.addEventListener(type, act, { signal, passive: false });
     let grip = null;
     canvas.classList.remove("zoomed");
     on(byId("zoom-in"), "click", () => this.#zoom(ZOOM_STEP));
@@ -158,7 +159,9 @@ export class PlanMap {
       this.#point(event.offsetX, event.offsetY);
     });
     on(canvas, "lostpointercapture", () => (grip = null));
-    on(canvas, "pointerleave", (event) => (byId("map-tip").hidden ||= event.pointerType === "mouse"));
+    on(canvas, "pointerleave", (event) => {
+      if (event.pointerType === "mouse") byId("map-tip").hidden = true;
+    });
     on(canvas, "pointermove", (event) => {
       if (!event.isPrimary) return;
       if (grip) this.#pan(event.clientX - grip.clientX, event.clientY - grip.clientY);

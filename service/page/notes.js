@@ -20,10 +20,19 @@ function holderOf(loc) {
   return found;
 }
 
+/** The server's messages use the API's names. This says which inputs those are. */
+function glosses(text) {
+  return [...new Set(text.match(/\b[a-z]+(_[a-z]+)+\b/g))].flatMap((name) => {
+    const label = byId(name)?.labels?.[0];
+    return label ? element("small", {}, `${name} is the field “${label.textContent}”.`) : [];
+  });
+}
+
 /** Adds a note of the kind `error`, `warning` or `info`, and gives the control it describes. */
 export function addNote(kind, loc, text) {
   const holder = holderOf(loc);
   const note = element("p", { className: `note ${kind}`, id: `note-${++serial}` }, text);
+  note.append(...glosses(text));
   const isField = holder.matches(".field");
   const control = holder.querySelector(CONTROL) ?? byId("solve");
   if (kind === "error") note.role = "alert";

@@ -31,7 +31,7 @@ function options() {
   return {
     width: 0,
     height: 0,
-    padding: [6, 10, 0, 0],
+    padding: [10, 10, 0, 0],
     legend: { show: false },
     cursor: { show: false },
     scales: { x: { time: false, range: padded }, y: { range: padded } },
@@ -53,7 +53,7 @@ export class FrontPlot {
 
   constructor(units, signal, onChoose) {
     const holder = byId("plot");
-    const unit = (name) => `(${units[name] ?? "your data’s unit"})`;
+    const unit = (name) => `(${units[name] ?? "your units"})`;
     byId("y-title").textContent = `↑ Average distance from a place to a site ${unit("distance")}`;
     byId("x-title").textContent = `Average spacing between sites ${unit("spacing")} →`;
     this.#units = units;
@@ -101,8 +101,8 @@ export class FrontPlot {
   }
 
   #describe({ average, spacing }) {
-    const units = this.#units;
-    return `distance ${measure(average, units.distance)}, spacing ${measure(spacing, units.spacing)}`;
+    const distance = measure(average, this.#units.distance);
+    return `distance ${distance}, spacing ${measure(spacing, this.#units.spacing)}`;
   }
 
   #pixel(plan) {
@@ -122,8 +122,9 @@ export class FrontPlot {
   #point(plan) {
     this.#marked.pointed = plan;
     this.#placeMarkers();
-    if (!plan) this.#tip.hidden = true;
-    else showTip(this.#tip, `${planName(plan.index)}: ${this.#describe(plan)}`, ...this.#pixel(plan));
+    this.#tip.hidden = !plan;
+    if (!plan) return;
+    showTip(this.#tip, `${planName(plan.index)}: ${this.#describe(plan)}`, ...this.#pixel(plan));
   }
 
   #placeMarkers() {

@@ -8,7 +8,12 @@ import { counted, jobName, moment } from "./format.js";
 const STEP = 6;
 const MOST = 1000;
 const REFRESH_MS = 3000;
-const STATES = { queued: "Waiting", running: "Searching", failed: "Failed", cancelled: "Cancelled" };
+const STATES = {
+  queued: "Waiting",
+  running: "Searching",
+  failed: "Failed",
+  cancelled: "Cancelled",
+};
 const list = byId("recent-list");
 let limit = STEP;
 let loading = null;

@@ -14,7 +14,7 @@ function detailColumns({ sites, unit, facility_unit, closest_pair }) {
       (site) => measure(site.nearest_facility.distance, facility_unit, 3),
       true,
     ],
-    ["Places nearest to it", (site) => number(site.clients), true],
+    ["Places nearest it", (site) => number(site.clients), true],
     ["Their weight", (site) => number(site.weight), true],
   ].filter(Boolean);
 }
@@ -30,7 +30,7 @@ export function showSites(plan, detail, shares) {
   const columns = [
     ["Site", (site) => site.id],
     ...(detail ? detailColumns(detail) : []),
-    ["Share of plans that open it", (site) => percent(shares.get(site.id)), true],
+    ["Plans that open it", (site) => percent(shares.get(site.id)), true],
   ];
   const cell = (scope, numeric, text) =>
     element(scope ? "th" : "td", { scope, className: numeric ? "numeric" : "" }, String(text));

@@ -12,8 +12,9 @@ const STATES = {
 };
 
 function outcome({ result, progress }) {
-  const found = `${counted(result.front.length, "plan")} found in ${number(progress.elapsed, 2)} s.`;
-  if (result.proven_optimal) return `${found} It is proven that no better plan exists.`;
+  const seconds = number(progress.elapsed, 2);
+  const found = `${counted(result.front.length, "plan")} found in ${seconds} s.`;
+  if (result.proven_optimal) return `${found} Proven: no other plan does better.`;
   const ending = result.stopped_by === "request" ? "Stopped early: a" : "A";
   return `${found} ${ending} longer search may find better ones.`;
 }

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from solver.arrays import Floats, Ints
 from solver.kernels.archive import Staircase, dominated, insert
-from solver.kernels.compiler import inline, inner, kernel
+from solver.kernels.compiler import inline, kernel
 from solver.kernels.moves import SLICE_WORK
 from solver.kernels.scoring import lower, sum_of_lower
 from solver.kernels.tables import Rules

@@ -72,7 +72,11 @@ def offer_current(tables: Tables, archive: Staircase) -> bool:
 def _scan(tables: Tables, slot: int) -> None:
     """The hot loop: both values of every swap from one slot, and the best of each."""
     clients, facilities, needs = tables.clients, tables.facilities, tables.needs
-    whole, gains, spreads = clients.opening.dtype.type, clients.closing[slot], facilities.closing[slot]
+    whole, gains, spreads = (
+        clients.opening.dtype.type,
+        clients.closing[slot],
+        facilities.closing[slot],
+    )
     own, group = np.int32(slot), np.int32(group_need_of(tables, slot))
     distance = dispersion = gain = illegal = whole(ILLEGAL)
     for a in range(len(needs)):
@@ -132,7 +136,9 @@ def sweep(tables: Tables, archive: Staircase) -> None:
     ready = 0
     for slot in range(p):
         distance = float(clients.best_by_slot[slot])
-        if distance == ILLEGAL or dominated(archive, distance, float(facilities.best_by_slot[slot])):
+        if distance == ILLEGAL or dominated(
+            archive, distance, float(facilities.best_by_slot[slot])
+        ):
             continue
         level, gain = 0, top
         while level + 1 < len(screen.bars) and screen.gains[slot] <= gain / 2:

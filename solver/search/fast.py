@@ -1,6 +1,7 @@
 """`pbm-tabu`: searchers on several threads, on ever finer clusters of the clients."""
 
 from collections.abc import Generator
+from threading import Event
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from solver.search.model import Model
 from solver.search.run import Run, Steps
 from solver.search.scoring import score_exactly
 from solver.search.searcher import Searcher
-from solver.search.starts import Basins, Merit, scalarised_plans
+from solver.search.starts import Basins, Merit, packed_plans, scalarised_plans
 
 F = dict(epoch=50_000_000, clusters=256, anchors=8, refine=0.3, finer=3)
 
@@ -24,17 +25,23 @@ class _Thread:
         self.credit = 0
         self.swaps = 0
 
-    def advance(self, run: Run, news: list[Scored], rounds: float) -> Scored:
-        """Take in the others' finds, search for one epoch, and give this one's."""
+    def advance(self, run: Run, news: list[Scored], rounds: float, done: Event) -> Scored:
+        """Take in the others' finds, search for one epoch, and give this one's.
+
+        Only a run with `max_iterations` has to be repeatable. In any other, the first thread to
+        finish its work ends the epoch, so that none waits for a slower one.
+        """
         searcher = self.searcher
         for scored in news:
             searcher.archive.add(scored, shared=True)
-        self.credit += F["epoch"]
+        self.credit = min(self.credit, 0) + F["epoch"]
         last = searcher.rounds + rounds
-        while self.credit > 0 and searcher.rounds < last and not run.overdue():
+        while self.credit > 0 and searcher.rounds < last and not (done.is_set() or run.overdue()):
             work, swaps = next(self.efforts)
             self.credit -= work
             self.swaps += swaps
+        if run.settings.max_iterations is None:
+            done.set()
         return searcher.archive.take_fresh()
 
 
@@ -48,18 +55,22 @@ def fast_search(run: Run) -> Steps:
         if len(run.problem.clients) > 2 * rows:
             clusters = yield from cluster_clients(run.problem, rows)
         model = yield from run.build_model(clusters)
+        basins = Basins(model)
         if plans is None:
             plans = yield from scalarised_plans(run, model, Merit(run, model))
-        yield from _search(run, model, plans, coarse=clusters is not None)
+            plans = np.vstack([plans, *(yield from packed_plans(run, model, basins))])
+        yield from _search(run, model, basins, plans, coarse=clusters is not None)
         rows, plans = F["finer"] * rows, np.vstack([run.archive.plans(), *run.seeds])
         del model
     return "max_iterations"
 
 
-def _search(run: Run, model: Model, plans: Ints, coarse: bool) -> Generator[None, None, None]:
+def _search(
+    run: Run, model: Model, basins: Basins, plans: Ints, coarse: bool
+) -> Generator[None, None, None]:
     start = run.score(model, plans)
     yield
-    basins, threads = Basins(model, F["anchors"]), []
+    threads = []
     for rng in run.rng.spawn(run.crew.threads):
         searcher = Searcher(model, basins, run.settings.beta, rng)
         searcher.archive.add(start)
@@ -79,12 +90,12 @@ def _search(run: Run, model: Model, plans: Ints, coarse: bool) -> Generator[None
 
 
 def _epoch(run: Run, threads: list[_Thread], news: list[Scored]) -> list[Scored]:
-    count, limit = len(threads), run.settings.max_iterations
+    count, limit, done = len(threads), run.settings.max_iterations, Event()
     before = sum(thread.searcher.rounds for thread in threads)
 
     def advance(k: int) -> Scored:
         share = np.inf if limit is None else (limit - run.iterations + count - 1 - k) // count
-        return threads[k].advance(run, news[:k] + news[k + 1 :] if k else [], share)
+        return threads[k].advance(run, news[:k] + news[k + 1 :] if k else [], share, done)
 
     found = list(run.crew.map(advance, range(count)))
     for scored in found[1:]:
@@ -99,7 +110,9 @@ def _epoch(run: Run, threads: list[_Thread], news: list[Scored]) -> list[Scored]
 def _blur(run: Run) -> float:
     """How much the clusters overrate the distance of the archive's plans, in the model's units."""
     archive = run.archive
-    steps = np.unique(np.searchsorted(archive.dispersion, archive.dispersion[-1] * np.array([0.2, 0.5, 0.8])))
+    steps = np.unique(
+        np.searchsorted(archive.dispersion, archive.dispersion[-1] * np.array([0.2, 0.5, 0.8]))
+    )
     plans = run.problem.candidates[archive.plans(steps)]
     true = score_exactly(run.problem.instance, plans, run.crew).distance
     return float(np.abs(archive.distance[steps] - true * run.scale.distance).mean()) + 1

@@ -5,11 +5,12 @@ import numpy as np
 from solver.arrays import Ints
 from solver.errors import NoPlanError
 from solver.kernels.compiler import random_state
-from solver.kernels.repair import LARGEST, Packing, pack
+from solver.kernels.repair import LARGEST, SIZE, Packing, pack
 from solver.kernels.tables import Rules
 from solver.search.model import Matrix
 from solver.search.problem import Problem, length
 
+_SPACED_STEPS = 30
 _NOTHING = np.zeros(0, np.int32)
 
 
@@ -25,23 +26,34 @@ class Repairer:
 
     def repair(self, wanted: Ints, steps: int) -> Ints | None:
         """A plan with what fits of `wanted`, first come first served, or None after `steps`."""
+        self.fit(wanted, 0)
+        return self.go_on(len(self.packing.members) + steps)
+
+    def fit(self, wanted: Ints, spacing: float) -> Ints:
+        """Up to p of `wanted`, first come first served, that keep the rules and the spacing."""
         for array in self.packing:
             array[:] = 0
-        wanted = np.concatenate([self.required, wanted]).astype(np.int32)
-        return self._pack(wanted, len(self.packing.members) + steps)
+        rules = self.rules._replace(separation=max(self.rules.separation, float(spacing)))
+        wanted = np.concatenate([self.required, wanted], dtype=np.int32, casting="same_kind")
+        pack(self.packing, self.between, rules, wanted, self.random, 0)
+        return self.packing.members[: self.packing.counts[SIZE]].copy()
+
+    def spaced(self, order: Ints, spacing: float) -> Ints | None:
+        """A plan that keeps the spacing as far as it can, and the rules throughout."""
+        fitted = self.fit(order, spacing)
+        if len(fitted) == len(self.packing.members) and not len(self.required):
+            return fitted
+        return self.repair(np.concatenate([fitted, self.fit(order, spacing / 2)]), _SPACED_STEPS)
 
     def go_on(self, steps: int) -> Ints | None:
         """Keep trying where `repair` gave up."""
-        return self._pack(_NOTHING, steps)
+        whole = pack(self.packing, self.between, self.rules, _NOTHING, self.random, steps)
+        return self.packing.members.copy() if whole else None
 
     @property
     def largest(self) -> int:
         """The most facilities that fitted together since `repair` was called."""
         return int(self.packing.counts[LARGEST])
-
-    def _pack(self, wanted: Ints, steps: int) -> Ints | None:
-        whole = pack(self.packing, self.between, self.rules, wanted, self.random, steps)
-        return self.packing.members.copy() if whole else None
 
 
 def room_in_groups(rules: Rules) -> int:

@@ -87,7 +87,9 @@ class _Search:
         for _ in range(_REBUILDS if self.drop else 0):  # lines 2 and 8
             plan = rng.permutation(tables.plan[~self.model.rules.required[tables.plan]])
             dropped, kept = plan[: self.drop], plan[self.drop :]  # line 3
-            rebuilt = self.repairer.repair(np.concatenate([kept, self._by_merit(kept, dropped)]), 50)
+            rebuilt = self.repairer.repair(
+                np.concatenate([kept, self._by_merit(kept, dropped)]), 50
+            )
             if rebuilt is None:  # line 4
                 continue
             for rule in (DISPERSION, DISTANCE, DOMINANCE):  # line 5; the last is P* of line 7

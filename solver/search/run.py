@@ -3,6 +3,7 @@
 import time
 from collections.abc import Generator
 from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -24,9 +25,20 @@ from solver.settings import Settings
 # An algorithm is a generator. It yields at least every 100 ms or so, and may be abandoned there.
 Steps = Generator[None, None, StopReason]
 
+Outcome = TypeVar("Outcome")
+
 _REPAIR_WORK = 3_000_000  # facilities looked at in one attempt
 _RESUMED_PLANS = 1_000
 _PROVABLE = 2_000  # candidates; beyond this no enumeration would end
+
+
+def finished(steps: Generator[Any, None, Outcome]) -> Outcome:
+    """What a generator returns, with no pause on the way."""
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return cast(Outcome, end.value)
 
 
 @dataclass(eq=False)
@@ -80,10 +92,7 @@ class Run:
         problem, m = self.problem, len(self.problem.candidates)
         between = padded(0, m, self.scale.dtype)
         if problem.rules.separation > 0:
-            for _ in self._build_between():
-                pass  # one feasible plan is worth finishing, so this is not a place to stop
-            assert self._between is not None
-            between = self._between
+            between = finished(self._build_between())  # one feasible plan is worth finishing
         repairer = Repairer(problem.p, between, scaled_rules(problem, self.scale), self.rng)
         numbers = np.full(len(problem.instance.facility_ids), -1)
         numbers[problem.candidates] = np.arange(m)

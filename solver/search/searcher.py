@@ -1,46 +1,24 @@
-"""One thread of the fast search: where each round starts, and what it aims at."""
+"""One thread of the fast search."""
 
-import math
 from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from solver.arrays import Ints
-from solver.kernels.archive import step_along
-from solver.kernels.sweep import Aim
+from solver.arrays import Floats, Ints
+from solver.search.aims import Goal, T, draw_goal, log_uniform
 from solver.search.archive import Archive
+from solver.search.crew import Crew
 from solver.search.focus import narrow
 from solver.search.model import Model
+from solver.search.scoring import score_in_model
 from solver.search.starts import Basins
 from solver.search.walker import Effort, Walker
 
-T = dict(
-    patience=20,
-    tenure=8,
-    visits=150,
-    focus=256,
-    kicks=2,
-    basin=0.2,
-    sharp=0.5,
-    linear=0.3,
-    local=0.5,
-    maxdrop=0.6,
-    window=0.03,
-    ends=0.1,
-    near=0.3,
-    rand=0.1,
-    early=30,
-    carry=0.2,
-    fvisits=20,
-    choices=0.3,
-    reach=300,
-    again=0.0,
-    full=0,
-)
+_NOTHING = np.zeros(0, np.intp)
 
 
 class Searcher:
-    """Rounds of drop, rebuild, tabu walk and Pareto local search on an archive of its own."""
+    """Rounds of drop, rebuild, tabu walk and Pareto local search, on an archive of its own."""
 
     def __init__(
         self, model: Model, basins: Basins, beta: float | None, rng: np.random.Generator
@@ -48,122 +26,108 @@ class Searcher:
         self.model, self.basins, self.beta, self.rng = model, basins, beta, rng
         self.archive = Archive(model.p)
         self.whole = Walker(model, len(model.names), self.archive, rng)
+        self.width = model.p + max(T["focus"], model.p)
+        self.alone = Crew(1)
         self.rounds = 0
         self.trips = 0
 
     def efforts(self) -> Iterator[Effort]:
         """Search for ever, pausing after each kernel call."""
-        width = self.model.p + max(T["focus"], self.model.p)
         while True:
-            step, aim = self._choose_aim()
-            plan, fresh = self._choose_start(step)
-            self.trips += 1
-            if len(self.model.names) > 2 * width:
-                yield from self._trip(plan, fresh, aim, step, width)
-            else:
-                yield from self._round(self.whole, plan, aim, not fresh)
-                yield from self.whole.explore(T["visits"], len(self.archive))
+            goal = draw_goal(self.archive, self.rng)
+            stranger = yield from self._stranger(goal)
+            if len(self.model.names) > 2 * self.width:
+                yield from self._focused_rounds(goal, stranger)
+                continue
+            plan = self.archive.plan(goal.step) if stranger is None else stranger
+            yield from self._round(self.whole, plan, goal, drop=stranger is None)
+            yield from self.whole.explore(T["visits"], len(self.archive))
 
-    def _choose_aim(self) -> tuple[int, Aim]:
-        archive, rng = self.archive, self.rng
-        distance, dispersion = archive.distance, archive.dispersion
-        across = distance[0] - distance[-1] or distance[0] or 1.0
-        up = dispersion[-1] - dispersion[0] or dispersion[0] or 1.0
-        draw, sharpness = rng.random(), 0.0
-        if draw < T["ends"]:
-            weight = 10 ** -rng.uniform(1, 4)
-            weight = weight if rng.random() < 0.5 else 1 - weight
-            step = int(np.argmax(weight / across * distance + (1 - weight) / up * dispersion))
-        else:
-            share = rng.random()
-            step = step_along(archive.stairs, share)
-            reach = T["window"] * 3 ** rng.uniform(-1, 1)
-            low = min(step_along(archive.stairs, share - reach), max(step - 1, 0))
-            high = max(step_along(archive.stairs, share + reach), min(step + 1, len(archive) - 1))
-            rise = (dispersion[high] - dispersion[low]) / up
-            fall = (distance[low] - distance[high]) / across
-            weight = rise / (rise + fall) if high > low else rng.random()
-            if rng.random() > T["linear"] and high > low:
-                sharpness = T["sharp"] * rng.random()
-        return step, Aim(
-            distance[step], dispersion[step], weight / across, (1 - weight) / up, sharpness
-        )
+    def _stranger(self, goal: Goal) -> Generator[Effort, None, Ints | None]:
+        """Now and then a plan to start from that is not the archive's own for the goal."""
+        rng, archive, draw = self.rng, self.archive, self.rng.random()
+        self.trips += 1
+        if draw > 1 - T["carry"] and len(archive) > 1:
+            step = goal.step + round(0.15 * len(archive) * rng.normal())
+            return archive.plan(min(max(step, 0), len(archive) - 1))
+        if draw > np.clip(T["early"] / self.trips**0.5, T["basin"], 0.7):
+            return None
+        aim, repairer = goal.aim, self.whole.repairer
+        spacings = aim.dispersion / self.model.p * rng.uniform(T["lo"], 1.0, T["tour"])
+        drawn = [self.basins.draw(repairer, rng, spacing) for spacing in spacings]
+        plans = np.array([plan for plan in drawn if plan is not None])
+        yield 500_000 + len(drawn) * self.model.p * len(self.model.names), 0
+        if not len(plans):
+            return None
+        distance, dispersion = score_in_model(self.model, plans, self.alone)
+        x = aim.distance_weight * (distance - aim.distance)
+        y = aim.dispersion_weight * (dispersion - aim.dispersion)
+        best: Ints = plans[np.argmax(x + y - 0.3 * np.abs(x - y))]
+        return best
 
-    def _choose_start(self, step: int) -> tuple[Ints, bool]:
-        rng, archive = self.rng, self.archive
-        draw = rng.random()
-        if draw < T["basin"] or (self.trips < T["early"] and draw < 0.7):
-            share = archive.dispersion[step] / (archive.dispersion[-1] or 1.0)
-            p, m = self.model.p, len(self.model.names)
-            best = math.log(max(share**2 * m / p, 1.0)) / math.log(max(m / p, 2))
-            width = min(max(best + 0.15 * rng.normal(), 0.0), 1.0)
-            plan = self.whole.repairer.repair(self.basins.draw(rng, width), 60)
-            if plan is not None:
-                return plan, True
-        if draw > 1 - T["carry"]:
-            share = (step + 0.5) / len(archive) + 0.15 * rng.normal()
-            return archive.plan(min(max(int(share * len(archive)), 0), len(archive) - 1)), True
-        return archive.plan(step), False
+    def _focused_rounds(self, goal: Goal, stranger: Ints | None) -> Iterator[Effort]:
+        """Rounds on a shortlist of the facilities, which is drawn up by one sweep over them all.
 
-    def _trip(self, plan, fresh, aim, step, width) -> Iterator[Effort]:
-        best = -np.inf if fresh else 0.0
-        for _ in range(30):
-            ratings = yield from self.whole.rate(plan, aim)
-            walker = Walker(
-                narrow(self.model, self._shortlist(plan, ratings, step, width)),
-                len(self.model.names),
-                self.archive,
-                self.rng,
-            )
-            yield (len(self.model.to_clients) + 2 * width) * width + 200_000, 0
-            before = best
-            for kick in range(1 if fresh else T["kicks"]):
-                score, found = yield from self._round(walker, plan, aim, not fresh and kick > 0)
-                if score > best:
-                    best, plan = score, found
-                if not fresh:
-                    yield from walker.explore(T["fvisits"], T["reach"])
-            if not fresh:
-                if T["full"]:
-                    yield from self.whole.explore(T["full"], T["reach"])
+        A stranger first walks on fresh shortlists for as long as it is catching up with the front.
+        """
+        plan, best = self.archive.plan(goal.step), 0.0
+        if stranger is not None:
+            plan, best = stranger, -np.inf
+        while True:
+            walker = yield from self._focus(plan, goal)
+            score, found = yield from self._round(walker, plan, goal, drop=False)
+            gain, plan, best = score - best, found, score
+            if best >= 0 or best == -np.inf:
                 break
-            if best > 0:
-                fresh = False
-            elif best - before < -0.25 * best:
-                break
+            if gain < -T["again"] * best:
+                return
+        for _ in range(T["kicks"]):
+            score, found = yield from self._round(walker, plan, goal, drop=True)
+            if score > best:
+                best, plan = score, found
+        yield from walker.explore(T["fvisits"] * T["kicks"], 300)
 
-    def _shortlist(self, plan, ratings, step, width) -> Ints:
-        rng, archive = self.rng, self.archive
-        spare = width - self.model.p
+    def _focus(self, plan: Ints, goal: Goal) -> Generator[Effort, None, Walker]:
+        ratings = yield from self.whole.rate(plan, goal.aim)
+        model = narrow(self.model, self._shortlist(plan, ratings, goal.step))
+        yield 300_000 + 6 * (len(model.to_clients) + len(model.between)) * self.width, 0
+        return Walker(model, len(self.model.names), self.archive, self.rng)
+
+    def _shortlist(self, plan: Ints, ratings: Floats, step: int) -> Ints:
+        """The plan, some facilities of its neighbours on the front, a few at random, and the best."""
+        rng, archive, spare = self.rng, self.archive, self.width - len(plan)
         steps = np.clip(step + rng.integers(-40, 41, 12), 0, len(archive) - 1)
         near = rng.permutation(np.setdiff1d(archive.plans(steps), plan))
-        ratings[rng.integers(0, len(ratings), int(T["rand"] * spare))] = 1e30
-        ratings[near[: int(T["near"] * spare)]] = 1e30
+        ratings[near[: int(T["near"] * spare)]] = 1e300
+        ratings[rng.integers(0, len(ratings), int(T["rand"] * spare))] = 1e300
         ratings[plan] = np.inf
-        return np.argpartition(-ratings, width - 1)[:width]
+        return np.argsort(-ratings, kind="stable")[: self.width]
 
-    def _round(self, walker, plan, aim, kick) -> Generator[Effort, None, tuple[float, Ints]]:
-        dropped = self._choose_dropped(plan) if kick else np.zeros(0, np.intp)
-        choices = 0 if self.rng.random() > T["choices"] else int(2 ** self.rng.uniform(0, 5))
-        whole = yield from walker.rebuild(np.delete(plan, dropped), plan[dropped], aim, choices)
+    def _round(
+        self, walker: Walker, plan: Ints, goal: Goal, drop: bool
+    ) -> Generator[Effort, None, tuple[float, Ints]]:
+        """Drop, rebuild and walk. Gives the best score on the way, and its plan."""
+        dropped = self._slots_to_drop(plan) if drop else _NOTHING
+        choices = log_uniform(self.rng, 1, 32) if self.rng.random() < T["choices"] else 0
         outcome = (-np.inf, plan)
-        if whole:
-            outcome = yield from walker.walk(aim, T["patience"], T["tenure"])
+        if (yield from walker.rebuild(np.delete(plan, dropped), plan[dropped], goal.aim, choices)):
+            outcome = yield from walker.walk(goal.aim, goal.patience, log_uniform(self.rng, T["ten0"], T["tenure"]))
         self.rounds += 1
         return outcome
 
-    def _choose_dropped(self, plan: Ints) -> Ints:
+    def _slots_to_drop(self, plan: Ints) -> Ints:
+        """Mostly few and now and then all; scattered, or those round one facility."""
         model, rng = self.model, self.rng
         slots = rng.permutation(np.flatnonzero(~model.rules.required[plan]))
         room = min(len(slots), len(model.names) - model.p)
         if self.beta is not None:
-            count = min(max(1, round(self.beta * model.p)), room) if self.beta > 0 else 0
-        elif rng.random() < 0.02:
-            count = room
+            count = max(1, round(self.beta * model.p)) if self.beta > 0 else 0
         else:
-            count = min(room, int(max(3.0, T["maxdrop"] * room + 1) ** rng.random()))
-        if count and len(model.between) and rng.random() < T["local"]:
+            count = (
+                room if rng.random() < 0.02 else log_uniform(rng, 1, max(2, T["maxdrop"] * room))
+            )
+        if len(slots) and len(model.between) and rng.random() < T["local"]:
             gaps = model.between[plan[slots[0]], plan[slots]]
             gaps[0] = 0
             slots = slots[np.argsort(gaps, kind="stable")]
-        return slots[:count]
+        return slots[: min(count, room)]

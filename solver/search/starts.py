@@ -6,10 +6,13 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.search.feasibility import Repairer
-from solver.search.model import Model
+from solver.search.model import Model, far
 from solver.search.run import Run
 
 _REPAIR_STEPS = 50
+_ANCHORS = 8
+_SPACINGS = 10
+_SAMPLE = 256  # clients whose distances tell the anchors apart
 
 
 class Merit:
@@ -44,37 +47,50 @@ def scalarised_plans(run: Run, model: Model, merit: Merit) -> Generator[None, No
 
 
 class Basins:
-    """Plans that gather round a remote anchor.
+    """Evenly packed plans that gather round remote anchors.
 
     On a map the most distant plans huddle in one corner, and no chain of improving swaps carries
-    a huddle to a better corner. So each corner needs starts of its own.
+    a huddle to a better corner, nor evens out one that has jammed. So each corner gets starts of
+    its own: take facilities outward from the anchor, passing over any that is nearer than some
+    spacing to those taken. The spacing says where on the front the plan falls.
     """
 
-    def __init__(self, model: Model, count: int) -> None:
-        self.model = model
+    def __init__(self, model: Model) -> None:
         rows = model.to_clients[:, : len(model.names)]
         remoteness = rows.sum(axis=0).astype(np.float64)
-        lead = remoteness - remoteness.min()
-        unlike = np.full(len(remoteness), np.inf)
-        sample = rows[:: 1 + len(rows) // 256]
-        self.orders: list[Ints] = []
-        for _ in range(count):
-            anchor = int(np.argmax(lead * unlike if self.orders else lead))
-            together = np.minimum(sample, sample[:, [anchor]]).sum(axis=0)
-            apart = np.abs(sample - sample[:, [anchor]]).sum(axis=0)
+        lead, sample = remoteness - remoteness.min(), rows[:: 1 + len(rows) // _SAMPLE]
+        unlike = np.full(len(lead), np.inf)
+        self.orders = [np.argsort(-lead, kind="stable")]
+        for k in range(_ANCHORS):
+            anchor = sample[:, [np.argmax(lead * unlike if k else lead)]]
+            apart = np.abs(sample - anchor).sum(axis=0)
+            harmless = np.minimum(sample, anchor).sum(axis=0)
             unlike = np.minimum(unlike, apart)
-            self.orders += [np.argsort(apart, kind="stable"), np.argsort(-together, kind="stable")]
+            self.orders += [np.argsort(key, kind="stable") for key in (apart, -harmless)]
 
-    def draw(self, rng: np.random.Generator, width: float) -> Ints:
-        """Farthest-first picks from a circle round an anchor; `width` runs from 0 to 1."""
-        p, m = self.model.p, len(self.model.names)
+    def draw(self, repairer: Repairer, rng: np.random.Generator, spacing: float) -> Ints | None:
         order = self.orders[int(len(self.orders) * rng.random() ** 2)]
-        circle = order[: round(p * (m / p) ** width)]
-        if not self.model.disperse or len(circle) <= p:
-            return order
-        picks, gaps = [0], np.full(len(circle), np.inf)
-        while len(picks) < p:
-            np.minimum(gaps, self.model.between[circle[picks[-1]]][circle], out=gaps)
-            gaps[picks[-1]] = -1
-            picks.append(int(gaps.argmax()))
-        return circle[picks]
+        first = order[rng.integers(min(len(order), 8), size=1)]
+        return repairer.spaced(np.concatenate([first, order]), spacing)
+
+
+def packed_plans(run: Run, model: Model, basins: Basins) -> Generator[None, None, list[Ints]]:
+    """For each basin, plans from the tightest huddle to the widest spacing that fits."""
+    repairer, plans = Repairer(model.p, model.between, model.rules, run.rng), []
+    widest = _widest_spacing(model, repairer, basins.orders[0]) if model.disperse else 0.0
+    for order in basins.orders:
+        shares = (np.arange(_SPACINGS) + run.rng.random()) / _SPACINGS if widest else []
+        for share in (0.0, *shares):
+            if (plan := repairer.spaced(order, share * widest)) is not None:
+                plans.append(plan)
+            yield
+    return plans
+
+
+def _widest_spacing(model: Model, repairer: Repairer, order: Ints) -> float:
+    low, high = 0.0, float(far(model.between.dtype))
+    while high - low > max(1, low / 20):
+        middle = (low + high) / 2 if low else high / 4
+        whole = len(repairer.fit(order, middle)) == model.p
+        low, high = (middle, high) if whole else (low, middle)
+    return low

@@ -5,8 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from solver.arrays import Ints
 from solver.memory import MAX_PLANS
 from solver.result import Front, Progress, StopReason
+from solver.search.archive import thin
 from solver.search.feasibility import no_plan
 from solver.search.run import Run
 from solver.search.scoring import best_of, score_exactly
@@ -46,7 +48,7 @@ def stop_criteria(
 
 
 class Reporter:
-    """Turns the archive into fronts in float64, and holds back the time that the last one needs."""
+    """Turns the archive into fronts in float64, of a size that there is time to score."""
 
     def __init__(
         self,
@@ -58,8 +60,9 @@ class Reporter:
         self.run, self.started, self.on_progress = run, started, on_progress
         self.reported = self.snapshot_due = started
         self.snapshot_of = -1
-        self.known = [] if earlier is None else [earlier]  # no later front is worse than these
+        self.floor = [] if earlier is None else [earlier]  # no front is worse than these
         self.seeds_scored = False
+        self.last: list[Front] = []  # clusters may blur a plan that it holds out of the archive
 
     def report(self) -> None:
         run, now = self.run, time.monotonic()
@@ -75,7 +78,7 @@ class Reporter:
         self.on_progress(Progress(fraction, elapsed, len(run.archive), front))
 
     def _snapshot(self, now: float) -> Front:
-        front = self._front(min(_SNAPSHOT_PLANS, self._affordable(0.05)))
+        front = self._front(min(_SNAPSHOT_PLANS, self._affordable(0.05)), 2 * _SNAPSHOT_PLANS)
         cost = time.monotonic() - now
         self.snapshot_of = self.run.improvements
         self.snapshot_due = now + max(_SNAPSHOT_SECONDS, cost / _SNAPSHOT_SHARE)
@@ -95,11 +98,20 @@ class Reporter:
         cost = _SECONDS_PER_CLIENT * (len(instance.client_ids) + 20 * instance.p)
         return max(100, int(seconds * self.run.crew.threads**0.5 / cost))
 
-    def _front(self, size: int) -> Front:
-        run = self.run
-        instance, candidates = run.problem.instance, run.problem.candidates
-        plans = [run.archive.best(size), *([] if self.seeds_scored else run.seeds)]
-        self.seeds_scored = True
-        scored = score_exactly(instance, candidates[np.vstack(plans)], run.crew)
-        self.known = [best_of([scored, *self.known], run.problem.objective)]
-        return self.known[0]
+    def _front(self, size: int, most: int = MAX_PLANS) -> Front:
+        """The archive's best `size` plans, joined with the last front and thinned to `most`."""
+        run, objective = self.run, self.run.problem.objective
+        if not self.seeds_scored:
+            self.floor.append(self._score(np.array(run.seeds)))
+            self.seeds_scored = True
+        fresh = [self._score(run.archive.best(size))] if len(run.archive) else []
+        front = best_of([*fresh, *self.last, *self.floor], objective)
+        if len(front) > most and front.dispersion is not None:
+            kept = front.take(thin(front.distance, front.dispersion, most))
+            front = best_of([kept, *self.floor], objective)
+        self.last = [front]
+        return front
+
+    def _score(self, plans: Ints) -> Front:
+        problem = self.run.problem
+        return score_exactly(problem.instance, problem.candidates[plans], self.run.crew)

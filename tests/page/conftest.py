@@ -87,7 +87,8 @@ def browser():
 
 
 @pytest.fixture
-def planner(browser, service):
+def planner(browser, request):
+    service = request.getfixturevalue("service")  # only once there is a browser
     with browser.new_context(viewport={"width": 1400, "height": 1000}) as context:
         tab = Planner(context.new_page(), service)
         yield tab

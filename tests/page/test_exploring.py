@@ -36,14 +36,14 @@ def pixels_per_unit(page):
     return bar.bounding_box()["width"] / float(bar.inner_text().split()[0])
 
 
-def test_keys_and_clicks_move_along_the_front(planner, service, bulgaria):
+def test_keys_and_clicks_move_along_the_front(planner, bulgaria):
     page, job = planner.page, planner.show(bulgaria)
     front, knee = job["result"]["front"], job["result"]["recommended"]
 
     def expect_plan(index):
         expect(page).to_have_url(re.compile(f"plan={index + 1}$"))
         planner.settled()
-        plan = service.http.get(f"/jobs/{job['id']}/plans/{index}").json()
+        plan = planner.api.http.get(f"/jobs/{job['id']}/plans/{index}").json()
         planner.expect_sites(plan["facilities"])
         averages = [plan["mean_distance"], plan["dispersion"] / 3]
         closest = [plan[name]["distance"] for name in ("worst_client", "closest_pair")]
@@ -157,8 +157,8 @@ def test_a_plan_without_dispersion_shows_only_distances(planner, tiny):
     expect(planner.page.locator("#trade-off")).to_be_hidden()
 
 
-def test_recent_jobs_lead_to_their_plans_in_a_narrow_window(planner, service, bulgaria, tiny):
-    page, earlier = planner.page, service.solve(tiny)
+def test_recent_jobs_lead_to_their_plans_in_a_narrow_window(planner, bulgaria, tiny):
+    page, earlier = planner.page, planner.api.solve(tiny)
     page.set_viewport_size({"width": 340, "height": 700})
     job = planner.show(bulgaria)
     assert page.evaluate("document.documentElement.scrollWidth") <= 340

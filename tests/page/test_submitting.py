@@ -14,7 +14,7 @@ DROP = """([id, name, text]) => {
 }"""
 
 
-def test_the_example_runs_live_and_stopping_keeps_its_plans(planner, service):
+def test_the_example_runs_live_and_stopping_keeps_its_plans(planner):
     page = planner.page
     planner.open()
     expect(page.get_by_label("Sites to open")).to_have_value("8")
@@ -30,8 +30,8 @@ def test_the_example_runs_live_and_stopping_keeps_its_plans(planner, service):
         planner.press("Stop and keep")
         planner.settled()
     finally:
-        service.http.post(f"/jobs/{job_id}/stop")
-    result = service.job(job_id)["result"]
+        planner.api.http.post(f"/jobs/{job_id}/stop")
+    result = planner.api.job(job_id)["result"]
     front, knee = result["front"], result["recommended"]
     assert result["stopped_by"] == "request"
     expect(page.locator("#plan-title")).to_have_text(f"Plan {knee + 1:,} of {len(front):,}")
@@ -39,19 +39,19 @@ def test_the_example_runs_live_and_stopping_keeps_its_plans(planner, service):
     expect(page.get_by_role("progressbar")).to_be_hidden()
 
 
-def test_a_waiting_job_can_be_cancelled_and_deleted(planner, service, bulgaria):
+def test_a_waiting_job_can_be_cancelled_and_deleted(planner, bulgaria):
     page = planner.page
     planner.open()
     settings = {"algorithm": "pbm-tabu", "time_limit": 600, "threads": 1}
-    ahead = service.submit(bulgaria | {"settings": settings})
+    ahead = planner.api.submit(bulgaria | {"settings": settings})
     try:
         job_id = planner.submit()
         expect(page.get_by_role("status")).to_contain_text("Waiting")
         planner.press("Cancel")
         expect(page.get_by_role("status")).to_contain_text("cancelled")
     finally:
-        service.http.post(f"/jobs/{ahead}/stop")
-    assert service.job(job_id)["status"] == "cancelled"
+        planner.api.http.post(f"/jobs/{ahead}/stop")
+    assert planner.api.job(job_id)["status"] == "cancelled"
     expect(page.locator(f"#recent-{job_id}")).to_contain_text("Cancelled")
 
     planner.expected_statuses = {404}
@@ -61,11 +61,11 @@ def test_a_waiting_job_can_be_cancelled_and_deleted(planner, service, bulgaria):
     expect(page.locator(f"#recent-{job_id}")).to_have_count(0)
     planner.open(f"#job={job_id}")
     expect(page.locator("#job-error")).to_have_text(
-        service.http.get(f"/jobs/{job_id}").json()["detail"]
+        planner.api.http.get(f"/jobs/{job_id}").json()["detail"]
     )
 
 
-def test_dropped_and_chosen_files_are_solved_under_the_rules(planner, service, examples):
+def test_dropped_and_chosen_files_are_solved_under_the_rules(planner, examples):
     page = planner.page
     planner.open()
     page.get_by_label("My files").check()
@@ -83,9 +83,9 @@ def test_dropped_and_chosen_files_are_solved_under_the_rules(planner, service, e
     planner.settled()
 
     expect(page.locator("#clients")).to_have_accessible_description(re.compile("weight.*homes"))
-    assert service.http.get(f"/jobs/{job_id}/places").json()["clients"]["weights"] == [10, 30]
-    for index in range(service.job(job_id)["progress"]["plans"]):
-        plan = service.http.get(f"/jobs/{job_id}/plans/{index}").json()
+    assert planner.api.http.get(f"/jobs/{job_id}/places").json()["clients"]["weights"] == [10, 30]
+    for index in range(planner.api.job(job_id)["progress"]["plans"]):
+        plan = planner.api.http.get(f"/jobs/{job_id}/plans/{index}").json()
         assert {"made-up 1", "made-up 7", "made-up 180"} & {*plan["facilities"]} == {"made-up 7"}
         assert [site["group"] for site in plan["sites"]].count("north") <= 1
         assert plan["closest_pair"]["distance"] >= 40
@@ -128,26 +128,26 @@ def test_errors_stand_beside_their_inputs(planner, examples, tmp_path):
     refused("#facilities", "has changed")
 
 
-def test_a_warning_and_impossible_rules_are_shown(planner, service, tiny):
+def test_a_warning_and_impossible_rules_are_shown(planner, tiny):
     page = planner.page
     tiny["instance"]["facility_distances"][0][1] = 9
     planner.open()
     page.get_by_label("One file").check()
     page.evaluate(DROP, ["instance", "request.json", json.dumps(tiny)])
     planner.fill("Least distance between two sites", 16)
-    job = service.ended(planner.submit())
+    job = planner.api.ended(planner.submit())
     [warning], error = job["warnings"], job["error"]["message"]
 
-    expect(page.locator("[data-file=instance] .warning")).to_have_text(warning["message"])
-    expect(page.locator("#rules > .error")).to_have_text(error)
+    expect(page.locator("[data-file=instance] .warning")).to_contain_text(warning["message"])
+    expect(page.locator("#rules > .error")).to_contain_text(error)
     page.reload()
     expect(page.locator("#job-error")).to_have_text(error)
     expect(page.locator("#job").get_by_text(warning["message"])).to_be_visible()
     expect(page.locator("#explorer")).to_be_hidden()
 
 
-def test_polling_rides_out_an_outage(planner, service, tiny):
-    page, job = planner.page, service.solve(tiny)
+def test_polling_rides_out_an_outage(planner, tiny):
+    page, job = planner.page, planner.api.solve(tiny)
     planner.expected_statuses = {503}
     page.route("**/jobs/**", lambda route: route.fulfill(status=503))
     planner.open(f"#job={job['id']}")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.schema import run_schemathesis
+from benchmarks.service.schema import run_schemathesis
 
 TOOLS = Path(sys.executable).parent
 

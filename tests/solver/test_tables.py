@@ -11,7 +11,7 @@ from solver.kernels.tables import ANY, load
 from solver.search.archive import Archive
 from solver.search.crew import Crew
 from solver.search.problem import reduce
-from solver.search.run import Run
+from solver.search.run import Run, finished
 from solver.search.scaling import Scale
 from solver.search.walker import Walker
 from tests.oracle import Oracle, from_matrices, planar
@@ -22,12 +22,8 @@ WIDTHS = [np.int32, np.int64]
 def walker_for(instance, scale):
     crew, rng = Crew(1), np.random.default_rng(0)
     run = Run(reduce(instance, "both", crew), Settings(), scale, rng, crew, np.inf)
-    building = run.build_model()
-    try:
-        while True:
-            next(building)
-    except StopIteration as built:
-        return Walker(built.value, len(instance.facility_ids), Archive(instance.p), rng)
+    model = finished(run.build_model())
+    return Walker(model, len(instance.facility_ids), Archive(instance.p), rng)
 
 
 def whole_numbers(p, seed=0):

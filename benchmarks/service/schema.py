@@ -4,7 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks.stack import Stack
+from benchmarks.bench import Bench, Report
+from benchmarks.stack import Stack, fresh_stack
 
 # A request can fit the schema and still be refused, as when p exceeds the number of facilities.
 _NOT_APPLICABLE = "positive_data_acceptance"
@@ -20,3 +21,9 @@ def run_schemathesis(stack: Stack, examples: int) -> subprocess.CompletedProcess
     command += ["--checks", "all", "--exclude-checks", _NOT_APPLICABLE, "--seed", "1"]
     command += ["--max-examples", str(examples), "--request-timeout", "70", "--no-color"]
     return subprocess.run(command, cwd=stack.folder, capture_output=True, text=True, check=False)
+
+
+def schema(_: Bench) -> Report:
+    with fresh_stack() as stack:
+        done = run_schemathesis(stack, examples=200)
+    yield "```" + done.stdout.partition("SUMMARY")[2].lstrip("= ") + "```"

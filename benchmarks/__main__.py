@@ -1,0 +1,57 @@
+"""`python -m benchmarks [SECTION ...] [--data FOLDER]`: measure, and print Markdown."""
+
+import sys
+from argparse import ArgumentParser
+from pathlib import Path
+
+from benchmarks.bench import Bench
+from benchmarks.search import limits, paper, quality
+from benchmarks.service import faults, load, schema, speed
+from solver.search.warm_up import warm_up
+
+SECTIONS = {
+    "eight": quality.eight,
+    "maps": quality.maps,
+    "opm": quality.opm,
+    "towns": quality.towns,
+    "rivals": paper.rivals,
+    "alpha": paper.alpha,
+    "beta": paper.beta,
+    "sweep": limits.sweep,
+    "exact": limits.exact,
+    "growth": limits.growth,
+    "http": speed.http,
+    "start": speed.start,
+    "intake": speed.intake,
+    "load": load.load,
+    "namespaces": load.namespaces,
+    "recovery": faults.recovery,
+    "soak": faults.soak,
+    "schema": schema.schema,
+}
+
+
+def main() -> None:
+    parser = ArgumentParser(prog="python -m benchmarks", description="Run on an idle machine.")
+    parser.add_argument("sections", nargs="*", help=f"by default all: {', '.join(SECTIONS)}")
+    parser.add_argument("--data", type=Path, help="the public instances; else some are generated")
+    parser.add_argument("--out", type=Path, default=Path("benchmark-results"), help="for the plots")
+    parser.add_argument("--seeds", type=int, default=5, help="for the headline figures")
+    parser.add_argument("--time-scale", type=float, default=1.0, help="multiplies search budgets")
+    given = parser.parse_args()
+    if unknown := set(given.sections) - set(SECTIONS):
+        parser.error(f"no such section: {', '.join(unknown)}")
+    if given.data and not (given.data / "biopm").is_dir():
+        parser.error(f"{given.data} has no folder named biopm; docs/benchmarks.md gives the layout")
+    given.out.mkdir(parents=True, exist_ok=True)
+    bench = Bench(given.data, given.out, given.seeds, given.time_scale)
+    warm_up()
+    for name in given.sections or SECTIONS:
+        print(f"## {name}\n")
+        for block in SECTIONS[name](bench):
+            print(block, end="\n\n")
+            sys.stdout.flush()
+
+
+if __name__ == "__main__":
+    main()

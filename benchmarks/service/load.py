@@ -1,0 +1,158 @@
+"""The API under load, and workers on hosts of their own."""
+
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+
+import httpx
+import numpy as np
+
+from benchmarks import cases
+from benchmarks.bench import Bench, Report, table
+from benchmarks.probes import pulse, timed
+from benchmarks.service.speed import TINY
+from benchmarks.stack import BIOPM, Api, fresh_stack, redis_command, until
+from solver import Front, Progress, Settings
+from worker.connection import connect
+from worker.lease import Lease
+from worker.record import Summary
+from worker.store import JobStore, NewJob
+
+
+def load(_: Bench) -> Report:
+    with fresh_stack() as stack:
+        stack.redis()
+        api, store = stack.api(BIOPM_MAX_QUEUED="20000"), JobStore(connect(stack.redis_url))
+        rows = [_large_front(api, store), _polls(api, api.submit(TINY)), _waiters(api)]
+        job = NewJob("open", None, cases.random_map(5, 5, 2), Settings())
+        for _job in range(10_000):
+            store.submit(job, 20_000, 3600)
+        times = [timed(lambda: api.http.get("/jobs?status=queued").json()) for _try in range(50)]
+        rows.append(["A page of 50 from 10,000 jobs", _spread(times)])
+    yield table(["One API process", "Measured"], rows)
+
+
+def _spread(times: list[float]) -> str:
+    return f"median {1e3 * np.median(times):.0f} ms, at worst {1e3 * max(times):.0f} ms"
+
+
+def _polls(api: Api, job_id: str) -> list[str]:
+    if not shutil.which("wrk"):
+        return ["Status polls", "not measured: wrk is not installed"]
+    command = ["wrk", "-t1", "-c20", "-d10s", "--latency", f"{api.url}/jobs/{job_id}"]
+    report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    rate, slow = (report.partition(label)[2].split()[0] for label in ("Requests/sec:", " 99%"))
+    errors = "some failed" if "Non-2xx" in report or "Socket errors" in report else "none failed"
+    return ["Status polls, 20 connections", f"{float(rate):,.0f} a second, p99 {slow}, {errors}"]
+
+
+def _waiters(api: Api) -> list[str]:
+    job_id, limits = api.submit(TINY), httpx.Limits(max_connections=200)
+    with (
+        httpx.Client(timeout=90, limits=limits, trust_env=False) as http,
+        ThreadPoolExecutor(200) as pool,
+    ):
+        waits = [pool.submit(http.get, f"{api.url}/jobs/{job_id}?wait=60") for _ in range(200)]
+        api.job(job_id, wait=2)
+        with pulse(api, "/jobs?limit=1") as times:
+            api.job(job_id, wait=5)
+        api.http.post(f"/jobs/{job_id}/stop")
+        woken = timed(lambda: [wait.result().raise_for_status() for wait in waits])
+    return [
+        "Listing while 200 clients wait",
+        f"{_spread(times)}; all 200 answered {woken:.2f} s after the end",
+    ]
+
+
+def _large_front(api: Api, store: JobStore) -> list[str]:
+    """A made-up front of the wanted size, stored as a worker stores one."""
+    job_id = store.submit(
+        NewJob("open", None, cases.random_map(9, 5000, 100), Settings()), 9, 3600
+    ).id
+    lease = Lease(store, job_id, store.transitions.queue.pop_job_id() or "")
+    values, rng = np.linspace(1, 2, 10_000), np.random.default_rng(0)
+    lease.claim()
+    lease.note(
+        Progress(1, 1, 10_000, Front(values[::-1], values, rng.integers(0, 5000, (10_000, 100))))
+    )
+    lease.succeed(Summary(0, False, "time_limit", "pbm-tabu", 0, 1, 0, 0), [])
+    with pulse(api) as times:
+        reads = [
+            timed(lambda: api.http.get(f"/jobs/{job_id}").raise_for_status()) for _ in range(20)
+        ]
+    return [
+        "Reading 10,000 plans of 100",
+        f"{_spread(reads)}; `/health` meanwhile {_spread(times)}",
+    ]
+
+
+def namespaces(bench: Bench) -> Report:
+    """Redis and each worker in a network namespace of its own, joined by virtual cables."""
+    if sys.platform != "linux" or os.geteuid() != 0 or not shutil.which("ip"):
+        yield "Not measured: this needs root and iproute2."
+        return
+    settings = {"max_iterations": 150, "time_limit": 600, "seed": 1}
+    request = {"instance": cases.as_request(cases.random_map(300, 300, 40)), "settings": settings}
+    with _hosts(2) as (hub, *spokes), fresh_stack() as stack:
+        socket, times = stack.folder / "redis.sock", []
+        stack.run(
+            [
+                "ip",
+                "netns",
+                "exec",
+                hub,
+                *redis_command(),
+                "--protected-mode",
+                "no",
+                "--unixsocket",
+                str(socket),
+            ]
+        )
+        api = stack.serve("--redis-url", f"unix://{socket}")
+        for k, spoke in enumerate(spokes):
+            url = f"redis://10.0.{k}.1:6379"
+            stack.run(
+                [
+                    "ip",
+                    "netns",
+                    "exec",
+                    spoke,
+                    *BIOPM,
+                    "worker",
+                    "--redis-url",
+                    url,
+                    "--threads",
+                    "1",
+                ]
+            )
+            until(lambda k=k: api.http.get("/ready").json().get("workers") == k + 1, 600)  # type: ignore[misc]
+            times.append(timed(lambda: _clear(api, request, max(2, round(40 * bench.time_scale)))))
+    yield f"One worker: {times[0]:.1f} s. Two: {times[1]:.1f} s, {times[0] / times[1]:.2f} times as fast."
+
+
+def _clear(api: Api, request: object, count: int) -> None:
+    """Queue jobs of a fixed amount of work, and wait for them all."""
+    for job_id in [api.submit(request) for _ in range(count)][-2:]:
+        assert api.ended(job_id)["result"]["stopped_by"] == "max_iterations"
+
+
+@contextmanager
+def _hosts(spokes: int) -> Iterator[list[str]]:
+    def ip(words: str) -> None:
+        subprocess.run(["ip", *words.split()], check=True)
+
+    hub, *others = names = [f"biopm-{os.getpid()}-{k}" for k in range(spokes + 1)]
+    with ExitStack() as made:
+        for name in names:
+            ip(f"netns add {name}")
+            made.callback(ip, f"netns delete {name}")
+        for k, spoke in enumerate(others):
+            ip(f"link add cable{k} netns {hub} type veth peer name cable{k} netns {spoke}")
+            for end, name in enumerate((hub, spoke), 1):
+                ip(f"-n {name} address add 10.0.{k}.{end}/24 dev cable{k}")
+                ip(f"-n {name} link set cable{k} up")
+        yield names

@@ -1,0 +1,99 @@
+"""How quickly the service starts, takes a job in, and gives its answer."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks import cases
+from benchmarks.bench import Bench, Report, quality, table
+from benchmarks.probes import peak_megabytes, pulse, timed
+from benchmarks.stack import Api, fresh_stack
+
+TINY = json.loads((Path(__file__).parents[2] / "examples" / "tiny.json").read_bytes())
+
+
+def http(bench: Bench) -> Report:
+    with fresh_stack() as stack:
+        api, found, rates = stack.serve().await_ready(), [], []
+        for case in cases.graphs(bench):
+            settings = {"time_limit": 2 * bench.time_scale, "threads": 1, "seed": 0}
+            job = api.solve({"instance": cases.as_request(case.instance), "settings": settings})
+            front = [[plan["distance"], plan["dispersion"]] for plan in job["result"]["front"]]
+            found.append(quality(np.array(front), case.reference))
+            rates.append(job["result"]["swaps"] / job["progress"]["elapsed"] / 1e6)
+        tiny = [1e3 * timed(lambda: api.http.post("/solve?wait=60", json=TINY)) for _ in range(50)]
+        rows = [
+            ["Mean quality on the graphs, 2 s, one thread", np.mean(found)],
+            [f"Million swaps a second on {cases.graphs(bench)[-2].name}", f"{rates[-2]:,.0f}"],
+            [
+                "A tiny job, POST to result",
+                f"{np.median(tiny):.0f} ms, at worst {max(tiny):.0f} ms",
+            ],
+            *_largest(bench, api),
+        ]
+    yield table(["Through HTTP", "Measured"], rows)
+
+
+def _largest(bench: Bench, api: Api) -> list[list[str]]:
+    case = cases.planar(bench)[-1]
+    instance = cases.as_request(case.instance)
+    job_id = api.submit({"instance": instance, "settings": {"time_limit": 600}})
+    api.job(job_id, wait=15 * bench.time_scale)
+    rows = [
+        [
+            f"{case.name}: stopping it",
+            f"{timed(lambda: api.http.post(f'/jobs/{job_id}/stop')):.2f} s",
+        ]
+    ]
+    front = api.ended(job_id)["result"]["front"]
+    scoring = {"instance": instance, "plans": [front[0]["facilities"]]}
+    for name, call in {
+        "a plan in detail": lambda: api.http.get(f"/jobs/{job_id}/plans/0").raise_for_status(),
+        f"20 of {len(front):,} plans": lambda: api.http.get(f"/jobs/{job_id}/front?max_plans=20"),
+        "`/evaluate`": lambda: api.http.post("/evaluate", json=scoring).raise_for_status(),
+    }.items():
+        rows.append([f"{case.name}: {name}", "{:.2f} s, {:.0f} MB more".format(*_cost(api, call))])
+    return rows
+
+
+def _cost(api: Api, call: Any) -> tuple[float, float]:
+    before = peak_megabytes(api.popen.pid, reset=True)
+    return timed(call), peak_megabytes(api.popen.pid) - before
+
+
+def start(_: Bench) -> Report:
+    with fresh_stack() as stack:
+        api = stack.serve(BIOPM_CACHE_DIR=str(stack.folder / "kernels"))
+        times = [timed(api.await_ready)]
+        for _start in range(3):
+            api.end()
+            api.start()
+            times.append(timed(api.await_ready))
+    yield f"First start, compiling: {times[0]:.1f} s. Later starts: at worst {max(times[1:]):.1f} s."
+
+
+def intake(_: Bench) -> Report:
+    """A JSON matrix of full-precision numbers, sent to a new process each time."""
+    rows = []
+    for side in (632, 2000):
+        matrix = np.random.default_rng(0).uniform(0, 1000, (side, side)).tolist()
+        request = {
+            "instance": {"p": 5, "client_distances": matrix},
+            "settings": {"objective": "distance"},
+        }
+        body = json.dumps(request, separators=(",", ":")).encode()
+        seconds, extra, health = np.max([_post(body) for _try in range(3)], axis=0)
+        size = f"{side} × {side}, {len(body) / 1e6:.0f} MB"
+        rows.append([size, f"{seconds:.2f} s", f"{extra:.0f} MB", f"{1e3 * health:.0f} ms"])
+    yield table(["Worst of three", "Accepted in", "Extra memory", "Slowest `/health`"], rows)
+
+
+def _post(body: bytes) -> tuple[float, float, float]:
+    with fresh_stack() as stack:
+        api = stack.serve("--workers", "0").await_up()
+        api.submit(TINY)
+        with pulse(api) as times:
+            cost = _cost(api, lambda: api.http.post("/solve", content=body).raise_for_status())
+    return *cost, max(times)
