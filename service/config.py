@@ -57,7 +57,7 @@ class Config(BaseSettings, Limits):
         if url is not None and not url.startswith(("redis://", "rediss://", "unix://")):
             raise ValueError("must start with redis://, rediss:// or unix://")
         try:
-            parse_url(url or "redis://")
+            parse_url(url or "redis://")  # type: ignore[no-untyped-call]
         except ValueError:
             raise ValueError("has a port or an option that cannot be read") from None
         return url

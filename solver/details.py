@@ -94,7 +94,7 @@ def _too_near_clients(
     instance: Instance, plan: Sequence[int], closest: Nearest
 ) -> Iterator[Violation]:
     limit = instance.constraints.min_client_distance
-    for k in np.flatnonzero(closest.distance < limit):
+    for k in np.flatnonzero(closest.distance < limit).tolist():
         name, client = instance.facility_ids[plan[k]], instance.client_ids[closest.index[k]]
         message = (
             f"{name!r} is {closest.distance[k]:.10g} from the client {client!r}, "
@@ -108,8 +108,9 @@ def _too_near_each_other(
 ) -> Iterator[Violation]:
     """Each facility that is too near another, with its nearest one."""
     limit = instance.constraints.min_separation
-    for k in np.flatnonzero(neighbour.distance < limit) if neighbour else ():
-        assert neighbour is not None
+    if neighbour is None:
+        return
+    for k in np.flatnonzero(neighbour.distance < limit).tolist():
         other = neighbour.index[k]
         if other > k or neighbour.index[other] != k:
             pair = instance.ids_of([plan[k], plan[other]])

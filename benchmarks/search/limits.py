@@ -3,8 +3,10 @@
 import multiprocessing
 import os
 import time
+from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -25,17 +27,25 @@ def sweep(bench: Bench) -> Report:
     near = np.quantile(np.sort(plain.facility_distances, axis=1)[:, 1], 0.5)
     rules = Constraints(ids[:1], ids[1:6], 1, float(near), {"g0": plain.p // 5, "g1": plain.p // 5})
     ruled = replace(plain, constraints=rules, groups=[f"g{k % 4}" for k in range(len(ids))])
-    setups = {"one thread": (plain, 1), "two threads": (plain, 2), "all five rules": (ruled, 1)}
-    rates: dict[str, list[float]] = {name: [] for name in setups}
-    for seed in range(bench.seeds):
-        for name, (instance, threads) in setups.items():
-            result = bench.solve(instance, 3, threads, seed=seed)
-            rates[name].append(result.swaps / result.elapsed / 1e6)
+    rates = defaultdict[str, list[float]](list)
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pair:
+        for seed in range(2 * bench.seeds):
+            rates["one thread"].append(_rate(bench, plain, 1, seed))
+            rates["two threads"].append(_rate(bench, plain, 2, seed))
+            rates["all five rules"].append(_rate(bench, ruled, 1, seed))
+            apart = pair.map(partial(_rate, bench, plain, 1), [seed, seed])
+            rates["two separate processes"].append(sum(apart))
     base = np.median(rates["one thread"])
     rows = [
-        [name, f"{np.median(v):,.0f}", f"{np.median(v) / base:.2f}"] for name, v in rates.items()
+        [name, f"{np.median(v):,.0f}", f"{min(v):,.0f}–{max(v):,.0f}", f"{np.median(v) / base:.2f}"]
+        for name, v in rates.items()
     ]
-    yield table([case.name, "Million swaps a second, median", "Ratio"], rows)
+    yield table([case.name, "Million swaps a second, median", "Range", "Ratio"], rows)
+
+
+def _rate(bench: Bench, instance: Instance, threads: int, seed: int) -> float:
+    result = bench.solve(instance, 2, threads, seed=seed)
+    return result.swaps / result.elapsed / 1e6
 
 
 def exact(bench: Bench) -> Report:

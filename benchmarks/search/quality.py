@@ -4,23 +4,17 @@ import numpy as np
 
 from benchmarks import cases
 from benchmarks.bench import Bench, Report, merged, points, quality, table
-from solver import Progress, Settings, solve
+from solver import Progress, Result, Settings, solve
 
 
 def eight(bench: Bench) -> Report:
-    rows = []
-    for case in cases.graphs(bench):
-        short, long = (
-            [
-                quality(
-                    points(bench.solve(case.instance, seconds, seed=seed).front), case.reference
-                )
-                for seed in range(bench.seeds)
-            ]
-            for seconds in (1, 10)
-        )
-        rows.append([np.mean(short), min(short), np.mean(long), min(long)])
-    means, worst = np.mean(rows, axis=0), np.min(rows, axis=0)
+    def spread(case: cases.Case, seconds: float) -> list[float]:
+        runs = (bench.solve(case.instance, seconds, seed=seed) for seed in range(bench.seeds))
+        found = [quality(points(result.front), case.reference) for result in runs]
+        return [float(np.mean(found)), min(found)]
+
+    rows = np.array([spread(case, 1) + spread(case, 10) for case in cases.graphs(bench)])
+    means, worst = rows.mean(axis=0), rows.min(axis=0)
     named = [[case.name, *row] for case, row in zip(cases.graphs(bench), rows, strict=True)]
     yield table(
         ["One thread", "1 s, mean", "1 s, worst seed", "10 s, mean", "10 s, worst seed"],
@@ -35,7 +29,8 @@ def maps(bench: Bench) -> Report:
 
 
 def _map_row(bench: Bench, case: cases.Case) -> list[object]:
-    results, firsts = [], {}
+    results: list[Result] = []
+    firsts: dict[int, float] = {}
 
     def note(progress: Progress) -> None:
         if progress.front is not None:

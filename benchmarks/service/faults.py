@@ -100,10 +100,11 @@ def soak(bench: Bench) -> Report:
             if line.startswith("biopm_jobs_ended")
         )
     outcomes = Counter(job["status"] for job in first_seen.values())
+    retried = sum(job["attempts"] > 1 for job in first_seen.values())
     yield (
-        f"{_JOBS} jobs sent, {stored} stored, {endings:.0f} endings counted, {changed} changed after "
-        f"ending. Outcomes: {dict(outcomes)}, {sum(j['attempts'] > 1 for j in first_seen.values())} "
-        f"of them after a second attempt. Kills: {dict(kills)}."
+        f"{_JOBS} jobs sent, {stored} stored, {endings:.0f} endings counted, {changed} changed "
+        f"after ending. Outcomes: {dict(outcomes)}, {retried} of them after a second attempt. "
+        f"Kills: {dict(kills)}."
     )
 
 

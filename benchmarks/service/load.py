@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from functools import partial
 
 import httpx
 import numpy as np
@@ -15,12 +16,14 @@ from benchmarks import cases
 from benchmarks.bench import Bench, Report, table
 from benchmarks.probes import pulse, timed
 from benchmarks.service.speed import TINY
-from benchmarks.stack import BIOPM, Api, fresh_stack, redis_command, until
+from benchmarks.stack import BIOPM, COMPILE_SECONDS, Api, fresh_stack, redis_command, until
 from solver import Front, Progress, Settings
 from worker.connection import connect
 from worker.lease import Lease
 from worker.record import Summary
 from worker.store import JobStore, NewJob
+
+_ON_HOST = ("ip", "netns", "exec")
 
 
 def load(_: Bench) -> Report:
@@ -99,39 +102,20 @@ def namespaces(bench: Bench) -> Report:
     request = {"instance": cases.as_request(cases.random_map(300, 300, 40)), "settings": settings}
     with _hosts(2) as (hub, *spokes), fresh_stack() as stack:
         socket, times = stack.folder / "redis.sock", []
-        stack.run(
-            [
-                "ip",
-                "netns",
-                "exec",
-                hub,
-                *redis_command(),
-                "--protected-mode",
-                "no",
-                "--unixsocket",
-                str(socket),
-            ]
-        )
+        options = ["--protected-mode", "no", "--unixsocket", str(socket)]
+        stack.run([*_ON_HOST, hub, *redis_command(), *options])
         api = stack.serve("--redis-url", f"unix://{socket}")
         for k, spoke in enumerate(spokes):
-            url = f"redis://10.0.{k}.1:6379"
-            stack.run(
-                [
-                    "ip",
-                    "netns",
-                    "exec",
-                    spoke,
-                    *BIOPM,
-                    "worker",
-                    "--redis-url",
-                    url,
-                    "--threads",
-                    "1",
-                ]
-            )
-            until(lambda k=k: api.http.get("/ready").json().get("workers") == k + 1, 600)  # type: ignore[misc]
+            options = ["--redis-url", f"redis://10.0.{k}.1:6379", "--threads", "1"]
+            stack.run([*_ON_HOST, spoke, *BIOPM, "worker", *options])
+            until(partial(_has_workers, api, k + 1), COMPILE_SECONDS)
             times.append(timed(lambda: _clear(api, request, max(2, round(40 * bench.time_scale)))))
-    yield f"One worker: {times[0]:.1f} s. Two: {times[1]:.1f} s, {times[0] / times[1]:.2f} times as fast."
+    one, two = times
+    yield f"One worker: {one:.1f} s. Two: {two:.1f} s, {one / two:.2f} times as fast."
+
+
+def _has_workers(api: Api, count: int) -> bool:
+    return bool(api.http.get("/ready").json().get("workers") == count)
 
 
 def _clear(api: Api, request: object, count: int) -> None:

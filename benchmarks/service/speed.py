@@ -24,7 +24,7 @@ def http(bench: Bench) -> Report:
             found.append(quality(np.array(front), case.reference))
             rates.append(job["result"]["swaps"] / job["progress"]["elapsed"] / 1e6)
         tiny = [1e3 * timed(lambda: api.http.post("/solve?wait=60", json=TINY)) for _ in range(50)]
-        rows = [
+        rows: list[list[Any]] = [
             ["Mean quality on the graphs, 2 s, one thread", np.mean(found)],
             [f"Million swaps a second on {cases.graphs(bench)[-2].name}", f"{rates[-2]:,.0f}"],
             [
@@ -71,7 +71,8 @@ def start(_: Bench) -> Report:
             api.end()
             api.start()
             times.append(timed(api.await_ready))
-    yield f"First start, compiling: {times[0]:.1f} s. Later starts: at worst {max(times[1:]):.1f} s."
+    first, *later = times
+    yield f"First start, compiling: {first:.1f} s. Later starts: at worst {max(later):.1f} s."
 
 
 def intake(_: Bench) -> Report:

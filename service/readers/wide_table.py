@@ -54,7 +54,21 @@ def read_wide_table(table: Table, rows: Side, columns: Side) -> Grid:
             f"This looks like pairs of numbered places.{_LONG_ADVICE} If it is a matrix, send the "
             "lists of places too."
         )
+    if side is None and rows.count is None and rows is not columns:
+        _warn_of_gaps(numbers, table)
     return Grid(values, side, top, lambda row, _: numbers[row])
+
+
+def _warn_of_gaps(numbers: list[int], table: Table) -> None:
+    """Without labels or a list, a blank row could be a client that has no route at all."""
+    steps = np.diff(numbers)
+    if (steps > 1).any():
+        gaps = [f"row {numbers[k] + 1}" for k in np.flatnonzero(steps > 1)]
+        table.source.warn(
+            "blank_rows",
+            f"Left out, so that the clients below move up: {listing(gaps, len(gaps))}. For a "
+            "client without any route, write null in each cell.",
+        )
 
 
 def _looks_like_pairs(values: Floats) -> bool:

@@ -59,7 +59,7 @@ def list_jobs(
 
 @router.post("/{id}/stop", response_model=Job, responses=problems(403, 404))
 async def stop_job(parts: Server, record: OwnJob) -> Response:
-    """Cancel a queued job. A running one succeeds with the front that it has; an ended one stays."""
+    """Cancel a queued job. A running one succeeds with its front so far; an ended one stays."""
     await run_in_threadpool(parts.store.stop, record.id)
     return await job_reply(parts, await parts.watcher.wait(record.id, _STOP_SECONDS))
 

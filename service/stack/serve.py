@@ -67,9 +67,8 @@ def _listen(config: Config) -> socket.socket:
         listener = socket.create_server((config.host, config.port), family=family, backlog=2048)
     except OSError as error:
         cause = (error.strerror or "").partition(" (")[0]
-        raise UserError(
-            f"Cannot listen on {config.host}:{config.port}: {cause}. Choose another --host or --port."
-        ) from error
+        message = f"Cannot listen on {config.host}:{config.port}: {cause}."
+        raise UserError(f"{message} Choose another --host or --port.") from error
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
 

@@ -52,7 +52,7 @@ def _finish(tree: Tree, archive: Staircase, depth: int, a: int) -> int:
         row = insert(archive, distance, dispersion)
         for k in range(len(tree.chosen) if row >= 0 else 0):
             archive.plans[row, k] = tree.names[tree.chosen[k]]
-    return tree.nearest.shape[1] // 6
+    return len(tree.nearest[depth]) // 6
 
 
 @inline

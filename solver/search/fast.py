@@ -14,7 +14,9 @@ from solver.search.scoring import score_exactly
 from solver.search.searcher import Searcher
 from solver.search.starts import Basins, Merit, packed_plans, scalarised_plans
 
-F = dict(epoch=50_000_000, clusters=256, anchors=8, refine=0.3, finer=3)
+_EPOCH_WORK = 50_000_000  # between the threads' exchanges of their finds; some 50 ms
+_FIRST_CLUSTERS, _FINER = 256, 3
+_WORTHWHILE_GAIN = 0.3  # of the clusters' blur; with less gain than that, they are split
 
 
 class _Thread:
@@ -34,7 +36,7 @@ class _Thread:
         searcher = self.searcher
         for scored in news:
             searcher.archive.add(scored, shared=True)
-        self.credit = min(self.credit, 0) + F["epoch"]
+        self.credit = min(self.credit, 0) + _EPOCH_WORK
         last = searcher.rounds + rounds
         while self.credit > 0 and searcher.rounds < last and not (done.is_set() or run.overdue()):
             work, swaps = next(self.efforts)
@@ -47,7 +49,7 @@ class _Thread:
 
 def fast_search(run: Run) -> Steps:
     """Search on clusters while that gains more than the clusters blur, then on finer ones."""
-    rows, plans = F["clusters"], None
+    rows, plans = _FIRST_CLUSTERS, None
     if len(run.problem.candidates) == run.problem.p:
         return "complete"
     while not run.out_of_iterations():
@@ -60,7 +62,7 @@ def fast_search(run: Run) -> Steps:
             plans = yield from scalarised_plans(run, model, Merit(run, model))
             plans = np.vstack([plans, *(yield from packed_plans(run, model, basins))])
         yield from _search(run, model, basins, plans, coarse=clusters is not None)
-        rows, plans = F["finer"] * rows, np.vstack([run.archive.plans(), *run.seeds])
+        rows, plans = _FINER * rows, np.vstack([run.archive.plans(), *run.seeds])
         del model
     return "max_iterations"
 
@@ -85,7 +87,7 @@ def _search(
         levels.append(run.archive.mean_distance())
         if coarse and len(levels) % 8 == 0:
             gain = levels[-1] - levels[len(levels) // 2 - 1]
-            if gain < F["refine"] * _blur(run):
+            if gain < _WORTHWHILE_GAIN * _blur(run):
                 return
 
 

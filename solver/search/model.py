@@ -43,7 +43,7 @@ def padded(rows: int, columns: int, dtype: Any, extra: int = 0) -> Matrix:
 
 
 def new_matrix(rows: int, columns: int, dtype: Any) -> Matrix:
-    """As `padded`, with an odd number of cache lines to a row, or a column would not fit the cache."""
+    """As `padded`, with an odd number of cache lines to a row, so that a column fits the cache."""
     return padded(rows, columns, dtype, _LINE // np.dtype(dtype).itemsize)
 
 

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -24,7 +23,7 @@ SMALL_CELLS = 5_000
 class Scale:
     """Powers of two that distances are multiplied by, so whole numbers that fit lose nothing."""
 
-    dtype: type[Any]
+    dtype: type
     distance: float
     dispersion: float
 

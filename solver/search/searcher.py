@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.search.aims import Goal, T, draw_goal, log_uniform
+from solver.search.aims import Goal, draw_goal, log_uniform
 from solver.search.archive import Archive
 from solver.search.crew import Crew
 from solver.search.focus import narrow
@@ -15,6 +15,23 @@ from solver.search.starts import Basins
 from solver.search.walker import Effort, Walker
 
 _NOTHING = np.zeros(0, np.intp)
+
+# Where a trip starts. Fresh plans from the basins are tried often at first, and then ever less.
+_CARRIED = 0.15  # the share that starts from elsewhere on the front
+_FRESH_AT_FIRST, _FRESH_SHARES = 2.5, (0.04, 0.7)
+_FRESH_DRAWS = 6  # plans, of which the best for the aim is taken
+
+# A round.
+_MAX_DROP = 0.6  # of the plan
+_DROP_ALL, _DROP_NEIGHBOURS, _REBUILD_LOOSELY = 0.02, 0.4, 0.6  # shares of the rounds
+_TENURES = (4, 20)
+_VISITS = 100  # archive plans that Pareto local search sweeps after it
+
+# A trip on a shortlist.
+_SHORTLIST = 320  # closed facilities, or p of them if that is more
+_FROM_NEIGHBOURS, _AT_RANDOM = 0.3, 0.05  # shares of the shortlist
+_CATCHING_UP = 0.25  # the share of its gap to the front that a stranger must close in a round
+_FOCUSED_ROUNDS, _FOCUSED_VISITS, _FOCUSED_REACH = 2, 30, 300
 
 
 class Searcher:
@@ -26,7 +43,7 @@ class Searcher:
         self.model, self.basins, self.beta, self.rng = model, basins, beta, rng
         self.archive = Archive(model.p)
         self.whole = Walker(model, len(model.names), self.archive, rng)
-        self.width = model.p + max(T["focus"], model.p)
+        self.width = model.p + max(_SHORTLIST, model.p)
         self.alone = Crew(1)
         self.rounds = 0
         self.trips = 0
@@ -41,19 +58,19 @@ class Searcher:
                 continue
             plan = self.archive.plan(goal.step) if stranger is None else stranger
             yield from self._round(self.whole, plan, goal, drop=stranger is None)
-            yield from self.whole.explore(T["visits"], len(self.archive))
+            yield from self.whole.explore(_VISITS, len(self.archive))
 
     def _stranger(self, goal: Goal) -> Generator[Effort, None, Ints | None]:
         """Now and then a plan to start from that is not the archive's own for the goal."""
         rng, archive, draw = self.rng, self.archive, self.rng.random()
         self.trips += 1
-        if draw > 1 - T["carry"] and len(archive) > 1:
+        if draw > 1 - _CARRIED and len(archive) > 1:
             step = goal.step + round(0.15 * len(archive) * rng.normal())
             return archive.plan(min(max(step, 0), len(archive) - 1))
-        if draw > np.clip(T["early"] / self.trips**0.5, T["basin"], 0.7):
+        if draw > np.clip(_FRESH_AT_FIRST / self.trips**0.5, *_FRESH_SHARES):
             return None
         aim, repairer = goal.aim, self.whole.repairer
-        spacings = aim.dispersion / self.model.p * rng.uniform(T["lo"], 1.0, T["tour"])
+        spacings = aim.dispersion / self.model.p * rng.uniform(0.65, 1.0, _FRESH_DRAWS)
         drawn = [self.basins.draw(repairer, rng, spacing) for spacing in spacings]
         plans = np.array([plan for plan in drawn if plan is not None])
         yield 500_000 + len(drawn) * self.model.p * len(self.model.names), 0
@@ -79,13 +96,13 @@ class Searcher:
             gain, plan, best = score - best, found, score
             if best >= 0 or best == -np.inf:
                 break
-            if gain < -T["again"] * best:
+            if gain < -_CATCHING_UP * best:
                 return
-        for _ in range(T["kicks"]):
+        for _ in range(_FOCUSED_ROUNDS):
             score, found = yield from self._round(walker, plan, goal, drop=True)
             if score > best:
                 best, plan = score, found
-        yield from walker.explore(T["fvisits"] * T["kicks"], 300)
+        yield from walker.explore(_FOCUSED_VISITS, _FOCUSED_REACH)
 
     def _focus(self, plan: Ints, goal: Goal) -> Generator[Effort, None, Walker]:
         ratings = yield from self.whole.rate(plan, goal.aim)
@@ -94,12 +111,12 @@ class Searcher:
         return Walker(model, len(self.model.names), self.archive, self.rng)
 
     def _shortlist(self, plan: Ints, ratings: Floats, step: int) -> Ints:
-        """The plan, some facilities of its neighbours on the front, a few at random, and the best."""
+        """The plan, facilities of its neighbours on the front, a few at random, and the best."""
         rng, archive, spare = self.rng, self.archive, self.width - len(plan)
         steps = np.clip(step + rng.integers(-40, 41, 12), 0, len(archive) - 1)
         near = rng.permutation(np.setdiff1d(archive.plans(steps), plan))
-        ratings[near[: int(T["near"] * spare)]] = 1e300
-        ratings[rng.integers(0, len(ratings), int(T["rand"] * spare))] = 1e300
+        ratings[near[: int(_FROM_NEIGHBOURS * spare)]] = 1e300
+        ratings[rng.integers(0, len(ratings), int(_AT_RANDOM * spare))] = 1e300
         ratings[plan] = np.inf
         return np.argsort(-ratings, kind="stable")[: self.width]
 
@@ -108,10 +125,11 @@ class Searcher:
     ) -> Generator[Effort, None, tuple[float, Ints]]:
         """Drop, rebuild and walk. Gives the best score on the way, and its plan."""
         dropped = self._slots_to_drop(plan) if drop else _NOTHING
-        choices = log_uniform(self.rng, 1, 32) if self.rng.random() < T["choices"] else 0
+        choices = log_uniform(self.rng, 1, 32) if self.rng.random() < _REBUILD_LOOSELY else 0
         outcome = (-np.inf, plan)
         if (yield from walker.rebuild(np.delete(plan, dropped), plan[dropped], goal.aim, choices)):
-            outcome = yield from walker.walk(goal.aim, goal.patience, log_uniform(self.rng, T["ten0"], T["tenure"]))
+            tenure = log_uniform(self.rng, *_TENURES)
+            outcome = yield from walker.walk(goal.aim, goal.patience, tenure)
         self.rounds += 1
         return outcome
 
@@ -122,11 +140,11 @@ class Searcher:
         room = min(len(slots), len(model.names) - model.p)
         if self.beta is not None:
             count = max(1, round(self.beta * model.p)) if self.beta > 0 else 0
+        elif rng.random() < _DROP_ALL:
+            count = room
         else:
-            count = (
-                room if rng.random() < 0.02 else log_uniform(rng, 1, max(2, T["maxdrop"] * room))
-            )
-        if len(slots) and len(model.between) and rng.random() < T["local"]:
+            count = log_uniform(rng, 1, max(2, _MAX_DROP * room))
+        if len(slots) and len(model.between) and rng.random() < _DROP_NEIGHBOURS:
             gaps = model.between[plan[slots[0]], plan[slots]]
             gaps[0] = 0
             slots = slots[np.argsort(gaps, kind="stable")]

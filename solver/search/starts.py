@@ -79,7 +79,7 @@ def packed_plans(run: Run, model: Model, basins: Basins) -> Generator[None, None
     repairer, plans = Repairer(model.p, model.between, model.rules, run.rng), []
     widest = _widest_spacing(model, repairer, basins.orders[0]) if model.disperse else 0.0
     for order in basins.orders:
-        shares = (np.arange(_SPACINGS) + run.rng.random()) / _SPACINGS if widest else []
+        shares = (np.arange(_SPACINGS if widest else 0) + run.rng.random()) / _SPACINGS
         for share in (0.0, *shares):
             if (plan := repairer.spaced(order, share * widest)) is not None:
                 plans.append(plan)

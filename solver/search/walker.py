@@ -41,10 +41,10 @@ class Walker:
         """For each facility, the score of the best swap from `plan` that opens it."""
         load(self.tables, plan)
         yield self._effort()
-        ratings = np.full(len(self.model.names), -np.inf, np.float32)
+        ratings = np.full(len(self.model.names), -np.inf)
         rate_columns(self.tables, self.archive.stairs, aim, self.memory.tabu, ratings)
         yield self._effort()
-        return ratings.astype(np.float64)
+        return ratings
 
     def rebuild(
         self, kept: Ints, dropped: Ints, aim: Aim, choices: int

@@ -3,11 +3,14 @@
 import signal
 import socket
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
 from benchmarks.stack import BIOPM, until
+from service.config import Config
+from service.stack.serve import _announce
 from tests.requests import first_front, searching, villages
 
 
@@ -86,3 +89,14 @@ def test_a_bad_option_is_named_but_not_echoed(stack, name, value, words):
     line = refusal(stack.serve(**{name: value}))
     assert words in line
     assert "hunter2" not in line
+
+
+@pytest.mark.parametrize(
+    ("address", "keys", "warned"),
+    [("0.0.0.0", "", True), ("0.0.0.0", "secret", False), ("127.0.0.1", "", False)],
+)
+def test_listening_beyond_loopback_without_keys_is_warned_of(caplog, address, keys, warned):
+    """The listener is a stand-in, so that the test opens no port to the network."""
+    listener = SimpleNamespace(getsockname=lambda: (address, 8000))
+    _announce(listener, Config(api_keys=keys))
+    assert ("BIOPM_API_KEYS" in caplog.text) == warned

@@ -242,3 +242,11 @@ def test_each_inner_list_of_an_opm_table_is_a_facility(upload, content):
 def test_a_damaged_opm_table_is_refused(upload, refused, content, message):
     fault = refused(upload, instance=content)
     assert fault.loc[0] == "instance" and message in fault.msg
+
+
+def test_a_blank_row_in_a_bare_matrix_is_not_dropped_silently(upload, codes):
+    read = upload(client_distances="1.5,20,3\n,,\n4,5,6\n")
+    assert read.instance.client_distances.tolist() == DISTANCES
+    assert codes(read) == ["blank_rows"]
+    assert "row 2" in read.instance.warnings[0].message
+    assert codes(upload(clients=TOWNS, client_distances="1.5,20,3\n,,\n4,5,6\n")) == []

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from solver import Settings, solve
+from solver.search import supervision
 from tests.oracle import Oracle, covers, planar, points
 
 MEDIUM = planar(0, n=120, m=150, p=15)
@@ -71,6 +72,17 @@ def test_a_stopped_search_keeps_all_that_it_reported():
     assert all(covers(result.front, values) for values in points(fronts[-1]))
 
 
+def test_live_fronts_stay_small_however_many_follow_each_other(monkeypatch):
+    monkeypatch.setattr(supervision, "_SNAPSHOT_PLANS", 5)
+    monkeypatch.setattr(supervision, "_SNAPSHOT_SECONDS", 0)
+    monkeypatch.setattr(supervision, "_SNAPSHOT_SHARE", np.inf)
+    reports = []
+    settings = Settings(max_iterations=300, seed=0, threads=1, time_limit=120)
+    result = solve(LARGE, settings, on_progress=reports.append)
+    sizes = [len(report.front) for report in reports if report.front]
+    assert 5 < max(sizes) <= 11 < len(result.front)  # twice the size, and the first plan
+
+
 @pytest.mark.parametrize("algorithm", ["exact", "pbm", "pbm-tabu"])
 def test_the_front_is_never_worse_than_where_it_started(algorithm):
     good = solve(LARGE, Settings(max_iterations=60, seed=0, time_limit=120)).front
@@ -86,7 +98,8 @@ def test_the_front_is_never_worse_than_where_it_started(algorithm):
 @pytest.mark.parametrize("change", [{"alpha": 1.0}, {"beta": 0.0}, {"beta": 1.0}], ids=str)
 def test_alpha_and_beta_steer_the_search(algorithm, change):
     def front(**more):
-        settings = Settings(algorithm=algorithm, seed=0, threads=1, max_iterations=4, **more)
+        rounds = 4 if algorithm == "pbm" else 30
+        settings = Settings(algorithm=algorithm, seed=0, threads=1, max_iterations=rounds, **more)
         return solve(MEDIUM, settings).front
 
     Oracle(MEDIUM).check(changed := front(**change))

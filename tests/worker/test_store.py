@@ -38,7 +38,9 @@ def traces(store, job_id):
         b"set": store.redis.smembers,
     }
     return [
-        key for key in store.redis.keys() if job_id in f"{key}{read[store.redis.type(key)](key)}"
+        key
+        for key in store.redis.scan_iter()
+        if job_id in f"{key}{read[store.redis.type(key)](key)}"
     ]
 
 
