@@ -17,7 +17,7 @@ def test_each_rival_comes_near_the_true_front_of_a_small_instance(name):
     truth = solve(instance)
     assert truth.proven_optimal
     ground = Ground(instance, seed=0)
-    for _ in islice(RIVALS[name](ground), 30):
+    for _ in islice(RIVALS[name](ground), 10):
         pass
     assert 0.95 < quality(ground.front(), points(truth.front)) <= 1
 

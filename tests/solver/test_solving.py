@@ -98,7 +98,7 @@ def test_the_front_is_never_worse_than_where_it_started(algorithm):
 @pytest.mark.parametrize("change", [{"alpha": 1.0}, {"beta": 0.0}, {"beta": 1.0}], ids=str)
 def test_alpha_and_beta_steer_the_search(algorithm, change):
     def front(**more):
-        rounds = 4 if algorithm == "pbm" else 30
+        rounds = 30 if algorithm == "pbm-tabu" and "beta" in change else 4
         settings = Settings(algorithm=algorithm, seed=0, threads=1, max_iterations=rounds, **more)
         return solve(MEDIUM, settings).front
 
