@@ -17,7 +17,7 @@ from solver.search.model import Model, new_tables
 from solver.search.run import Run, Steps
 from solver.search.starts import Merit, scalarised_plans
 
-DEFAULT_BETA = 0.2
+DEFAULT_BETA = 0.1
 _REBUILDS = 5  # Algorithm 2's "predefined condition"
 _PAIR_TRIES = 10
 

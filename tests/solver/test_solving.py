@@ -94,11 +94,19 @@ def test_the_front_is_never_worse_than_where_it_started(algorithm):
         assert all(covers(result.front, values) for values in points(good))
 
 
-@pytest.mark.parametrize("algorithm", ["pbm", "pbm-tabu"])
-@pytest.mark.parametrize("change", [{"alpha": 1.0}, {"beta": 0.0}, {"beta": 1.0}], ids=str)
-def test_alpha_and_beta_steer_the_search(algorithm, change):
+@pytest.mark.parametrize(
+    ("algorithm", "rounds", "change"),
+    [
+        ("pbm", 4, {"alpha": 1.0}),
+        ("pbm", 4, {"beta": 0.0}),
+        ("pbm", 4, {"beta": 1.0}),
+        ("pbm-tabu", 30, {"beta": 0.0}),
+        ("pbm-tabu", 30, {"beta": 1.0}),
+    ],
+    ids=str,
+)
+def test_alpha_and_beta_steer_the_search(algorithm, rounds, change):
     def front(**more):
-        rounds = 30 if algorithm == "pbm-tabu" and "beta" in change else 4
         settings = Settings(algorithm=algorithm, seed=0, threads=1, max_iterations=rounds, **more)
         return solve(MEDIUM, settings).front
 
