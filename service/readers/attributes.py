@@ -1,5 +1,6 @@
 """Ids, weights and groups from the columns of a table or the properties of GeoJSON."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -25,6 +26,11 @@ from solver.validation.wording import quote, quote_all
 
 # Wider tables are not searched further for an id or a weight under an unusual name.
 _MAX_SEARCHED = 50
+# Names that say "the id of this row's place", so that a gap or a repeat in them is an error.
+_OWN_ID = {
+    "clients": re.compile("(client ?)?id"),
+    "facilities": re.compile("(facility ?|site ?)?id"),
+}
 
 
 @dataclass(frozen=True)
@@ -84,10 +90,13 @@ def read_places(
     weights = groups = None
     if column is not None and is_clients:
         weights = records.numbers(column, mark)
+        _warn_of_a_total(records, weights)
     elif column is not None:
         groups = [None if c == "" else str(records.label(c)) for c in records.cells(column)]
     elif is_clients:
         _warn_of_unused_numbers(records, [*used, id_column])
+    if id_column is None and not is_clients:
+        _warn_of_unused_ids(records, used)
     return Places(points, ids, weights, groups, geographic)
 
 
@@ -96,12 +105,14 @@ def _id_column(records: Records, taken: list[int | None]) -> int | None:
     header = records.header
     if header.asked("id") is not None:
         return header.find("id")
+    own = _OWN_ID[str(records.source.loc[-1])]
     likely = [k for tier in header.candidates("id") for k in tier[:_MAX_SEARCHED] if k not in taken]
+    likely = [k for k in likely if header.names[k] or not any(header.names[:k])]
     others = [k for k in range(len(header.names))[:_MAX_SEARCHED] if k not in taken]
     for column in likely + others:
         cells, name = records.cells(column), fold(header.names[column])
         blanks = cells.count("")
-        if (name == "id" and blanks < len(cells)) or (name == "name" and not blanks):
+        if (own.fullmatch(name) and blanks < len(cells)) or (name == "name" and not blanks):
             return header.use("id", column)
         if name == "name" and blanks < len(cells):
             message = "Not every place has a name, so names do not serve as ids."
@@ -135,14 +146,44 @@ def _ids(records: Records, column: int, located: bool) -> list[Id]:
     ]
 
 
+def _warn_of_unused_ids(records: Records, used: list[int | None]) -> None:
+    """Rules name facilities by id, so a planner's own numbers must not pass for positions."""
+    header = records.header
+    if header.asked("id") == NO_COLUMN:
+        return
+    likely = {k for tier in header.candidates("id") for k in tier}
+    unused = []
+    for column, name in enumerate(header.names[:_MAX_SEARCHED]):
+        labels = [str(records.label(cell)) for cell in records.cells(column) if cell != ""]
+        numbered = all(map(str.isdigit, labels)) and 2 * len(set(labels)) > len(records.rows)
+        if column not in used and labels and (column in likely or numbered):
+            unused.append(name or f"column {column + 1}")
+    if unused:
+        records.source.warn(
+            "no_id_column",
+            f"The facilities' ids are their positions, from 0. If one of {quote_all(unused)} holds "
+            'ids, give each row a value of its own there, and call it "id" or name it in the '
+            f"upload field {header.source.field_name('id_column')}.",
+        )
+
+
+def _warn_of_a_total(records: Records, weights: Floats) -> None:
+    heaviest = int(weights.argmax())
+    rest = np.delete(weights, heaviest)
+    if np.count_nonzero(rest) > 2 and 100 < weights[heaviest] == rest.sum():
+        message = "This row counts as a place. If it is a total, remove it."
+        records.source.warn("possible_total_row", message, records.rows[heaviest])
+
+
 def _warn_of_unused_numbers(records: Records, used: list[int | None]) -> None:
     header = records.header
     if header.asked("weight") == NO_COLUMN:
         return
     roles = ("id", "x", "y", "lon", "lat")
-    known = {*used, *(k for role in roles for tier in header.candidates(role) for k in tier)}
+    named = (k for role in roles for tier in header.candidates(role) for k in tier)
+    known = {*used, *(k for k in named if header.names[k] or k == 0)}
     unused = [
-        name
+        name or f"column {column + 1}"
         for column, name in enumerate(header.names[:_MAX_SEARCHED])
         if column not in known and is_number(records.cells(column)[0])
     ]

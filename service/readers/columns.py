@@ -42,10 +42,13 @@ _PATTERNS = {
         r"(client|facility|site|feature) ?id",
         r"name",
         r"code|label|nom|nombre|nome|naam|client|facility|site|town|city|place",
-        r".* (id|code|name)|geoid",
+        r".* (id|code|name)|geoid|no|nr|reference|candidate|parcel|plot"
+        r"|(client|facility|site|candidate|parcel|plot) ?(no|nr|num|number|ref|reference)",
         r"|unnamed 0|fid|objectid",
     ),
-    "origin": (r"(origin|from|source|src|input|start|client|orig|in) ?(f?id|name)?",),
+    "origin": (
+        r"(origin|from|source|src|input|start|client|town|city|village|orig|in) ?(f?id|name)?",
+    ),
     "destination": (r"(destination|to|target|dst|dest|end|facility|near|site) ?(f?id|name)?",),
     "distance": (
         r"distance|dist",
@@ -55,6 +58,7 @@ _PATTERNS = {
     ),
 }
 _UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]")
+_RATE = re.compile(r"[%‰/]|\b(per|density|share|percent|change|growth)\b", re.IGNORECASE)
 _WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
@@ -83,6 +87,8 @@ class Header:
                 [k for k, name in enumerate(self._folded) if re.fullmatch(pattern, name)]
                 for pattern in _PATTERNS[role]
             ]
+            if role == "weight":  # `Population (%)` is a weight only where a form field says so
+                tiers[1:] = [[k for k in t if not _RATE.search(self.names[k])] for t in tiers[1:]]
             return [tier for tier in tiers if tier]
         wanted = unicodedata.normalize("NFC", asked).casefold()
         named = [k for k, name in enumerate(self.names) if name.casefold() == wanted]

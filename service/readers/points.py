@@ -68,7 +68,19 @@ def _find_header(table: Table) -> tuple[Row, Header]:
             + _naming_advice(source),
             widest.number,
         )
+    if best and _is_upper_header(head[best - 1], head[best]):
+        upper, lower = head[best - 1 : best + 1]
+        width = min(max(upper.extent, len(lower.cells)), _MAX_COLUMNS)
+        top = Row(lower.number, [lower.cell(k) or upper.cell(k) for k in range(width)])
+        return top, Header([text_of(cell) for cell in top.cells], source)
     return head[best], headers[best]
+
+
+def _is_upper_header(upper: Row, header: Row) -> bool:
+    """Whether a header has two rows, as where "Coordinates" stands above "Lon" and "Lat"."""
+    filled = [k for k, cell in enumerate(upper.cells) if cell != ""]
+    words = len(filled) > 1 and all(is_text(upper.cells[k]) for k in filled)
+    return words and upper.number + 1 == header.number and "" in map(header.cell, filled)
 
 
 def _naming_advice(source: Source) -> str:

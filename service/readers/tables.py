@@ -171,15 +171,21 @@ def _records(
 
     number = 1
     for cells in _split(watched(), separator):
-        if len(taken) > 1:
-            try:
-                list(_split(taken, separator, strict=True))
-            except csv.Error:
-                message = 'A quotation mark (") opens here and is not closed. Close or remove it.'
-                raise source.refusal(message, number) from None
+        if len(taken) > 1 and _swallows_rows(taken, len(cells), separator):
+            message = 'A quotation mark (") opens here and is not closed. Close or remove it.'
+            raise source.refusal(message, number)
         yield number, cells
         number += len(taken)
         taken.clear()
+
+
+def _swallows_rows(lines: list[str], width: int, separator: str) -> bool:
+    """Whether a record of several lines is malformed, or each of them is as wide as a row."""
+    try:
+        list(_split(lines, separator, strict=True))
+    except csv.Error:
+        return True
+    return separator != " " and width > 2 and all(n.count(separator) >= width - 1 for n in lines)
 
 
 def _separator(content: bytes) -> str:

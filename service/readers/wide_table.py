@@ -8,6 +8,7 @@ from itertools import pairwise, takewhile
 import numpy as np
 
 from service.limits import check_cells, check_count
+from service.readers.columns import fold
 from service.readers.grid import Grid, Side
 from service.readers.layout import Edges, choose_layout
 from service.readers.numerals import (
@@ -21,6 +22,7 @@ from service.readers.tables import Row, Table, is_total, text_of
 from solver.arrays import Floats
 from solver.validation.wording import counted, listing, quote
 
+_ATTRIBUTES = {"population", "pop", "weight", "lon", "lng", "longitude", "lat", "latitude"}
 _LONG_ADVICE = " A list of pairs needs the header origin, destination, distance."
 
 
@@ -122,10 +124,12 @@ def _is_extra(row: Row, left: int, top: Row, known: set[str]) -> bool:
 
 
 def _is_extra_column(column: int, top: Row, body: list[Row], known: set[str]) -> bool:
-    """Whether an outer column holds totals, or words throughout, such as names beside ids."""
+    """Whether an outer column holds totals, an attribute, or words throughout, such as names."""
     heading = top.cell(column)
     if not is_text(heading) or text_of(heading) in known or len(body) < 2:
         return False
+    if fold(str(heading)) in _ATTRIBUTES:
+        return True
     cells = (row.cell(column) for row in body)
     return is_total(heading) or all(is_text(c) and str(c)[0].isalpha() for c in cells)
 

@@ -31,11 +31,24 @@ def main() -> None:
     if sheet is None or sheet.start is None or sheet.height * sheet.width > order["max_cells"]:
         return
     room = order["memory"] // 4
-    for number, cells in enumerate(sheet.to_python(), start=sheet.start[0] + 1):
+    rows = sheet.to_python()
+    _fill_merged(rows, sheet.merged_cell_ranges or [], *sheet.start)
+    for number, cells in enumerate(rows, start=sheet.start[0] + 1):
         if cells.count("") < len(cells):
             room -= sys.stdout.write(json.dumps([number, list(map(_plain, cells))]) + "\n")
             if room < 0:
                 raise MemoryError
+
+
+def _fill_merged(rows: list[list[Any]], ranges: list[Any], top: int, left: int) -> None:
+    """Text that is merged down a column, such as a group's name, holds for each of its rows."""
+    for (first, column), (last, end) in ranges:
+        first, last, k = first - top, last - top, column - left
+        if column == end and 0 <= first < len(rows) and 0 <= k < len(rows[first]):
+            text = rows[first][k]
+            for cells in rows[first + 1 : last + 1] if isinstance(text, str) else ():
+                if cells[k] == "" and cells.count("") < len(cells):
+                    cells[k] = text
 
 
 def _cap_memory(size: int) -> None:

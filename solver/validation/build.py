@@ -10,7 +10,7 @@ from solver.instance import Constraints, Instance, Metric
 from solver.validation.geography import check_geography
 from solver.validation.matrices import Matrix, MatrixCheck, as_matrix
 from solver.validation.places import CheckedPlaces, Places, check_places
-from solver.validation.rules import check_constraints
+from solver.validation.rules import check_constraints, similar_groups
 from solver.validation.values import checked_distance, is_whole
 from solver.validation.wording import quote, quote_all, refusal
 
@@ -70,6 +70,7 @@ def make_instance(
         facility_distances=checked(between, sites),
     )
     rules = check_constraints(instance, constraints or Constraints())
+    warnings.extend(similar_groups(instance, rules))
     return replace(instance, constraints=rules, warnings=tuple(warnings))
 
 

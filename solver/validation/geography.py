@@ -60,6 +60,8 @@ def _refuse_mixed_units(clients: _Cloud, facilities: _Cloud) -> None:
         degrees, metres = one.places.field, other.places.field
         if one.places.geographic and not other.places.geographic:
             cause = f"The {degrees} are in degrees (lon, lat) but the {metres} are planar (x, y)."
+            if _could_be_degrees(other.points):
+                cause += " If these x and y are degrees too, call them lon and lat."
         elif _could_be_degrees(one.points) and np.abs(other.points).max(axis=1).min() > _METRES:
             cause = f"The {degrees} look like degrees but the {metres} like projected metres."
         else:

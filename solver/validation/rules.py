@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
-from solver.errors import Fault, Location
+from solver.errors import Fault, Location, Notice
 from solver.instance import Constraints, Id, Instance
 from solver.settings import Settings
 from solver.validation.values import checked_distance, id_key, is_whole
@@ -60,6 +60,16 @@ def check_constraints(instance: Instance, given: Constraints) -> Constraints:
     refuse_any(_contradictions(instance, rules))
     refuse_any(_group_contradictions(instance, rules))
     return rules
+
+
+def similar_groups(instance: Instance, rules: Constraints) -> Iterator[Notice]:
+    """Groups that escape a limit only by how they are spelled."""
+    limited = {name.casefold().strip(): name for name in rules.group_limits}
+    for group in dict.fromkeys(instance.groups) if limited else ():
+        if group and group not in rules.group_limits and group.casefold().strip() in limited:
+            name = limited[group.casefold().strip()]
+            message = f"The limit on {quote(name)} does not cover the group {quote(group)}."
+            yield Notice("similar_groups", f"{message} Spell them alike.", (*_LOC, "group_limits"))
 
 
 def _positions(known: Mapping[str, int], ids: Iterable[Id], loc: Location) -> list[int]:

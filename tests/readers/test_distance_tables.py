@@ -43,7 +43,9 @@ LAYOUTS = {
     "units": WIDE.replace("\nA", "\n,km,km,km\nA"),
     "names beside ids": "id,name,q,m,p\nA,Alder,1.5,20,3\nB,Birch,4,5,6\n",
     "more places than listed": ",q,z,m,p\nA,1.5,9,20,3\nC,9,9,9,9\nB,4,9,5,6\n",
+    "weights beside ids": "id,population,q,m,p\nA,1,1.5,20,3\nB,2,4,5,6\n",
     "pairs": LONG,
+    "pairs of towns and sites": "town,site,km\n" + PAIRS,
     "pairs from QGIS": "InputID,TargetID,Distance\n" + PAIRS,
     "pairs from r5r": "from_id,to_id,travel_time_p50\n" + PAIRS,
     "pairs from QNEAT3": "origin_id,destination_id,total_cost,entry_cost\n"
@@ -250,3 +252,8 @@ def test_a_blank_row_in_a_bare_matrix_is_not_dropped_silently(upload, codes):
     assert codes(read) == ["blank_rows"]
     assert "row 2" in read.instance.warnings[0].message
     assert codes(upload(clients=TOWNS, client_distances="1.5,20,3\n,,\n4,5,6\n")) == []
+
+
+def test_a_column_of_weights_is_not_taken_for_a_facility(upload):
+    instance = upload(client_distances=LAYOUTS["weights beside ids"]).instance
+    assert instance.facility_ids == ["q", "m", "p"]

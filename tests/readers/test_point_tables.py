@@ -2,7 +2,9 @@
 
 import datetime
 import gzip
+import io
 
+import openpyxl
 import pytest
 
 TOWNS = "id,lon,lat,population\n007,8.55,47.37,421878\nGenève,6.14,46.2,1730\nChur,9.5,46.85,950\n"
@@ -44,6 +46,9 @@ SPELLINGS = {
     "a year as a column": TOWNS.replace("tion\n", "tion,2020\n"),
     "index column": ",town,lon,lat,pop\n"
     + "".join(f"{k},{line}\n" for k, line in enumerate(TOWNS.splitlines()[1:])),
+    "two header rows": TOWNS.replace("id,lon,lat,population", "id,Where,,Population\n,lon,lat,"),
+    "a share beside the count": TOWNS.replace("tion\n", "tion total,Population (%)\n"),
+    "a note of two lines": TOWNS.replace("tion\n", "tion,note\n").replace("950", '950,"a, b\nc"'),
     "repeated header": TOWNS.replace("Chur", "id,lon,lat,population\nChur"),
     "long cell": TOWNS.replace("tion\n", "tion,WKT\n").replace("950", "950," + "1" * 200_000),
 }
@@ -146,6 +151,8 @@ def test_degrees_have_no_thousands(upload):
         (TOWNS.replace("6.14", '"6,14"'), 'row 3: "lon" holds "6,14", but the decimal mark'),
         (TOWNS.replace("6.14", "6,14"), "row 3: The row has 5 cells, but the header has 4"),
         (TOWNS.replace("Genève", '"Genève'), "row 3: A quotation mark"),
+        (TOWNS.replace("007", '"007').replace("Chur", 'Chur"'), "row 2: A quotation mark"),
+        (TOWNS.replace("id", "client_id").replace("Chur", "007"), 'row 4: Duplicate id "007"'),
         (TOWNS.replace("Chur", "007"), 'row 4: Duplicate id "007"'),
         (TOWNS.replace("Chur", ""), 'row 4: The id column "id" is empty'),
         (TOWNS.replace("46.2", "146.2"), "row 3: The latitude 146.2 is outside"),
@@ -156,7 +163,7 @@ def test_degrees_have_no_thousands(upload):
         ("id,lon,lat\n", "no places below the header"),
         ("", "The file is empty"),
         (bytes(range(256)), "This is not text"),
-        (gzip.compress(TOWNS.encode())[:-9], "damaged or cut short"),
+        (gzip.compress(TOWNS.encode(), mtime=0)[:-9], "damaged or cut short"),
         (b"PK\x03\x04 and no more", "not a workbook"),
     ],
 )
@@ -234,3 +241,40 @@ def test_one_workbook_holds_both_lists(upload, workbook, codes, refused):
 def test_dates_and_booleans_in_a_workbook_are_not_numbers(upload, workbook, refused, cell):
     content = workbook(Data=[[], *ROWS, ["Sion", cell, 46.2, 10]])
     assert 'row 6: "lon" holds' in refused(upload, clients=content, facilities=SITES).msg
+
+
+@pytest.mark.parametrize("heading", ["Site No", "No.", "Nr", "Site ref", "Parcel", "site_id"])
+def test_a_planners_own_numbers_are_the_ids(upload, codes, heading):
+    submission = upload(clients=TOWNS, facilities=f"{heading},lon,lat\n1,8.1,47\n2,7.2,46.5\n")
+    assert (submission.instance.facility_ids, codes(submission)) == (["1", "2"], [])
+
+
+@pytest.mark.parametrize(("heading", "second"), [("Lfd", "2"), ("Site No", "1"), ("code", "")])
+def test_positions_never_stand_in_for_ids_silently(upload, codes, heading, second):
+    parts = {"clients": TOWNS, "facilities": f"{heading},lon,lat\n1,8.1,47\n{second},7.2,46.5\n"}
+    assert codes(upload(**parts)) == ["no_id_column"]
+    assert codes(upload(**parts, facilities_id_column="-")) == []
+
+
+def test_numbers_without_a_heading_are_pointed_out(upload, codes):
+    submission = upload(clients="x,y,\n1,2,30\n3,4,50\n", facilities=PLANAR_SITES)
+    assert (submission.instance.client_ids, codes(submission)) == ([0, 1], ["no_weight_column"])
+
+
+def test_a_total_under_the_countrys_name_is_pointed_out(upload, codes):
+    submission = upload(clients=TOWNS + "Schweiz,8.2,46.8,424558\n", facilities=SITES)
+    assert codes(submission) == ["possible_total_row"]
+
+
+def test_a_merged_cell_gives_its_group_to_each_row(upload, workbook):
+    sites = [["lon", "lat", "group"], [8.1, 47, "north"], [8.2, 47.1], [7.2, 46.5]]
+    book, content = openpyxl.load_workbook(io.BytesIO(workbook(Data=[[], *sites]))), io.BytesIO()
+    book["Data"].merge_cells("C3:C4")
+    book.save(content)
+    groups = upload(clients=TOWNS, facilities=content.getvalue()).instance.groups
+    assert groups == ["north", "north", None]
+
+
+def test_a_group_that_escapes_its_limit_by_spelling_is_pointed_out(upload, codes):
+    sites, rules = SITES + "z,8,46,North\n", '{"group_limits": {"north": 1}}'
+    assert codes(upload(clients=TOWNS, facilities=sites, constraints=rules)) == ["similar_groups"]
