@@ -34,7 +34,7 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
-    """Find the front. Both callbacks run on the calling thread, about every 100 ms or sooner.
+    """Find the front. Both callbacks run on the calling thread, as a rule every 100 ms or sooner.
 
     `start_from` is an earlier front of the same instance, which the result is never worse than.
     Raises InputError if the settings do not suit the instance, and NoPlanError if no plan keeps
@@ -55,7 +55,7 @@ def solve(
         run = Run(problem, settings, scale, rng, crew, deadline=started + settings.time_limit)
         reporter = Reporter(run, started, on_progress, start_from)
         reason = _drive(
-            _steps(run, algorithm, start_from), stop_criteria(run, should_stop), reporter
+            _steps(run, algorithm, start_from), stop_criteria(reporter, should_stop), reporter
         )
         front = reporter.final_front(reason)
     return Result(

@@ -6,7 +6,6 @@ import time
 import numpy as np
 
 from solver.kernels.enumeration import enumerate_plans
-from solver.search.archive import Archive
 from solver.search.fast import fast_search
 from solver.search.model import Model, build_between, build_to_clients
 from solver.search.problem import Problem
@@ -41,6 +40,8 @@ def exact(run: Run) -> Steps:
     if estimate > _WARM_UP_FROM:
         rounds = _WARM_UP_ROUNDS * min(max(estimate, 0.1), 10)
         until = run.deadline - 0.5 * (run.deadline - time.monotonic())
+        if (limit := run.settings.max_iterations) is not None:
+            rounds, until = min(rounds, limit / 4), math.inf  # no clock, so that the run repeats
         for _ in fast_search(run):
             if run.iterations >= rounds or time.monotonic() > until:
                 break
@@ -50,10 +51,8 @@ def exact(run: Run) -> Steps:
     to_clients = yield from build_to_clients(problem, UNSCALED, run.crew)
     names = np.arange(len(problem.candidates), dtype=np.int32)
     model = Model(problem.p, to_clients, between, problem.disperse, problem.rules, names)
-    known = run.score(model, np.vstack([run.archive.plans(), *run.seeds]))
-    run.archive = archive = Archive(problem.p)
-    archive.add(known)
-    tree = new_tree(model)
+    yield from run.restart(model, np.vstack([run.archive.plans(), *run.seeds]))
+    archive, tree = run.archive, (yield from new_tree(model))
     del model, between, to_clients
 
     while not run.out_of_iterations():

@@ -70,8 +70,8 @@ def fast_search(run: Run) -> Steps:
 def _search(
     run: Run, model: Model, basins: Basins, plans: Ints, coarse: bool
 ) -> Generator[None, None, None]:
-    start = run.score(model, plans)
-    yield
+    yield from run.restart(model, plans)
+    start = Scored(run.archive.distance, run.archive.dispersion, run.archive.plans())
     threads = []
     for rng in run.rng.spawn(run.crew.threads):
         searcher = Searcher(model, basins, run.settings.beta, rng)

@@ -29,7 +29,7 @@ def pbm(run: Run) -> Steps:
     model = yield from run.build_model()
     search = _Search(run, model)
     plans = yield from scalarised_plans(run, model, search.merit)  # line 1
-    run.archive.add(run.score(model, plans))
+    yield from run.restart(model, plans)
     starts = list(run.archive.plans())
 
     while not run.out_of_iterations():  # line 3

@@ -28,6 +28,7 @@ Steps = Generator[None, None, StopReason]
 Outcome = TypeVar("Outcome")
 
 _REPAIR_WORK = 3_000_000  # facilities looked at in one attempt
+_SCORING_WORK = 200_000_000  # distances looked at between two pauses
 _RESUMED_PLANS = 1_000
 _PROVABLE = 2_000  # candidates; beyond this no enumeration would end
 
@@ -82,6 +83,17 @@ class Run:
     def score(self, model: Model, plans: Ints) -> Scored:
         return Scored(*score_in_model(model, plans, self.crew), plans)
 
+    def restart(self, model: Model, plans: Ints) -> Generator[None, None, None]:
+        """Start a new archive from these plans. An earlier one stands until that is done."""
+        archive = Archive(model.p) if len(self.archive) else self.archive
+        count = max(
+            4, _SCORING_WORK // (model.p * (len(model.to_clients) + len(model.between) + 1))
+        )
+        for first in range(0, len(plans), count):
+            yield
+            archive.add(self.score(model, plans[first : first + count]))
+        self.archive = archive
+
     def _build_between(self) -> Generator[None, None, Matrix]:
         if self._between is None:
             self._between = yield from build_between(self.problem, self.scale, self.crew)
@@ -133,7 +145,9 @@ class Run:
             raise no_plan(problem, repairer.largest, proven=True)
 
         found = Archive(problem.p)
-        tree = feasibility_tree(problem.p, repairer.between, rules) if m <= _PROVABLE else None
+        tree = None
+        if m <= _PROVABLE:
+            tree = finished(feasibility_tree(problem.p, repairer.between, rules))
         while (plan := repairer.go_on(steps)) is None:
             self.placed = repairer.largest
             exhausted = tree is not None and enumerate_plans(tree, found.stairs)

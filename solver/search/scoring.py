@@ -13,7 +13,7 @@ from solver.search.crew import Crew
 from solver.search.model import Model
 from solver.settings import Objective
 
-_PLACES = 256  # in a block
+_PLACES = 128  # in a block
 _NEIGHBOURS = 128  # consecutive plans that are arranged to share their work
 
 # Sums that differ by less than this share are equal but for the order of their terms.

@@ -1,11 +1,15 @@
 """Watching a run between its steps: when it stops, and what it reports."""
 
+import math
 import time
+import timeit
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from solver.arrays import Ints
+from solver.distances import client_block
 from solver.memory import MAX_PLANS
 from solver.result import Front, Progress, StopReason
 from solver.search.archive import thin
@@ -37,14 +41,25 @@ class Stall:
 
 
 def stop_criteria(
-    run: Run, should_stop: Callable[[], bool] | None
+    reporter: "Reporter", should_stop: Callable[[], bool] | None
 ) -> dict[StopReason, Callable[[], bool]]:
-    criteria: dict[StopReason, Callable[[], bool]] = {"time_limit": run.overdue}
+    run = reporter.run
+    criteria: dict[StopReason, Callable[[], bool]] = {
+        "time_limit": lambda: not reporter.has_time_to_score(1)
+    }
     if should_stop is not None:
         criteria["request"] = should_stop
     if run.settings.stall_time is not None:
         criteria["stall_time"] = Stall(run, run.settings.stall_time)
     return criteria
+
+
+def _seconds_per_facility(run: Run) -> float:
+    """Scoring computes the distances from all clients to each facility that some plan opens."""
+    instance = run.problem.instance
+    sample = partial(client_block, instance, slice(256), run.problem.candidates[:128])
+    per_cell = min(timeit.repeat(sample, number=1, repeat=3)) / (256 * 128)
+    return 3 * per_cell * len(instance.client_ids) / math.sqrt(run.crew.threads)
 
 
 class Reporter:
@@ -63,6 +78,19 @@ class Reporter:
         self.floor = [] if earlier is None else [earlier]  # no front is worse than these
         self.seeds_scored = False
         self.last: list[Front] = []  # clusters may blur a plan that it holds out of the archive
+        self.seconds_per_facility = _seconds_per_facility(run)
+
+    def has_time_to_score(self, fronts: int) -> bool:
+        """Whether time is left, and so many fronts could be scored by just after the limit."""
+        run = self.run
+        grace = 0.05 + 0.03 * run.settings.time_limit
+        left = (run.deadline + grace - time.monotonic()) / fronts
+        if run.overdue() or left > self.seconds_per_facility * len(run.problem.candidates):
+            return not run.overdue()
+        return left > self._seconds_for(run.archive.plans())
+
+    def _seconds_for(self, plans: Ints) -> float:
+        return self.seconds_per_facility * int(np.count_nonzero(np.bincount(plans.ravel())))
 
     def report(self) -> None:
         run, now = self.run, time.monotonic()
@@ -70,7 +98,7 @@ class Reporter:
         wanted &= run.improvements != self.snapshot_of
         if self.on_progress is None or not (wanted or now >= self.reported + _REPORT_SECONDS):
             return
-        front = self._snapshot(now) if wanted and not run.overdue() else None
+        front = self._snapshot(now) if wanted and self.has_time_to_score(2) else None
         self.reported = time.monotonic()
         elapsed = self.reported - self.started
         done = run.iterations / (run.settings.max_iterations or np.inf)
@@ -88,10 +116,17 @@ class Reporter:
         """All of the archive, or as much as can be scored within the promised delay."""
         if not self.run.seeds:
             raise no_plan(self.run.problem, self.run.placed, proven=False)
+        if reason == "max_iterations":
+            self.last = []  # it was taken by the clock, and this front has to be repeatable
         if self.run.proven:
             return self._front(MAX_PLANS)
-        seconds = 0.1 + 0.04 * self.run.settings.time_limit
-        return self._front(self._affordable(min(seconds, 0.4) if reason == "request" else seconds))
+        run, seconds = self.run, 0.1 + 0.04 * self.run.settings.time_limit
+        size = self._affordable(min(seconds, 0.4) if reason == "request" else seconds)
+        if reason == "time_limit":
+            left = max(run.deadline + 2 * seconds - time.monotonic(), 0.5)
+            while size > 2 and self._seconds_for(run.archive.best(size)) > left:
+                size = min(size, len(run.archive)) // 2
+        return self._front(size)
 
     def _affordable(self, seconds: float) -> int:
         instance = self.run.problem.instance

@@ -1,13 +1,16 @@
 """Setting up an enumeration."""
 
+from collections.abc import Generator
+
 import numpy as np
 
+from solver.distances import row_blocks
 from solver.kernels.enumeration import Tree
 from solver.kernels.tables import Rules
 from solver.search.model import Matrix, Model
 
 
-def new_tree(model: Model) -> Tree:
+def new_tree(model: Model) -> Generator[None, None, Tree]:
     """The root of a model's tree.
 
     Facilities near the clients come first: the largest subtrees hang from them, and their low
@@ -15,12 +18,18 @@ def new_tree(model: Model) -> Tree:
     """
     p, m, rules = model.p, len(model.names), model.rules
     order = np.lexsort((model.to_clients[:, :m].sum(axis=0), ~rules.required))
-    between = model.between[np.ix_(order if len(model.between) else order[:0], order)]
+    to_clients, between = np.empty((m, len(model.to_clients))), np.empty((len(model.between), m))
+    for rows in row_blocks(*to_clients.shape):
+        to_clients[rows] = model.to_clients[:, order[rows]].T
+        yield
+    for rows in row_blocks(len(between), m):
+        between[rows] = model.between[np.ix_(order[rows], order)]
+        yield
     nearest, reach = np.empty((p, len(model.to_clients))), np.empty((p, m))
     nearest[0] = reach[0] = np.inf
     return Tree(
-        to_clients=np.ascontiguousarray(model.to_clients.T[order], np.float64),
-        between=np.ascontiguousarray(between, np.float64),
+        to_clients=to_clients,
+        between=between,
         disperse=model.disperse,
         rules=rules._replace(required=rules.required[order], groups=rules.groups[order]),
         names=model.names[order],
@@ -33,7 +42,7 @@ def new_tree(model: Model) -> Tree:
     )
 
 
-def feasibility_tree(p: int, between: Matrix, rules: Rules) -> Tree:
+def feasibility_tree(p: int, between: Matrix, rules: Rules) -> Generator[None, None, Tree]:
     """A tree with no objective, so that the first plan that keeps the rules prunes the rest."""
     names = np.arange(len(rules.groups), dtype=np.int32)
     return new_tree(Model(p, np.zeros((0, len(names))), between, False, rules, names))

@@ -15,6 +15,7 @@ from solver.search.archive import Archive, Scored
 from solver.search.crew import Crew
 from solver.search.focus import narrow
 from solver.search.model import Model, padded
+from solver.search.run import finished
 from solver.search.scoring import score_in_model
 from solver.search.tree import new_tree
 from solver.search.walker import Walker
@@ -35,7 +36,7 @@ def warm_up_for(dtype: Any) -> None:
     archive, plan, aim = Archive(2), names[:2], Aim(0.0, 0.0, 1.0, 1.0, 0.0)
     archive.add(Scored(*score_in_model(model, plan[None], Crew(1)), plan[None]))
     step_along(archive.stairs, 0.5)
-    enumerate_plans(new_tree(model), archive.stairs)
+    enumerate_plans(finished(new_tree(model)), archive.stairs)
 
     walker = Walker(model, 3, archive, rng)
     walker.repairer.repair(plan, 0)

@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 
-from solver import Settings, solve
+from solver import Settings, make_instance, solve
 from solver.search import supervision
 from tests.oracle import Oracle, covers, planar, points
 
@@ -28,6 +28,24 @@ def test_the_same_seed_gives_the_same_front(instance, algorithm, threads):
         return result.front.facilities.tolist()
 
     assert front(7) == front(7, on_progress=lambda _: None) != front(8)
+
+
+def test_live_fronts_do_not_change_a_repeatable_run(monkeypatch):
+    """On a matrix that is not metric, clusters blur good plans out of the archive."""
+    monkeypatch.setattr(supervision, "_SNAPSHOT_SECONDS", 0)
+    monkeypatch.setattr(supervision, "_SNAPSHOT_SHARE", np.inf)
+    rng = np.random.default_rng(1)
+    instance = make_instance(
+        12, client_distances=rng.random((3000, 200)) * 100, facilities=rng.random((200, 2)) * 1e4
+    )
+    settings = Settings(seed=1, threads=1, max_iterations=150, time_limit=120)
+    watched = solve(instance, settings, on_progress=lambda _: None)
+    assert np.array_equal(watched.front.facilities, solve(instance, settings).front.facilities)
+
+
+def test_exact_leaves_iterations_for_its_proof():
+    settings = Settings(algorithm="exact", max_iterations=100, time_limit=120)
+    assert solve(planar(0, n=300, m=40, p=5), settings).proven_optimal
 
 
 def test_a_fresh_seed_is_reported_and_repeats_the_run():
