@@ -55,7 +55,8 @@ def run_job(job_id: str, ticket: str) -> None:
         except Exception:
             log.exception("job broke", extra={"job": job_id})
             outcome = "failed" if lease.fail(_INTERNAL) else None
-    log.info("job ended" if outcome else "job let go", extra={"job": job_id, "status": outcome})
+    event = {None: "job let go", "queued": "job handed back"}.get(outcome, "job ended")
+    log.info(event, extra={"job": job_id, "status": outcome})
 
 
 def _attempt(host: Host, lease: Lease) -> str | None:

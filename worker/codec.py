@@ -3,6 +3,7 @@
 A matrix is stored as one field for each facility, so that a plan's p columns can be read alone.
 """
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,11 +14,13 @@ import numpy as np
 from solver.arrays import Floats
 from solver.instance import Constraints, Id, Instance, Metric
 from solver.result import Front
+from solver.settings import Objective
 
 Fields = dict[str, bytes]
 Stored = Mapping[Any, Any]
 
 _MATRICES = {"client_distances": "c", "facility_distances": "f"}
+_LARGE_FRONT = 5_000  # plans
 _BATCH_BYTES = 4_000_000  # in one command, so that Redis is never busy for long
 
 
@@ -70,6 +73,13 @@ def stored_bytes(instance: Instance) -> int:
     """About what an instance takes in Redis, whose allocator rounds each column up."""
     places = len(instance.client_ids) + len(instance.facility_ids)
     return 50 * places + sum(int(1.25 * matrix.nbytes) for _, matrix in _matrices(instance))
+
+
+def front_bytes(instance: Instance, objective: Objective) -> int:
+    """What an instance's front will take in Redis, if it is a fairly large one."""
+    m, p = len(instance.facility_ids), instance.p
+    plans = min(math.comb(m, min(p, m - p, 20)), _LARGE_FRONT) if objective == "both" else 1
+    return plans * (16 + 4 * p)
 
 
 def decode_instance(

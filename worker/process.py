@@ -45,7 +45,7 @@ def work(redis_url: str, threads: int) -> None:
         with suppress(RedisError, StopRequested):
             _Worker(redis_url, host, name).work()
         if not host.leaving.is_set():
-            log.warning("worker waiting for Redis", extra={"worker": name})
+            log.warning("worker waiting for Redis, which is down or full", extra={"worker": name})
             with suppress(StopRequested):
                 time.sleep(1)
     with suppress(RedisError):

@@ -1,6 +1,7 @@
 """Jobs in Redis, as their owners use them: submit, read, list, stop, delete."""
 
 import hashlib
+import math
 import re
 import secrets
 from collections.abc import Mapping, Sequence
@@ -21,7 +22,7 @@ from worker.transitions import Transitions
 
 _ID = re.compile("[0-9a-f]{32}")
 _STAGING_SECONDS = 600  # how long the input of a submission that broke off stays
-_FULL = 0.9  # of Redis's memory; the rest is for the results of jobs that it has accepted
+_FULL = 0.9  # of Redis's memory; the rest is a margin for results that turn out large
 
 
 class UnknownJobError(Exception):
@@ -80,10 +81,21 @@ class JobStore:
             raise KeyReusedError
         return record
 
-    def _create(self, job: NewJob, marker: str | None, max_queued: int, keep: float) -> str:
+    def free_bytes(self, share: float = 1.0) -> float:
+        """What Redis has left of this share of its `maxmemory`."""
         memory = self.redis.info("memory")
-        needed = memory["used_memory"] + codec.stored_bytes(job.instance)
-        if 0 < _FULL * memory.get("maxmemory", 0) < needed:
+        return float(share * (memory.get("maxmemory") or math.inf) - memory["used_memory"])
+
+    def _has_room(self, job: NewJob) -> bool:
+        """For its input, and for the results of the open jobs if they are like this one's."""
+        if (free := self.free_bytes(_FULL)) == math.inf:
+            return True
+        unfinished: int = self.redis.hlen(keys.WAITING) + self.redis.zcard(keys.LEASES)
+        results = unfinished * codec.front_bytes(job.instance, job.settings.objective)
+        return codec.stored_bytes(job.instance) + results <= free
+
+    def _create(self, job: NewJob, marker: str | None, max_queued: int, keep: float) -> str:
+        if not self._has_room(job):
             raise StoreFullError
         job_id = secrets.token_hex(16)
         ticket, entry = self.transitions.new_ticket(job_id)

@@ -202,6 +202,7 @@ function steps.delete()
   if not status then return end
   release()
   if status == 'queued' then void_ticket() end
+  if not get('finished_at') then redis.call('HINCRBY', TOTALS, 'cancelled', 1) end
   redis.call('ZREM', INDEX .. owner .. ':all', id)
   redis.call('ZREM', INDEX .. owner .. ':' .. status, id)
   redis.call('ZREM', EXPIRY, owner .. ':' .. status .. ':' .. id)

@@ -36,7 +36,8 @@ _FIXED: dict[type[Exception], tuple[int, str]] = {
     ),
     StoreFullError: (
         503,
-        "Redis is full, and the job was not accepted. Delete old jobs, or raise its `maxmemory`.",
+        "Redis is full, or will be with the open jobs' results, and the job was not accepted. Try "
+        "again later, delete old jobs, or raise its `maxmemory`.",
     ),
     RedisError: (503, "Redis is not answering. Accepted jobs are kept. Try again shortly."),
     MemoryError: (413, "The server has too little memory for this request. Send a smaller one."),

@@ -32,8 +32,10 @@ async def health() -> Health:
 def ready(parts: Server) -> Readiness:
     """Answers 200 when Redis does and a worker is there."""
     if not (workers := len(live_workers(parts.store))):
-        detail = "No worker is there yet; a new one compiles first. Jobs wait in the queue."
-        raise HTTPException(503, detail)
+        cause = "No worker is there yet; a new one compiles first."
+        if parts.store.free_bytes(0.98) < 0:
+            cause = "Redis is full, which halts the workers. Delete old jobs, or raise `maxmemory`."
+        raise HTTPException(503, f"{cause} Jobs wait in the queue.")
     return Readiness(status="ready", workers=workers)
 
 

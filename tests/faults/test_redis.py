@@ -64,10 +64,24 @@ def test_a_full_redis_refuses_new_jobs_and_can_be_emptied(stack):
 
     redis.config_set("maxmemory", "1")
     assert "Redis is full" in problem(api.http.post("/solve", json=villages()), 503)["detail"]
+    assert "Redis is full" in problem(api.http.get("/ready"), 503)["detail"]
     assert api.http.post(f"/jobs/{accepted.pop()}/stop").json()["status"] == "cancelled"
     assert api.http.delete(f"/jobs/{accepted.pop()}").status_code == 204
     redis.config_set("maxmemory", "8mb")
     accepted.append(api.submit(villages()))
+    stack.worker()
+    api.await_ready()
+    assert {api.ended(job_id)["status"] for job_id in accepted} == {"succeeded"}
+
+
+def test_room_is_kept_for_the_results_of_accepted_jobs(stack):
+    stack.redis("--maxmemory", "6mb")
+    api, request, accepted = stack.api(), searching(0.3), []
+    request["instance"]["p"] = 60
+    while (reply := api.http.post("/solve", json=request)).is_success:
+        accepted.append(reply.json()["id"])
+    assert "Redis is full" in problem(reply, 503)["detail"]
+    assert 1 < len(accepted) < 10
     stack.worker()
     api.await_ready()
     assert {api.ended(job_id)["status"] for job_id in accepted} == {"succeeded"}

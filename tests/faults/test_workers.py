@@ -76,7 +76,7 @@ def test_sigterm_hands_the_job_back_and_never_counts_against_it(stack, api):
         saved = first_front(api, job_id)
         assert worker.end() == 0
         assert api.job(job_id)["status"] == "queued"
-        assert [event["status"] for event in worker.events("job ended")] == ["queued"] * number
+        assert len(worker.events("job handed back")) == number
         assert all(is_covered(plan, first_front(api, job_id)) for plan in saved[::50])
         assert api.http.get("/ready").status_code == 503
         worker.start()

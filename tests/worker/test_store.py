@@ -121,6 +121,7 @@ def test_a_job_that_is_deleted_before_it_finishes_leaves_nothing(store):
     store.delete(job_id)
     lease.note(Progress(1.0, 1.0, 1, FRONT))
     assert not lease.cancel()
+    assert upkeep.statistics(store).counts["cancelled"] == 1
     assert [key for key in traces(store, job_id) if not key.startswith(b"rq:")] == []
 
 
