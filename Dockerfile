@@ -9,13 +9,13 @@ WORKDIR /app
 COPY --chown=biopm pyproject.toml uv.lock README.md ./
 RUN python -m venv tools \
     && tools/bin/pip install --no-cache-dir uv==0.13.15 \
-    && tools/bin/uv sync --no-cache --locked --no-dev --no-install-project --compile-bytecode
+    && tools/bin/uv sync --no-cache --locked --no-dev --no-install-project
 
 COPY --chown=biopm examples examples
 COPY --chown=biopm service service
 COPY --chown=biopm solver solver
 COPY --chown=biopm worker worker
-RUN tools/bin/uv sync --no-cache --locked --no-dev --no-editable --compile-bytecode
+RUN tools/bin/uv sync --no-cache --locked --no-dev --no-editable
 
 # Kernels are compiled for the processor that runs them, so at the first start and not here.
 ENV PATH="/app/.venv/bin:$PATH" BIOPM_CACHE_DIR=/app/cache

@@ -1,6 +1,7 @@
 """The FastAPI application. It validates, queues and reads; it never searches."""
 
 import asyncio
+import gc
 import logging
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
@@ -66,6 +67,7 @@ def create_app(config: Config, redis_url: str) -> FastAPI:
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     parts: Parts = app.state.parts
+    gc.freeze()  # or each full collection walks every imported module, and holds up all requests
     async with asyncio.TaskGroup() as group:
         chores = [
             group.create_task(parts.watcher.listen()),

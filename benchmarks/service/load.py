@@ -1,15 +1,16 @@
 """The API under load, and workers on hosts of their own."""
 
+import json
 import os
 import shutil
 import subprocess
 import sys
+import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
+from http.client import HTTPConnection
 
-import httpx
 import numpy as np
 
 from benchmarks import cases
@@ -54,20 +55,22 @@ def _polls(api: Api, job_id: str) -> list[str]:
 
 
 def _waiters(api: Api) -> list[str]:
-    job_id, limits = api.submit(TINY), httpx.Limits(max_connections=200)
-    with (
-        httpx.Client(timeout=90, limits=limits, trust_env=False) as http,
-        ThreadPoolExecutor(200) as pool,
-    ):
-        waits = [pool.submit(http.get, f"{api.url}/jobs/{job_id}?wait=60") for _ in range(200)]
+    """On bare connections, as a pool of 200 in httpx takes seconds of its own."""
+    job_id = api.submit(TINY)
+    with ExitStack() as opened:
+        links = [HTTPConnection(api.url.removeprefix("http://")) for _ in range(200)]
+        for link in links:
+            opened.enter_context(closing(link)).request("GET", f"/jobs/{job_id}?wait=60")
         api.job(job_id, wait=2)
         with pulse(api, "/jobs?limit=1") as times:
             api.job(job_id, wait=5)
+        began = time.monotonic()
         api.http.post(f"/jobs/{job_id}/stop")
-        woken = timed(lambda: [wait.result().raise_for_status() for wait in waits])
+        assert all(json.load(link.getresponse())["status"] == "cancelled" for link in links)
+        woken = time.monotonic() - began
     return [
         "Listing while 200 clients wait",
-        f"{_spread(times)}; all 200 answered {woken:.2f} s after the end",
+        f"{_spread(times)}; all 200 answered {woken:.2f} s after its stop",
     ]
 
 
