@@ -11,7 +11,9 @@ from benchmarks.stack import Stack, fresh_stack
 _NOT_APPLICABLE = "positive_data_acceptance"
 
 
-def run_schemathesis(stack: Stack, examples: int) -> subprocess.CompletedProcess[str]:
+def run_schemathesis(
+    stack: Stack, examples: int, mode: str = "all"
+) -> subprocess.CompletedProcess[str]:
     api = stack.serve("--threads", "1", BIOPM_MAX_TIME_LIMIT="10").await_ready()
     command = [
         str(Path(sys.executable).with_name("schemathesis")),
@@ -20,10 +22,13 @@ def run_schemathesis(stack: Stack, examples: int) -> subprocess.CompletedProcess
     ]
     command += ["--checks", "all", "--exclude-checks", _NOT_APPLICABLE, "--seed", "1"]
     command += ["--max-examples", str(examples), "--request-timeout", "70", "--no-color"]
+    command += ["--mode", mode]
     return subprocess.run(command, cwd=stack.folder, capture_output=True, text=True, check=False)
 
 
 def schema(_: Bench) -> Report:
-    with fresh_stack() as stack:
-        done = run_schemathesis(stack, examples=200)
-    yield "```" + done.stdout.partition("SUMMARY")[2].lstrip("= ") + "```"
+    """Also on valid data alone, as Schemathesis can crash while it makes up an invalid upload."""
+    for mode in ("all", "positive"):
+        with fresh_stack() as stack:
+            done = run_schemathesis(stack, 200, mode)
+        yield f"Mode `{mode}`:\n```" + done.stdout.partition("SUMMARY")[2].lstrip("= ") + "```"
