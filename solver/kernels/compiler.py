@@ -1,4 +1,4 @@
-"""How kernels are compiled and cached, and the two primitives that numba lacks."""
+"""How kernels are compiled and cached, and the primitives that numba lacks."""
 
 import hashlib
 import os
@@ -77,6 +77,17 @@ def slide(_: Any, array: Any, target: Any, source: Any, count: Any) -> Any:
         cgutils.raw_memmove(builder, to, origin, args[3], view.itemsize)
 
     return numba.void(array, numba.intp, numba.intp, numba.intp), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def use_widest_vectors(_: Any) -> Any:
+    """Let the calling function's loops use 512 bits, which LLVM avoids on Intel's processors."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        # llvmlite's own `add` knows no attribute that has a value.
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+
+    return numba.void(), generate
 
 
 def random_state(rng: np.random.Generator) -> RandomState:

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.kernels.archive import Staircase, dominated, floor_at, insert
-from solver.kernels.compiler import inline, inner, kernel
+from solver.kernels.compiler import inline, inner, kernel, use_widest_vectors
 from solver.kernels.tables import EMPTY, SWAPS, WORK, Tables, allows, group_need_of
 
 ILLEGAL = -1  # the value of a swap that breaks a rule; real values are never negative
@@ -71,6 +71,7 @@ def offer_current(tables: Tables, archive: Staircase) -> bool:
 @inline
 def _scan(tables: Tables, slot: int) -> None:
     """The hot loop: both values of every swap from one slot, and the best of each."""
+    use_widest_vectors()
     clients, facilities, needs = tables.clients, tables.facilities, tables.needs
     whole, gains, spreads = (
         clients.opening.dtype.type,
@@ -101,6 +102,7 @@ def _set_bars(tables: Tables, archive: Staircase, gain: float, bars: Ints) -> No
 @inline
 def _offer_above(tables: Tables, archive: Staircase, slot: int, bars: Ints) -> None:
     """Offer the slot's swaps that clear their bar. Marks are read eight at a time."""
+    use_widest_vectors()
     screen, needs, spreads = tables.screen, tables.needs, tables.facilities.closing[slot]
     own, group, seen = np.int32(slot), np.int32(group_need_of(tables, slot)), 0
     for a in range(len(needs)):
@@ -152,6 +154,7 @@ def sweep(tables: Tables, archive: Staircase) -> None:
 @inline
 def _score_slot(tables: Tables, aim: Aim, slot: int, scores: Floats) -> None:
     """The score of each swap from one slot; minus infinity where it breaks a rule."""
+    use_widest_vectors()
     clients, facilities, needs = tables.clients, tables.facilities, tables.needs
     whole = clients.opening.dtype.type
     distance, dispersion = whole(aim.distance), whole(aim.dispersion)
@@ -176,6 +179,7 @@ class Tabu(NamedTuple):
 @inner
 def best_swap(tables: Tables, aim: Aim, tabu: Tabu, step: int, start: int) -> tuple[int, int]:
     """The best swap that is not tabu, after a `sweep`. Ties go to the first slot from `start`."""
+    use_widest_vectors()
     clients, facilities, p = tables.clients, tables.facilities, len(tables.plan)
     scores, closed_until, now = tabu.scores, tabu.closed_until, np.int32(step)
     best, best_slot, best_column = np.float32(-np.inf), EMPTY, EMPTY

@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
-from solver.kernels.compiler import inline, inner, kernel
+from solver.kernels.compiler import inline, inner, kernel, use_widest_vectors
 
 EMPTY = -1
 FAR = 2**62  # beyond every distance; narrower tables hold their own type's half range
@@ -88,6 +88,7 @@ class Tables(NamedTuple):
 
 @inline
 def _add_band(table: Ints, row: Ints, low: int, high: int) -> None:
+    use_widest_vectors()
     whole = table.dtype.type
     bottom, top = whole(low), whole(high)
     for a in range(len(table)):
