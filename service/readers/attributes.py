@@ -90,7 +90,7 @@ def read_places(
     weights = groups = None
     if column is not None and is_clients:
         weights = records.numbers(column, mark)
-        _warn_of_a_total(records, weights)
+        _check_heaviest(records, weights)
     elif column is not None:
         groups = [None if c == "" else str(records.label(c)) for c in records.cells(column)]
     elif is_clients:
@@ -154,9 +154,11 @@ def _warn_of_unused_ids(records: Records, used: list[int | None]) -> None:
     likely = {k for tier in header.candidates("id") for k in tier}
     unused = []
     for column, name in enumerate(header.names[:_MAX_SEARCHED]):
+        if column in used:
+            continue
         labels = [str(records.label(cell)) for cell in records.cells(column) if cell != ""]
         numbered = all(map(str.isdigit, labels)) and 2 * len(set(labels)) > len(records.rows)
-        if column not in used and labels and (column in likely or numbered):
+        if labels and (column in likely or numbered):
             unused.append(name or f"column {column + 1}")
     if unused:
         records.source.warn(
@@ -167,12 +169,17 @@ def _warn_of_unused_ids(records: Records, used: list[int | None]) -> None:
         )
 
 
-def _warn_of_a_total(records: Records, weights: Floats) -> None:
+def _check_heaviest(records: Records, weights: Floats) -> None:
+    """A place that weighs as much as all others together may be their total."""
     heaviest = int(weights.argmax())
     rest = np.delete(weights, heaviest)
     if np.count_nonzero(rest) > 2 and 100 < weights[heaviest] == rest.sum():
-        message = "This row counts as a place. If it is a total, remove it."
-        records.source.warn("possible_total_row", message, records.rows[heaviest])
+        warn_of_total_row(records.source, records.rows[heaviest])
+
+
+def warn_of_total_row(source: Source, row: int) -> None:
+    message = "This row counts as a place. If it is a total, remove it."
+    source.warn("possible_total_row", message, row)
 
 
 def _warn_of_unused_numbers(records: Records, used: list[int | None]) -> None:

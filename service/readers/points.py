@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from service.limits import check_count
-from service.readers.attributes import PlaceList, Records, read_places
+from service.readers.attributes import PlaceList, Records, read_places, warn_of_total_row
 from service.readers.columns import Header
 from service.readers.numerals import MARKS, Cell, is_number, is_text, parse, weigh
 from service.readers.source import Source
@@ -145,8 +145,7 @@ def _ends_with_total(rows: list[Row], axes: list[int], source: Source) -> bool:
     if axes and any(sums) and not _is_placed(last, axes):
         return True
     if last.is_total or (axes and len(above) > 2 and sums and all(sums)):
-        message = "This row counts as a place. If it is a total, remove it."
-        source.warn("possible_total_row", message, last.number)
+        warn_of_total_row(source, last.number)
     return False
 
 

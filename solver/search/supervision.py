@@ -83,11 +83,12 @@ class Reporter:
     def has_time_to_score(self, fronts: int) -> bool:
         """Whether time is left, and so many fronts could be scored by just after the limit."""
         run = self.run
+        if run.overdue():
+            return False
         grace = 0.05 + 0.03 * run.settings.time_limit
         left = (run.deadline + grace - time.monotonic()) / fronts
-        if run.overdue() or left > self.seconds_per_facility * len(run.problem.candidates):
-            return not run.overdue()
-        return left > self._seconds_for(run.archive.plans())
+        at_most = self.seconds_per_facility * len(run.problem.candidates)
+        return left > at_most or left > self._seconds_for(run.archive.plans())
 
     def _seconds_for(self, plans: Ints) -> float:
         return self.seconds_per_facility * int(np.count_nonzero(np.bincount(plans.ravel())))
