@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.bench import Bench
 from benchmarks.search import limits, paper, quality
 from benchmarks.service import faults, load, schema, speed
-from solver.search.warm_up import warm_up
+from solver.warm_up import warm_up
 
 SECTIONS = {
     "eight": quality.eight,

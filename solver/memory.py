@@ -5,7 +5,7 @@ import os
 import numpy as np
 
 from solver.instance import Instance
-from solver.search.scaling import choose_scale
+from solver.scaling import choose_scale
 from solver.settings import Settings
 
 MAX_PLANS = 25_000  # in an archive, and so in a front

@@ -7,23 +7,24 @@ from contextlib import closing
 
 import numpy as np
 
+from solver.algorithms.exact import exact, fits
+from solver.algorithms.pbm import pbm
+from solver.algorithms.tabu.search import pbm_tabu
 from solver.instance import Instance
 from solver.memory import usable_cores
+from solver.model.problem import reduce
 from solver.result import Front, Progress, Result, StopReason
-from solver.search.crew import Crew
-from solver.search.exact import exact, fits
-from solver.search.fast import fast_search
-from solver.search.pbm import pbm
-from solver.search.problem import reduce
-from solver.search.run import Run, Steps
-from solver.search.scaling import choose_scale
-from solver.search.supervision import Reporter, stop_criteria
-from solver.search.warm_up import warm_up_for
+from solver.running.reporting import Reporter
+from solver.running.run import Run, Steps
+from solver.running.stopping import stop_criteria
+from solver.scaling import choose_scale
 from solver.selection import knee
 from solver.settings import Algorithm, Settings
+from solver.threads import ThreadPool
 from solver.validation import check_settings
+from solver.warm_up import warm_up_for
 
-_ALGORITHMS = {"pbm": pbm, "pbm-tabu": fast_search, "exact": exact}
+_ALGORITHMS = {"pbm": pbm, "pbm-tabu": pbm_tabu, "exact": exact}
 
 
 def solve(
@@ -46,13 +47,13 @@ def solve(
     warm_up_for(scale.dtype)
     started = time.monotonic()
     seed = secrets.randbits(32) if settings.seed is None else settings.seed
-    with closing(Crew(settings.threads or usable_cores())) as crew:
-        problem = reduce(instance, settings.objective, crew)
+    with closing(ThreadPool(settings.threads or usable_cores())) as pool:
+        problem = reduce(instance, settings.objective, pool)
         algorithm = settings.algorithm
         if algorithm == "auto":
             algorithm = "exact" if fits(problem, settings.time_limit) else "pbm-tabu"
         rng = np.random.default_rng(seed)
-        run = Run(problem, settings, scale, rng, crew, deadline=started + settings.time_limit)
+        run = Run(problem, settings, scale, rng, pool, deadline=started + settings.time_limit)
         reporter = Reporter(run, started, on_progress, start_from)
         reason = _drive(
             _steps(run, algorithm, start_from), stop_criteria(reporter, should_stop), reporter
@@ -65,7 +66,7 @@ def solve(
         stopped_by=reason,
         algorithm=algorithm,
         seed=seed,
-        threads=crew.threads,
+        threads=pool.threads,
         iterations=run.iterations,
         swaps=run.swaps,
         elapsed=time.monotonic() - started,

@@ -19,7 +19,7 @@ from rq.executions import Execution
 from rq.job import Job
 
 from solver.kernels.compiler import cache_folder
-from solver.search.warm_up import warm_up
+from solver.warm_up import warm_up
 from worker import attempt, upkeep
 from worker.connection import connect
 from worker.store import JobStore

@@ -15,8 +15,8 @@ from benchmarks.bench import Bench, Report, points, quality, table
 from benchmarks.probes import peak_megabytes
 from benchmarks.search.rivals import Ground
 from solver import Constraints, Instance, NoPlanError, Result, Settings, solve
+from solver.algorithms.tabu.walker import Walker
 from solver.kernels.sweep import Aim
-from solver.search.walker import Walker
 
 
 def sweep(bench: Bench) -> Report:

@@ -22,11 +22,11 @@ from solver.arrays import Floats, Ints
 from solver.kernels.compiler import random_state
 from solver.kernels.exchanges import DISPERSION, DISTANCE, DOMINANCE, TabuList, exchange
 from solver.kernels.tables import EMPTY, load
-from solver.search.crew import Crew
-from solver.search.model import new_tables
-from solver.search.problem import reduce
-from solver.search.run import Run, finished
-from solver.search.scaling import choose_scale
+from solver.model.problem import reduce
+from solver.model.tables import new_tables
+from solver.running.run import Run, finished
+from solver.scaling import choose_scale
+from solver.threads import ThreadPool
 
 _POPULATION, _MEMETIC_POPULATION = 100, 40
 _MAX_SHAKE = 0.3  # of p
@@ -36,9 +36,9 @@ class Ground:
     """An instance's model and archive, and the moves that rivals make on it."""
 
     def __init__(self, instance: Instance, seed: int) -> None:
-        crew, self.rng, self.seed = Crew(1), np.random.default_rng(seed), seed
-        problem = reduce(instance, "both", crew)
-        self.run = Run(problem, Settings(), choose_scale(instance), self.rng, crew, np.inf)
+        pool, self.rng, self.seed = ThreadPool(1), np.random.default_rng(seed), seed
+        problem = reduce(instance, "both", pool)
+        self.run = Run(problem, Settings(), choose_scale(instance), self.rng, pool, np.inf)
         self.model = finished(self.run.build_model())
         self.m, self.p = len(self.model.names), instance.p
         self.tables = new_tables(self.model, self.m)

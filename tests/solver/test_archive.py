@@ -6,8 +6,8 @@ import pytest
 
 from solver import Front
 from solver.memory import MAX_PLANS
-from solver.search.archive import KEPT, Archive, Scored, thin
-from solver.search.scaling import choose_scale
+from solver.model.archive import KEPT, Archive, Scored, thin
+from solver.scaling import choose_scale
 from solver.selection import frequency, knee, spread
 from tests.oracle import from_matrices
 

@@ -3,9 +3,8 @@
 import numpy as np
 import pytest
 
-from solver import Constraints, NoPlanError, Places, Settings, make_instance, solve
+from solver import Constraints, NoPlanError, Places, Settings, make_instance, scaling, solve
 from solver.details import dissect, violations
-from solver.search import scaling
 from tests.oracle import Oracle, planar, points, ruled
 
 ALGORITHMS = ["exact", "pbm-tabu", "pbm"]

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from solver import Places, Settings, make_instance, solve
-from solver.search import scaling
+from solver import Places, Settings, make_instance, scaling, solve
 from tests.oracle import Oracle, from_matrices, planar, points
 
 COMPLETE = ["exact", "pbm-tabu"]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from solver import Settings, make_instance, solve
-from solver.search import supervision
+from solver.running import reporting
 from tests.oracle import Oracle, covers, planar, points
 
 MEDIUM = planar(0, n=120, m=150, p=15)
@@ -32,8 +32,8 @@ def test_the_same_seed_gives_the_same_front(instance, algorithm, threads):
 
 def test_live_fronts_do_not_change_a_repeatable_run(monkeypatch):
     """On a matrix that is not metric, clusters blur good plans out of the archive."""
-    monkeypatch.setattr(supervision, "_SNAPSHOT_SECONDS", 0)
-    monkeypatch.setattr(supervision, "_SNAPSHOT_SHARE", np.inf)
+    monkeypatch.setattr(reporting, "_SNAPSHOT_SECONDS", 0)
+    monkeypatch.setattr(reporting, "_SNAPSHOT_SHARE", np.inf)
     rng = np.random.default_rng(1)
     instance = make_instance(
         12, client_distances=rng.random((3000, 200)) * 100, facilities=rng.random((200, 2)) * 1e4
@@ -91,9 +91,9 @@ def test_a_stopped_search_keeps_all_that_it_reported():
 
 
 def test_live_fronts_stay_small_however_many_follow_each_other(monkeypatch):
-    monkeypatch.setattr(supervision, "_SNAPSHOT_PLANS", 5)
-    monkeypatch.setattr(supervision, "_SNAPSHOT_SECONDS", 0)
-    monkeypatch.setattr(supervision, "_SNAPSHOT_SHARE", np.inf)
+    monkeypatch.setattr(reporting, "_SNAPSHOT_PLANS", 5)
+    monkeypatch.setattr(reporting, "_SNAPSHOT_SECONDS", 0)
+    monkeypatch.setattr(reporting, "_SNAPSHOT_SHARE", np.inf)
     reports = []
     settings = Settings(max_iterations=300, seed=0, threads=1, time_limit=120)
     result = solve(LARGE, settings, on_progress=reports.append)

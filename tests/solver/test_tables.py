@@ -6,22 +6,22 @@ import numpy as np
 import pytest
 
 from solver import Constraints, Settings
+from solver.algorithms.tabu.walker import Walker
 from solver.kernels.sweep import Aim
 from solver.kernels.tables import ANY, load
-from solver.search.archive import Archive
-from solver.search.crew import Crew
-from solver.search.problem import reduce
-from solver.search.run import Run, finished
-from solver.search.scaling import Scale
-from solver.search.walker import Walker
+from solver.model.archive import Archive
+from solver.model.problem import reduce
+from solver.running.run import Run, finished
+from solver.scaling import Scale
+from solver.threads import ThreadPool
 from tests.oracle import Oracle, from_matrices, planar
 
 WIDTHS = [np.int32, np.int64]
 
 
 def walker_for(instance, scale):
-    crew, rng = Crew(1), np.random.default_rng(0)
-    run = Run(reduce(instance, "both", crew), Settings(), scale, rng, crew, np.inf)
+    pool, rng = ThreadPool(1), np.random.default_rng(0)
+    run = Run(reduce(instance, "both", pool), Settings(), scale, rng, pool, np.inf)
     model = finished(run.build_model())
     return Walker(model, len(instance.facility_ids), Archive(instance.p), rng)
 

@@ -7,7 +7,7 @@ import numpy as np
 from solver.distances import row_blocks
 from solver.kernels.enumeration import Tree
 from solver.kernels.tables import Rules
-from solver.search.model import Matrix, Model
+from solver.model.matrices import Matrix, Model
 
 
 def new_tree(model: Model) -> Generator[None, None, Tree]:

@@ -5,13 +5,13 @@ import time
 
 import numpy as np
 
+from solver.algorithms.tabu.search import pbm_tabu
 from solver.kernels.enumeration import enumerate_plans
-from solver.search.fast import fast_search
-from solver.search.model import Model, build_between, build_to_clients
-from solver.search.problem import Problem
-from solver.search.run import Run, Steps
-from solver.search.scaling import UNSCALED
-from solver.search.tree import new_tree
+from solver.model.matrices import Model, build_between, build_to_clients
+from solver.model.problem import Problem
+from solver.model.tree import new_tree
+from solver.running.run import Run, Steps
+from solver.scaling import UNSCALED
 
 _AUTO_CELLS = 20_000_000  # `auto` keeps to matrices that are small even in float64
 _WARM_UP_FROM = 0.02  # estimated seconds
@@ -42,16 +42,16 @@ def exact(run: Run) -> Steps:
         until = run.deadline - 0.5 * (run.deadline - time.monotonic())
         if (limit := run.settings.max_iterations) is not None:
             rounds, until = min(rounds, limit / 4), math.inf  # no clock, so that the run repeats
-        for _ in fast_search(run):
+        for _ in pbm_tabu(run):
             if run.iterations >= rounds or time.monotonic() > until:
                 break
             yield
 
-    between = yield from build_between(problem, UNSCALED, run.crew)
-    to_clients = yield from build_to_clients(problem, UNSCALED, run.crew)
+    between = yield from build_between(problem, UNSCALED, run.pool)
+    to_clients = yield from build_to_clients(problem, UNSCALED, run.pool)
     names = np.arange(len(problem.candidates), dtype=np.int32)
     model = Model(problem.p, to_clients, between, problem.disperse, problem.rules, names)
-    yield from run.restart(model, np.vstack([run.archive.plans(), *run.seeds]))
+    yield from run.reseed(model, np.vstack([run.archive.plans(), *run.seeds]))
     archive, tree = run.archive, (yield from new_tree(model))
     del model, between, to_clients
 

@@ -10,16 +10,15 @@ from numpy.typing import NDArray
 
 from solver.arrays import Floats, Ints
 from solver.distances import client_block, facility_block, row_blocks
-from solver.kernels.tables import EMPTY, FAR, NEVER, Rules, Screen, Side, Tables
-from solver.search.crew import Crew
-from solver.search.problem import Problem
-from solver.search.scaling import Scale
+from solver.kernels.tables import FAR, Rules
+from solver.model.problem import Problem
+from solver.scaling import Scale
+from solver.threads import ThreadPool
 
 Matrix = NDArray[Any]
 
 _LINE = 64  # bytes: rows start on a cache line and hold whole vectors
 _VECTOR = 64
-_LEVELS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +57,9 @@ def far(dtype: Any) -> float:
     return np.inf if dtype is np.float64 else FAR >> (64 - 8 * np.dtype(dtype).itemsize)
 
 
-def build_between(problem: Problem, scale: Scale, crew: Crew) -> Generator[None, None, Matrix]:
+def build_between(
+    problem: Problem, scale: Scale, pool: ThreadPool
+) -> Generator[None, None, Matrix]:
     """The facilities' matrix. Rounding never moves a pair across `min_separation`."""
     candidates, m = problem.candidates, len(problem.candidates)
     matrix = new_matrix(m if problem.needs_facility_distances else 0, m, scale.dtype)
@@ -72,13 +73,13 @@ def build_between(problem: Problem, scale: Scale, crew: Crew) -> Generator[None,
             block = np.where(apart, np.maximum(block, limit), np.minimum(block, limit - 1))
         matrix[rows, :m] = block
 
-    yield from crew.map(fill, row_blocks(len(matrix), m))
+    yield from pool.map(fill, row_blocks(len(matrix), m))
     np.fill_diagonal(matrix, far(scale.dtype))
     return matrix
 
 
 def build_to_clients(
-    problem: Problem, scale: Scale, crew: Crew, clusters: Ints | None = None
+    problem: Problem, scale: Scale, pool: ThreadPool, clusters: Ints | None = None
 ) -> Generator[None, None, Matrix]:
     """The clients' matrix. With `clusters`, a label for each client, rows of a label are summed."""
     m, instance = len(problem.candidates), problem.instance
@@ -95,7 +96,7 @@ def build_to_clients(
             block = np.array([members.sum(axis=0) for members in np.split(block, cuts)])
         return labels[rows.start], _scaled(block, scale.distance, scale).astype(scale.dtype)
 
-    for first, block in crew.map(part, row_blocks(len(clients), m)):
+    for first, block in pool.map(part, row_blocks(len(clients), m)):
         matrix[first : first + len(block), :m] += block
         yield
     return matrix
@@ -106,50 +107,3 @@ def _scaled(block: Floats, factor: float, scale: Scale) -> Floats:
         block *= factor
         np.rint(block, out=block)
     return block
-
-
-def new_tables(model: Model, name_count: int) -> Tables:
-    """Tables for the empty plan. `name_count` is the number of the problem's candidates."""
-    p, m = model.p, len(model.names)
-    columns = np.full(name_count, EMPTY, np.int32)
-    columns[model.names] = np.arange(m)
-    needs, marks = padded(1, m, np.int32)[0], padded(1, m, np.bool_)[0]
-    needs[:], width = NEVER, len(needs)
-    bars = padded(_LEVELS, m, model.to_clients.dtype)
-    return Tables(
-        clients=_new_side(model.to_clients, p, m),
-        facilities=_new_side(model.between, p, m),
-        disperse=model.disperse,
-        rules=model.rules,
-        names=model.names,
-        columns=columns,
-        plan=np.full(p, EMPTY, np.int32),
-        target=np.full(p, EMPTY, np.int32),
-        slots=np.full(width, EMPTY, np.int32),
-        needs=needs,
-        group_sizes=np.zeros_like(model.rules.limits),
-        stale=np.arange(p + 1) == p,
-        scratch=np.zeros(width + 1, np.int32),
-        screen=Screen(np.zeros(p), bars, marks, marks.view(np.int64)),
-        value=np.zeros(2),
-        counts=np.zeros(2, np.int64),
-    )
-
-
-def _new_side(distances: Matrix, p: int, m: int) -> Side:
-    rows = len(distances)
-    table = padded(p + 2, m, distances.dtype)
-    nearest, second_nearest = np.zeros((2, rows), distances.dtype)
-    nearest_slot, second_slot = np.full((2, rows), p, np.int32)
-    return Side(
-        distances,
-        nearest,
-        second_nearest,
-        nearest_slot,
-        second_slot,
-        opening=table[-1],
-        closing=table[:-1],
-        touched=np.zeros(rows, np.bool_),
-        queue=np.zeros(rows + 1, np.int32),
-        best_by_slot=np.zeros(p, distances.dtype),
-    )

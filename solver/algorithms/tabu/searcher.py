@@ -4,19 +4,19 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from solver.algorithms.starts import Basins
+from solver.algorithms.tabu.aims import Goal, draw_goal, log_uniform
+from solver.algorithms.tabu.walker import Effort, Walker
 from solver.arrays import Floats, Ints
-from solver.search.aims import Goal, draw_goal, log_uniform
-from solver.search.archive import Archive
-from solver.search.crew import Crew
-from solver.search.focus import narrow
-from solver.search.model import Model
-from solver.search.scoring import score_in_model
-from solver.search.starts import Basins
-from solver.search.walker import Effort, Walker
+from solver.model.archive import Archive
+from solver.model.matrices import Model
+from solver.model.scoring import score_in_model
+from solver.model.shortlist import narrow
+from solver.threads import ThreadPool
 
 _NOTHING = np.zeros(0, np.intp)
 
-# Where a trip starts. Fresh plans from the basins are tried often at first, and then ever less.
+# Where an iteration starts. Fresh plans from the basins are tried often at first, and then ever less.
 _CARRIED = 0.15  # the share that starts from elsewhere on the front
 _FRESH_AT_FIRST, _FRESH_SHARES = 2.5, (0.04, 0.7)
 _FRESH_DRAWS = 6  # plans, of which the best for the aim is taken
@@ -27,10 +27,10 @@ _DROP_ALL, _DROP_NEIGHBOURS, _REBUILD_LOOSELY = 0.02, 0.4, 0.6  # shares of the 
 _TENURES = (4, 20)
 _VISITS = 100  # archive plans that Pareto local search sweeps after it
 
-# A trip on a shortlist.
+# An iteration on a shortlist.
 _SHORTLIST = 320  # closed facilities, or p of them if that is more
 _FROM_NEIGHBOURS, _AT_RANDOM = 0.3, 0.05  # shares of the shortlist
-_CATCHING_UP = 0.25  # the share of its gap to the front that a stranger must close in a round
+_CATCHING_UP = 0.25  # the share of its gap to the front that a restart must close in a round
 _FOCUSED_ROUNDS, _FOCUSED_VISITS, _FOCUSED_REACH = 2, 30, 300
 
 
@@ -44,30 +44,30 @@ class Searcher:
         self.archive = Archive(model.p)
         self.whole = Walker(model, len(model.names), self.archive, rng)
         self.width = model.p + max(_SHORTLIST, model.p)
-        self.alone = Crew(1)
+        self.alone = ThreadPool(1)
         self.rounds = 0
-        self.trips = 0
+        self.iterations = 0
 
     def efforts(self) -> Iterator[Effort]:
         """Search for ever, pausing after each kernel call."""
         while True:
             goal = draw_goal(self.archive, self.rng)
-            stranger = yield from self._stranger(goal)
+            restart = yield from self._restart(goal)
             if len(self.model.names) > 2 * self.width:
-                yield from self._focused_rounds(goal, stranger)
+                yield from self._focused_rounds(goal, restart)
                 continue
-            plan = self.archive.plan(goal.step) if stranger is None else stranger
-            yield from self._round(self.whole, plan, goal, drop=stranger is None)
+            plan = self.archive.plan(goal.step) if restart is None else restart
+            yield from self._round(self.whole, plan, goal, drop=restart is None)
             yield from self.whole.explore(_VISITS, len(self.archive))
 
-    def _stranger(self, goal: Goal) -> Generator[Effort, None, Ints | None]:
+    def _restart(self, goal: Goal) -> Generator[Effort, None, Ints | None]:
         """Now and then a plan to start from that is not the archive's own for the goal."""
         rng, archive, draw = self.rng, self.archive, self.rng.random()
-        self.trips += 1
+        self.iterations += 1
         if draw > 1 - _CARRIED and len(archive) > 1:
             step = goal.step + round(0.15 * len(archive) * rng.normal())
             return archive.plan(min(max(step, 0), len(archive) - 1))
-        if draw > np.clip(_FRESH_AT_FIRST / self.trips**0.5, *_FRESH_SHARES):
+        if draw > np.clip(_FRESH_AT_FIRST / self.iterations**0.5, *_FRESH_SHARES):
             return None
         aim, repairer = goal.aim, self.whole.repairer
         spacings = aim.dispersion / self.model.p * rng.uniform(0.65, 1.0, _FRESH_DRAWS)
@@ -82,14 +82,14 @@ class Searcher:
         best: Ints = plans[np.argmax(x + y - 0.3 * np.abs(x - y))]
         return best
 
-    def _focused_rounds(self, goal: Goal, stranger: Ints | None) -> Iterator[Effort]:
+    def _focused_rounds(self, goal: Goal, restart: Ints | None) -> Iterator[Effort]:
         """Rounds on a shortlist of the facilities, which is drawn up by one sweep over them all.
 
-        A stranger first walks on fresh shortlists for as long as it is catching up with the front.
+        A restart first walks on fresh shortlists for as long as it is catching up with the front.
         """
         plan, best = self.archive.plan(goal.step), 0.0
-        if stranger is not None:
-            plan, best = stranger, -np.inf
+        if restart is not None:
+            plan, best = restart, -np.inf
         while True:
             walker = yield from self._focus(plan, goal)
             score, found = yield from self._round(walker, plan, goal, drop=False)

@@ -10,17 +10,24 @@ import numpy as np
 from solver.arrays import Ints
 from solver.errors import Notice
 from solver.kernels.enumeration import enumerate_plans
+from solver.model.archive import Archive, Scored
+from solver.model.feasibility import Repairer, no_plan, room_in_groups, too_crowded
+from solver.model.matrices import (
+    Matrix,
+    Model,
+    build_between,
+    build_to_clients,
+    padded,
+    scaled_rules,
+)
+from solver.model.problem import Problem
+from solver.model.scoring import score_in_model
+from solver.model.tree import feasibility_tree
 from solver.result import Front, StopReason
-from solver.search.archive import Archive, Scored
-from solver.search.crew import Crew
-from solver.search.feasibility import Repairer, no_plan, room_in_groups, too_crowded
-from solver.search.model import Matrix, Model, build_between, build_to_clients, padded, scaled_rules
-from solver.search.problem import Problem
-from solver.search.scaling import Scale
-from solver.search.scoring import score_in_model
-from solver.search.tree import feasibility_tree
+from solver.scaling import Scale
 from solver.selection import spread
 from solver.settings import Settings
+from solver.threads import ThreadPool
 
 # An algorithm is a generator. It yields at least every 100 ms or so, and may be abandoned there.
 Steps = Generator[None, None, StopReason]
@@ -50,7 +57,7 @@ class Run:
     settings: Settings
     scale: Scale
     rng: np.random.Generator
-    crew: Crew
+    pool: ThreadPool
     deadline: float  # on the monotonic clock
     archive: Archive = field(init=False)
     seeds: list[Ints] = field(default_factory=list)  # whole plans that keep the rules
@@ -75,15 +82,15 @@ class Run:
     def build_model(self, clusters: Ints | None = None) -> Generator[None, None, Model]:
         problem = self.problem
         between = yield from self._build_between()
-        to_clients = yield from build_to_clients(problem, self.scale, self.crew, clusters)
+        to_clients = yield from build_to_clients(problem, self.scale, self.pool, clusters)
         names = np.arange(len(problem.candidates), dtype=np.int32)
         rules = scaled_rules(problem, self.scale)
         return Model(problem.p, to_clients, between, problem.disperse, rules, names)
 
     def score(self, model: Model, plans: Ints) -> Scored:
-        return Scored(*score_in_model(model, plans, self.crew), plans)
+        return Scored(*score_in_model(model, plans, self.pool), plans)
 
-    def restart(self, model: Model, plans: Ints) -> Generator[None, None, None]:
+    def reseed(self, model: Model, plans: Ints) -> Generator[None, None, None]:
         """Start a new archive from these plans. An earlier one stands until that is done."""
         archive = Archive(model.p) if len(self.archive) else self.archive
         count = max(
@@ -96,7 +103,7 @@ class Run:
 
     def _build_between(self) -> Generator[None, None, Matrix]:
         if self._between is None:
-            self._between = yield from build_between(self.problem, self.scale, self.crew)
+            self._between = yield from build_between(self.problem, self.scale, self.pool)
         return self._between
 
     def find_seeds(self, earlier: Front | None) -> Generator[None, None, None]:

@@ -9,8 +9,8 @@ from solver.distances import ALL, client_block, facility_block, row_blocks
 from solver.errors import NoPlanError
 from solver.instance import Instance
 from solver.kernels.tables import Rules
-from solver.search.crew import Crew
 from solver.settings import Objective
+from solver.threads import ThreadPool
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +40,14 @@ class Problem:
         return self.disperse or self.rules.separation > 0
 
 
-def reduce(instance: Instance, objective: Objective, crew: Crew) -> Problem:
+def reduce(instance: Instance, objective: Objective, pool: ThreadPool) -> Problem:
     """Leave out what the rules forbid outright. Raises NoPlanError if that leaves no plan."""
     constraints = instance.constraints
     required = np.unique(np.array(instance.positions_of(constraints.required), dtype=np.intp))
     allowed = np.ones(len(instance.facility_ids), dtype=bool)
     allowed[instance.positions_of(constraints.excluded)] = False
     if constraints.min_client_distance > 0:
-        clearance = _clearance(instance, crew)
+        clearance = _clearance(instance, pool)
         _check_clearance(instance, clearance, required, clearance[allowed])
         allowed &= clearance >= constraints.min_client_distance
 
@@ -77,11 +77,11 @@ def length(distance: float, unit: str | None) -> str:
     return f"{distance:.10g} {unit or ''}".strip()
 
 
-def _clearance(instance: Instance, crew: Crew) -> Floats:
+def _clearance(instance: Instance, pool: ThreadPool) -> Floats:
     """Each facility's distance to its nearest client, whatever that client's weight."""
     blocks = row_blocks(len(instance.client_ids), len(instance.facility_ids))
     clearance = np.full(len(instance.facility_ids), np.inf)
-    for part in crew.map(lambda rows: client_block(instance, rows, ALL).min(axis=0), blocks):
+    for part in pool.map(lambda rows: client_block(instance, rows, ALL).min(axis=0), blocks):
         np.minimum(clearance, part, out=clearance)
     return clearance
 

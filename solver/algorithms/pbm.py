@@ -8,14 +8,15 @@ from collections.abc import Generator
 
 import numpy as np
 
+from solver.algorithms.starts import Merit, scalarised_plans
 from solver.arrays import Ints
 from solver.kernels.compiler import random_state
 from solver.kernels.exchanges import DISPERSION, DISTANCE, DOMINANCE, TabuList, exchange
 from solver.kernels.tables import EMPTY, SWAPS, load
-from solver.search.feasibility import Repairer
-from solver.search.model import Model, new_tables
-from solver.search.run import Run, Steps
-from solver.search.starts import Merit, scalarised_plans
+from solver.model.feasibility import Repairer
+from solver.model.matrices import Model
+from solver.model.tables import new_tables
+from solver.running.run import Run, Steps
 
 DEFAULT_BETA = 0.1
 _REBUILDS = 5  # Algorithm 2's "predefined condition"
@@ -29,7 +30,7 @@ def pbm(run: Run) -> Steps:
     model = yield from run.build_model()
     search = _Search(run, model)
     plans = yield from scalarised_plans(run, model, search.merit)  # line 1
-    yield from run.restart(model, plans)
+    yield from run.reseed(model, plans)
     starts = list(run.archive.plans())
 
     while not run.out_of_iterations():  # line 3

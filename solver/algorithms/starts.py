@@ -5,9 +5,9 @@ from collections.abc import Generator
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.search.feasibility import Repairer
-from solver.search.model import Model, far
-from solver.search.run import Run
+from solver.model.feasibility import Repairer
+from solver.model.matrices import Model, far
+from solver.running.run import Run
 
 _REPAIR_STEPS = 50
 _ANCHORS = 8

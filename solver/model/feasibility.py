@@ -7,8 +7,8 @@ from solver.errors import NoPlanError
 from solver.kernels.compiler import random_state
 from solver.kernels.repair import LARGEST, SIZE, Packing, pack
 from solver.kernels.tables import Rules
-from solver.search.model import Matrix
-from solver.search.problem import Problem, length
+from solver.model.matrices import Matrix
+from solver.model.problem import Problem, length
 
 _SPACED_STEPS = 30
 _NOTHING = np.zeros(0, np.int32)

@@ -11,7 +11,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.distances import client_block
-from solver.search.problem import Problem
+from solver.model.problem import Problem
 
 _LANDMARKS = 12
 

@@ -8,7 +8,7 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 
-class Crew:
+class ThreadPool:
     """Threads that last as long as a solve. With one thread, the caller does the work."""
 
     def __init__(self, threads: int) -> None:

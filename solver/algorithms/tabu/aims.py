@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.kernels.archive import step_along
 from solver.kernels.sweep import Aim
-from solver.search.archive import Archive
+from solver.model.archive import Archive
 
 _FAR_END, _WIDE_END = 0.12, 0.06  # shares of the rounds that aim at the most distance, dispersion
 _END_PATIENCE, _PATIENCE = (30, 200), (8, 30)  # tabu steps without a gain

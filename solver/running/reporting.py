@@ -1,4 +1,4 @@
-"""Watching a run between its steps: when it stops, and what it reports."""
+"""What a run reports between its steps, and at its end."""
 
 import math
 import time
@@ -11,11 +11,11 @@ import numpy as np
 from solver.arrays import Ints
 from solver.distances import client_block
 from solver.memory import MAX_PLANS
+from solver.model.archive import thin
+from solver.model.feasibility import no_plan
+from solver.model.scoring import best_of, score_exactly
 from solver.result import Front, Progress, StopReason
-from solver.search.archive import thin
-from solver.search.feasibility import no_plan
-from solver.search.run import Run
-from solver.search.scoring import best_of, score_exactly
+from solver.running.run import Run
 
 _REPORT_SECONDS = 0.1
 _SNAPSHOT_SECONDS = 0.5
@@ -27,39 +27,12 @@ _SNAPSHOT_SHARE = 0.04  # of the run's time
 _SECONDS_PER_CLIENT = 1.2e-9
 
 
-class Stall:
-    """Stop when the front has not improved for a while."""
-
-    def __init__(self, run: Run, seconds: float) -> None:
-        self.run, self.seconds = run, seconds
-        self.seen, self.since = -1, 0.0
-
-    def __call__(self) -> bool:
-        if self.run.improvements != self.seen or not self.run.iterations:
-            self.seen, self.since = self.run.improvements, time.monotonic()
-        return time.monotonic() - self.since >= self.seconds
-
-
-def stop_criteria(
-    reporter: "Reporter", should_stop: Callable[[], bool] | None
-) -> dict[StopReason, Callable[[], bool]]:
-    run = reporter.run
-    criteria: dict[StopReason, Callable[[], bool]] = {
-        "time_limit": lambda: not reporter.has_time_to_score(1)
-    }
-    if should_stop is not None:
-        criteria["request"] = should_stop
-    if run.settings.stall_time is not None:
-        criteria["stall_time"] = Stall(run, run.settings.stall_time)
-    return criteria
-
-
 def _seconds_per_facility(run: Run) -> float:
     """Scoring computes the distances from all clients to each facility that some plan opens."""
     instance = run.problem.instance
     sample = partial(client_block, instance, slice(256), run.problem.candidates[:128])
     per_cell = min(timeit.repeat(sample, number=1, repeat=3)) / (256 * 128)
-    return 3 * per_cell * len(instance.client_ids) / math.sqrt(run.crew.threads)
+    return 3 * per_cell * len(instance.client_ids) / math.sqrt(run.pool.threads)
 
 
 class Reporter:
@@ -77,7 +50,7 @@ class Reporter:
         self.snapshot_of = -1
         self.floor = [] if earlier is None else [earlier]  # no front is worse than these
         self.seeds_scored = False
-        self.last: list[Front] = []  # clusters may blur a plan that it holds out of the archive
+        self.last: list[Front] = []  # a plan in it may look dominated on clusters
         self.seconds_per_facility = _seconds_per_facility(run)
 
     def has_time_to_score(self, fronts: int) -> bool:
@@ -132,7 +105,7 @@ class Reporter:
     def _affordable(self, seconds: float) -> int:
         instance = self.run.problem.instance
         cost = _SECONDS_PER_CLIENT * (len(instance.client_ids) + 20 * instance.p)
-        return max(100, int(seconds * self.run.crew.threads**0.5 / cost))
+        return max(100, int(seconds * self.run.pool.threads**0.5 / cost))
 
     def _front(self, size: int, most: int = MAX_PLANS) -> Front:
         """The archive's best `size` plans, joined with the last front and thinned to `most`."""
@@ -150,4 +123,4 @@ class Reporter:
 
     def _score(self, plans: Ints) -> Front:
         problem = self.run.problem
-        return score_exactly(problem.instance, problem.candidates[plans], self.run.crew)
+        return score_exactly(problem.instance, problem.candidates[plans], self.run.pool)

@@ -8,10 +8,10 @@ from solver.arrays import Floats, Ints
 from solver.distances import client_block, facility_block
 from solver.instance import Instance
 from solver.kernels.scoring import add_nearest
+from solver.model.matrices import Model
 from solver.result import Front
-from solver.search.crew import Crew
-from solver.search.model import Model
 from solver.settings import Objective
+from solver.threads import ThreadPool
 
 _PLACES = 128  # in a block
 _NEIGHBOURS = 128  # consecutive plans that are arranged to share their work
@@ -23,12 +23,12 @@ _NOISE = 1e-14
 class _Batch:
     """Plans arranged so that each begins like the one before it, which is scored only once."""
 
-    def __init__(self, plans: Ints, crew: Crew) -> None:
+    def __init__(self, plans: Ints, pool: ThreadPool) -> None:
         opened = np.bincount(plans.ravel()) > 0
         self.used = np.flatnonzero(opened)
         self.plans = (np.cumsum(opened, dtype=np.int32) - 1)[plans]
         self.order = np.arange(len(plans))
-        self.crew = crew
+        self.pool = pool
         for first in range(0, len(plans), _NEIGHBOURS):
             self._arrange(slice(first, first + _NEIGHBOURS))
         self.shared = np.zeros(len(plans), np.int32)
@@ -60,13 +60,13 @@ class _Batch:
             return totals
 
         sums = np.zeros(len(self.plans))
-        for totals in self.crew.map(part, range(0, places, _PLACES)):
+        for totals in self.pool.map(part, range(0, places, _PLACES)):
             sums[self.order] += totals
         return sums
 
 
-def score_in_model(model: Model, plans: Ints, crew: Crew) -> tuple[Floats, Floats]:
-    batch = _Batch(plans, crew)
+def score_in_model(model: Model, plans: Ints, pool: ThreadPool) -> tuple[Floats, Floats]:
+    batch = _Batch(plans, pool)
     used = batch.used
     distance = batch.distance(lambda rows: model.to_clients[rows, used], len(model.to_clients))
     if not model.disperse:
@@ -74,9 +74,9 @@ def score_in_model(model: Model, plans: Ints, crew: Crew) -> tuple[Floats, Float
     return distance, batch.dispersion(lambda rows: model.between[np.ix_(used[rows], used)])
 
 
-def score_exactly(instance: Instance, plans: Ints, crew: Crew) -> Front:
+def score_exactly(instance: Instance, plans: Ints, pool: ThreadPool) -> Front:
     """The values of plans given as positions, in their order, dominated ones too."""
-    batch = _Batch(plans, crew)
+    batch = _Batch(plans, pool)
     used = batch.used
 
     def weighted(rows: slice) -> Floats:

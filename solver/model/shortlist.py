@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.kernels.moves import cut
-from solver.search.model import Model, new_matrix
+from solver.model.matrices import Model, new_matrix
 
 
 def narrow(model: Model, chosen: Ints) -> Model:

@@ -5,20 +5,20 @@ from typing import Any
 
 import numpy as np
 
+from solver.algorithms.tabu.walker import Walker
 from solver.kernels.archive import step_along
 from solver.kernels.compiler import random_state
 from solver.kernels.enumeration import enumerate_plans
 from solver.kernels.exchanges import DOMINANCE, TabuList, exchange
 from solver.kernels.sweep import Aim
 from solver.kernels.tables import Rules
-from solver.search.archive import Archive, Scored
-from solver.search.crew import Crew
-from solver.search.focus import narrow
-from solver.search.model import Model, padded
-from solver.search.run import finished
-from solver.search.scoring import score_in_model
-from solver.search.tree import new_tree
-from solver.search.walker import Walker
+from solver.model.archive import Archive, Scored
+from solver.model.matrices import Model, padded
+from solver.model.scoring import score_in_model
+from solver.model.shortlist import narrow
+from solver.model.tree import new_tree
+from solver.running.run import finished
+from solver.threads import ThreadPool
 
 
 def warm_up() -> None:
@@ -34,7 +34,7 @@ def warm_up_for(dtype: Any) -> None:
     rules = Rules(np.zeros(3, np.bool_), np.zeros(3, np.int32), np.array([2], np.int32), 0.0)
     model = narrow(Model(2, padded(1, 3, dtype), padded(3, 3, dtype), True, rules, names), names)
     archive, plan, aim = Archive(2), names[:2], Aim(0.0, 0.0, 1.0, 1.0, 0.0)
-    archive.add(Scored(*score_in_model(model, plan[None], Crew(1)), plan[None]))
+    archive.add(Scored(*score_in_model(model, plan[None], ThreadPool(1)), plan[None]))
     step_along(archive.stairs, 0.5)
     enumerate_plans(finished(new_tree(model)), archive.stairs)
 

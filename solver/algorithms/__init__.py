@@ -1,0 +1,1 @@
+"""The algorithms. Each is a generator that pauses between calls to the kernels."""

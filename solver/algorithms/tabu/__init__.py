@@ -1,0 +1,1 @@
+"""`pbm-tabu`, the fast search."""

@@ -1,0 +1,1 @@
+"""An instance in the numbers that the searches work on."""

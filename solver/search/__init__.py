@@ -1,1 +1,0 @@
-"""The searches, and the numbers that they run on."""
