@@ -18,7 +18,7 @@ from rq.exceptions import StopRequested
 from rq.executions import Execution
 from rq.job import Job
 
-from solver.kernels.compiler import cache_folder
+from solver.kernels.cache import cache_folder
 from solver.warm_up import warm_up
 from worker import attempt, upkeep
 from worker.connection import connect

@@ -1,11 +1,6 @@
-"""How kernels are compiled and cached, and the primitives that numba lacks."""
+"""How kernels are compiled, and the primitives that numba lacks."""
 
-import hashlib
-import os
-import tempfile
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -13,7 +8,8 @@ import numpy as np
 from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
-from platformdirs import user_cache_dir
+
+from solver.kernels.cache import KernelCache, cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 RandomState = NDArray[np.uint64]
@@ -22,31 +18,12 @@ RandomState = NDArray[np.uint64]
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-@cache
-def cache_folder() -> str:
-    """A writable folder named after the kernel sources, or "" to compile on every start.
-
-    numba does not notice when a callee in another file changes, so any edit gets a new folder.
-    """
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    root = os.environ.get("BIOPM_CACHE_DIR") or user_cache_dir("biopm")
-    folder = Path(root, "kernels-" + hashlib.sha256(sources).hexdigest()[:16])
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return ""
-    return str(folder)
-
-
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk."""
-    folder, theirs = cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = folder
-    try:
-        return cast(Function, numba.njit(cache=bool(folder), **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = theirs
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    if cache_folder():
+        dispatcher._cache = KernelCache(function)
+    return cast(Function, dispatcher)
 
 
 def inner(function: Function) -> Function:

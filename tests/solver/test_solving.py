@@ -135,10 +135,3 @@ def test_alpha_and_beta_steer_the_search(algorithm, rounds, change):
 def test_the_api_process_never_loads_the_kernels():
     probe = "import sys, service.app; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", probe], check=False).returncode == 0
-
-
-def test_kernels_run_without_a_writable_cache(tmp_path, monkeypatch):
-    (tmp_path / "file").touch()
-    monkeypatch.setenv("BIOPM_CACHE_DIR", str(tmp_path / "file" / "cache"))
-    probe = "from solver.kernels.archive import *; lay_floor(empty_staircase(4, 2, 8))"
-    assert subprocess.run([sys.executable, "-c", probe], check=False).returncode == 0

@@ -16,7 +16,7 @@ from solver.threads import ThreadPool
 
 _NOTHING = np.zeros(0, np.intp)
 
-# Where an iteration starts. Fresh plans from the basins are tried often at first, and then ever less.
+# Where an iteration starts. Restarts in a fresh basin are frequent at first, and then ever rarer.
 _CARRIED = 0.15  # the share that starts from elsewhere on the front
 _FRESH_AT_FIRST, _FRESH_SHARES = 2.5, (0.04, 0.7)
 _FRESH_DRAWS = 6  # plans, of which the best for the aim is taken

@@ -1,0 +1,42 @@
+"""Whatever is wrong with the kernel cache, the kernels compile and run."""
+
+import os
+import resource
+import subprocess
+import sys
+
+import pytest
+
+PROBE = """
+from solver.kernels.archive import empty_staircase, lay_floor
+lay_floor(empty_staircase(4, 2, 8))
+print("loaded" if lay_floor.stats.cache_hits else "compiled")
+"""
+
+
+def run(cache, **more):
+    env = os.environ | {"BIOPM_CACHE_DIR": str(cache)}
+    return subprocess.check_output(
+        [sys.executable, "-c", PROBE], env=env, text=True, **more
+    ).strip()
+
+
+def test_kernels_run_without_a_writable_cache(tmp_path):
+    (tmp_path / "file").touch()
+    assert run(tmp_path / "file" / "cache") == "compiled"
+
+
+@pytest.mark.parametrize(("ending", "content"), [("nbi", b""), ("nbc", bytes(100))])
+def test_a_damaged_file_is_compiled_and_stored_again(tmp_path, ending, content):
+    run(tmp_path)
+    (damaged,) = tmp_path.glob(f"*/*.{ending}")
+    damaged.write_bytes(content)
+    assert [run(tmp_path), run(tmp_path)] == ["compiled", "loaded"]
+
+
+def test_kernels_run_when_nothing_more_can_be_written(tmp_path):
+    def no_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+
+    assert run(tmp_path, preexec_fn=no_room) == "compiled"
+    assert not list(tmp_path.glob("*/*.nb?"))
