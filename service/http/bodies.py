@@ -14,8 +14,8 @@ from python_multipart.multipart import parse_options_header
 from service.http.context import Parts
 from service.limits import Limits, TooLargeError, past_limit
 from service.readers import Upload
-from service.readers.decoding import unpack
 from service.readers.source import Source
+from service.readers.unpacking.decoding import unpack
 from service.schemas.requests import FILE_FIELDS
 from solver.errors import Fault, InputError
 

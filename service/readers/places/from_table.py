@@ -6,11 +6,11 @@ from itertools import islice
 import numpy as np
 
 from service.limits import check_count
-from service.readers.attributes import PlaceList, Records, read_places, warn_of_total_row
-from service.readers.columns import Header
-from service.readers.numerals import MARKS, Cell, is_number, is_text, parse, weigh
+from service.readers.content.numerals import MARKS, Cell, is_number, is_text, parse, weigh
+from service.readers.content.table import Row, Table, text_of
+from service.readers.places.attributes import PlaceList, Records, read_places, warn_of_total_row
+from service.readers.roles.header import Header
 from service.readers.source import Source
-from service.readers.tables import Row, Table, text_of
 from solver.validation.wording import listing, quote_all
 
 _DEGREES, _PLANAR = ("lon", "lat"), ("x", "y")

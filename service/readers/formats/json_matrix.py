@@ -10,8 +10,8 @@ import msgspec
 import numpy as np
 
 from service.limits import Limits, check_cells
-from service.readers.decoding import Bytes
 from service.readers.source import Source
+from service.readers.unpacking.decoding import Bytes
 from solver.arrays import Floats
 from solver.errors import InputError, Location
 from solver.validation.wording import counted, printable, refusal

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from service.limits import Limits
-from service.readers.json_text import parse_json
+from service.readers.formats.json_text import parse_json
 from service.readers.schema_faults import validated
 from service.readers.source import Source
 from service.schemas.requests import FILE_FIELDS, INSTANCE_FIELDS, SETTING_FIELDS, UploadForm

@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from service.limits import check_cells
-from service.readers.numerals import parse_row
-from service.readers.request import Bulk
+from service.readers.content.numerals import parse_row
+from service.readers.instance.request import Bulk
 from service.readers.source import Source
 from solver.arrays import Floats
 from solver.validation import Places

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from service.readers.columns import Header
-from service.readers.grid import Side
-from service.readers.numerals import Cell, is_number, is_text
+from service.readers.content.numerals import Cell, is_number, is_text
+from service.readers.content.table import text_of
+from service.readers.distances.matrix import Side
+from service.readers.roles.header import Header
 from service.readers.source import Source
-from service.readers.tables import text_of
 from solver.validation.wording import quote
 
 _REMEDY = "Leave the corner above the row labels empty, or send the lists of places too."

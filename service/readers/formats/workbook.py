@@ -15,7 +15,7 @@ from pathlib import Path
 import msgspec
 
 from service.limits import TooLargeError, check_cells
-from service.readers.numerals import Cell
+from service.readers.content.numerals import Cell
 from service.readers.source import Source
 from solver.errors import Fault, InputError
 from solver.validation.wording import printable, quote, quote_all

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from service.limits import check_cells
-from service.readers.grid import Grid, Side
+from service.readers.distances.matrix import Grid, Side
 from service.readers.source import Source
 from solver.arrays import Ints
 from solver.validation.wording import quote_all, suggestion

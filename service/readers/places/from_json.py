@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from service.limits import check_count
-from service.readers.attributes import PlaceList
-from service.readers.geojson import read_geojson
+from service.readers.formats.geojson import read_geojson
+from service.readers.places.attributes import PlaceList
 from service.readers.schema_faults import describe, validated
 from service.readers.source import Source
 from service.schemas.requests import ClientPlace, FacilityPlace

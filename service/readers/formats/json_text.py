@@ -10,9 +10,9 @@ import secrets
 from collections import Counter
 from typing import Any
 
-from service.readers.decoding import Bytes
-from service.readers.json_matrix import MatrixText, find_matrix
+from service.readers.formats.json_matrix import MatrixText, find_matrix
 from service.readers.source import Source
+from service.readers.unpacking.decoding import Bytes
 from solver.validation.wording import quote
 
 _MATRIX_KEY = re.compile(rb'"(?:client|facility)_distances"\s*:\s*(?=\[)')

@@ -7,20 +7,17 @@ from functools import partial
 from typing import Any
 
 from service.limits import Limits
-from service.readers.attributes import PlaceList
-from service.readers.decoding import to_utf8, unpack
-from service.readers.form import lay_over, read_form
-from service.readers.grid import Grid, Side
-from service.readers.json_matrix import read_matrix
-from service.readers.json_places import read_json_places
-from service.readers.json_text import parse_json
-from service.readers.long_table import find_long_header, read_long_table
-from service.readers.matching import match_clients, match_facilities
-from service.readers.opm import is_opm, read_opm
-from service.readers.origins import Origins
-from service.readers.pairing import ListReader, read_lists
-from service.readers.points import read_point_table
-from service.readers.request import (
+from service.readers.content.table import Table, text_table, workbook_table
+from service.readers.distances.matching import match_clients, match_facilities
+from service.readers.distances.matrix import Grid, Side
+from service.readers.distances.pairs import find_long_header, read_long_table
+from service.readers.distances.wide import read_wide_table
+from service.readers.formats.json_matrix import read_matrix
+from service.readers.formats.json_text import parse_json
+from service.readers.formats.opm import is_opm, read_opm
+from service.readers.formats.workbook import is_workbook
+from service.readers.instance.form import lay_over, read_form
+from service.readers.instance.request import (
     LISTS,
     Bulk,
     Submission,
@@ -29,10 +26,13 @@ from service.readers.request import (
     take_bulk,
     validate_request,
 )
+from service.readers.instance.tracing import Origins
+from service.readers.places.attributes import PlaceList
+from service.readers.places.from_json import read_json_places
+from service.readers.places.from_table import read_point_table
+from service.readers.places.one_system import ListReader, read_lists
 from service.readers.source import Source, Upload
-from service.readers.tables import Table, text_table, workbook_table
-from service.readers.wide_table import read_wide_table
-from service.readers.workbook import is_workbook
+from service.readers.unpacking.decoding import to_utf8, unpack
 from solver.errors import InputError
 from solver.validation import Places
 from solver.validation.places import check_places

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from service.readers.attributes import PlaceList
-from service.readers.grid import Grid
+from service.readers.distances.matrix import Grid
+from service.readers.places.attributes import PlaceList
 from service.readers.source import Source
 from solver.errors import Fault, Location, Notice
 

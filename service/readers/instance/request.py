@@ -8,13 +8,13 @@ from typing import Any
 from pydantic import BaseModel
 
 from service.limits import Limits, check_cells, check_job
-from service.readers.decoding import Bytes, to_utf8, unpack
-from service.readers.json_matrix import read_matrix
-from service.readers.json_places import read_json_places
-from service.readers.json_text import parse_json
-from service.readers.pairing import read_lists
+from service.readers.formats.json_matrix import read_matrix
+from service.readers.formats.json_text import parse_json
+from service.readers.places.from_json import read_json_places
+from service.readers.places.one_system import read_lists
 from service.readers.schema_faults import validated
 from service.readers.source import Source
+from service.readers.unpacking.decoding import Bytes, to_utf8, unpack
 from service.schemas.requests import EvaluateRequest, InstanceRequest, Plans, SolveRequest
 from solver.errors import Notice
 from solver.instance import Constraints, Instance

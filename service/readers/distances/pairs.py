@@ -7,10 +7,10 @@ from itertools import islice
 import numpy as np
 
 from service.limits import check_cells
-from service.readers.columns import Header
-from service.readers.grid import Grid
-from service.readers.numerals import is_number, not_a_number, parse_row
-from service.readers.tables import Row, Table, text_of
+from service.readers.content.numerals import is_number, not_a_number, parse_row
+from service.readers.content.table import Row, Table, text_of
+from service.readers.distances.matrix import Grid
+from service.readers.roles.header import Header
 from solver.arrays import Floats, Ints
 from solver.validation.wording import quote
 

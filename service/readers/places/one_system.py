@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from service.readers.attributes import PlaceList
+from service.readers.places.attributes import PlaceList
 from service.readers.source import Source
 
 # Reads one list, given whether planar coordinates are preferred where it has a choice.

@@ -7,9 +7,9 @@ import msgspec
 import numpy as np
 
 from service.limits import check_count
-from service.readers.attributes import PlaceList, Records, read_places
-from service.readers.columns import Header
-from service.readers.crs import place_points
+from service.readers.content.crs import place_points
+from service.readers.places.attributes import PlaceList, Records, read_places
+from service.readers.roles.header import Header
 from service.readers.schema_faults import describe, validated
 from service.readers.source import Source
 from service.schemas.requests import FeatureCollection, whole

@@ -8,17 +8,17 @@ from itertools import pairwise, takewhile
 import numpy as np
 
 from service.limits import check_cells, check_count
-from service.readers.columns import fold
-from service.readers.grid import Grid, Side
-from service.readers.layout import Edges, choose_layout
-from service.readers.numerals import (
+from service.readers.content.numerals import (
     Cell,
     is_number,
     is_text,
     not_a_number,
     parse_row,
 )
-from service.readers.tables import Row, Table, is_total, text_of
+from service.readers.content.table import Row, Table, is_total, text_of
+from service.readers.distances.labels import Edges, choose_layout
+from service.readers.distances.matrix import Grid, Side
+from service.readers.roles.header import fold
 from solver.arrays import Floats
 from solver.validation.wording import counted, listing, quote
 

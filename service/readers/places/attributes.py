@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from service.readers.columns import NO_COLUMN, Header, fold
-from service.readers.numerals import (
+from service.readers.content.numerals import (
     choose_mark,
     is_number,
     is_text,
@@ -17,6 +16,7 @@ from service.readers.numerals import (
     parse_row,
     weigh,
 )
+from service.readers.roles.header import NO_COLUMN, Header, fold
 from service.readers.source import Source
 from service.schemas.requests import Mark
 from solver.arrays import Floats

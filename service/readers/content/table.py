@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from service.readers.numerals import Cell, choose_mark, is_number, weigh
+from service.readers.content.numerals import Cell, choose_mark, is_number, weigh
+from service.readers.formats.workbook import read_sheet
 from service.readers.source import Source
-from service.readers.workbook import read_sheet
 from service.schemas.requests import Mark
 
 # How far down a header is looked for, below titles and notes.

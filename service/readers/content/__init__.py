@@ -1,0 +1,1 @@
+"""Stage 3: what a file holds, whatever its format."""

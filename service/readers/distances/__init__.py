@@ -1,0 +1,1 @@
+"""Stage 5, for matrices: distances in the order of the lists."""

@@ -1,0 +1,1 @@
+"""Stage 2: a module for each file format."""

@@ -1,0 +1,1 @@
+"""Stage 6: from a request or an upload to a validated instance."""

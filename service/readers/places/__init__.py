@@ -1,0 +1,1 @@
+"""Stage 5, for lists: clients or facilities."""
