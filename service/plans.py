@@ -87,6 +87,6 @@ def score(evaluation: Evaluation, limits: Limits) -> Scores:
         if not plan:
             raise InputError(Fault(("plans", number), "The plan is empty. Name its facilities."))
         anatomy = dissect(instance, plan)
-        scored.append(vars(anatomy) | {"violations": violations(instance, plan, anatomy)})
+        scored.append(vars(anatomy.figures) | {"violations": violations(instance, plan, anatomy)})
     reply = {"plans": scored, "warnings": list(instance.warnings)}
     return Scores.model_validate(reply, from_attributes=True)

@@ -3,6 +3,7 @@
 Only the plan's own columns of the distances are ever computed.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -24,15 +25,30 @@ class Nearest:
     distance: Floats
 
 
+@dataclass(frozen=True)
+class Figures:
+    """A plan's numbers. "Open" takes in the existing facilities, and a client's distance is the
+    one to its nearest open facility. These are the definitions that the searches must equal."""
+
+    distance: float  # each client's weight times its distance, which counts up to the radius
+    dispersion: float | None  # each open facility's distance to its nearest open neighbour
+    haul: float  # each client's demand times its least haul distance to an open facility
+    exposed_weight: float | None  # of the clients whose distance is below the radius
+    nearest_client_distance: float  # the least of the clients' distances, whatever their weight
+    farthest_client_distance: float  # the greatest of them
+    cost: float | None  # of the new facilities alone, as the budget counts it
+
+
 @dataclass(frozen=True, eq=False)
 class Anatomy:
-    """A plan's nearest pairs. Open facilities are numbered by their place in the plan."""
+    """A plan's nearest pairs. Facilities are numbered by their place in `opened`."""
 
+    opened: list[int]  # the positions of the plan's own facilities, then of the existing ones
     facility_of_client: Nearest
     client_of_facility: Nearest
+    haul_of_client: Nearest  # the facility that is nearest by haul distance
     neighbour: Nearest | None  # None for a single facility, or without facility distances
-    distance: float
-    dispersion: float | None
+    figures: Figures
 
 
 @dataclass(frozen=True)
@@ -43,30 +59,52 @@ class Violation:
 
 
 def dissect(instance: Instance, plan: Sequence[int]) -> Anatomy:
-    """The anatomy of a plan of one or more facilities, given as positions."""
-    opened, n = np.array(plan), len(instance.client_ids)
+    """The anatomy of a plan, given as positions. Something must be open."""
+    existing = instance.existing_positions
+    new = [int(facility) for facility in plan if facility not in existing]
+    opened, hauling = np.array(new + existing), instance.for_haul
+    served, closest = _nearest_pairs(instance, opened)
+    hauled = served if instance.haul_distances is None else _nearest_pairs(hauling, opened)[0]
+    neighbour = _neighbours(instance, opened)
+    dispersion = None
+    if instance.has_facility_distances:
+        dispersion = 0.0 if neighbour is None else float(neighbour.distance.sum())
+    radius, weights = instance.impact_radius, instance.weights
+    figures = Figures(
+        distance=float((weights * np.minimum(served.distance, radius or np.inf)).sum()),
+        dispersion=dispersion,
+        haul=float((hauling.weights * hauled.distance).sum()),
+        exposed_weight=None if radius is None else float(weights[served.distance < radius].sum()),
+        nearest_client_distance=float(served.distance.min()),
+        farthest_client_distance=float(served.distance.max()),
+        cost=None if instance.costs is None else math.fsum(instance.costs[new]),
+    )
+    return Anatomy(opened.tolist(), served, closest, hauled, neighbour, figures)
+
+
+def _nearest_pairs(instance: Instance, opened: Ints) -> tuple[Nearest, Nearest]:
+    """Each client's nearest open facility, and each open facility's nearest client."""
+    n = len(instance.client_ids)
     served = Nearest(np.zeros(n, np.intp), np.zeros(n))
-    closest = Nearest(np.zeros(len(plan), np.intp), np.full(len(plan), np.inf))
-    for rows in row_blocks(n, len(plan)):
+    closest = Nearest(np.zeros(len(opened), np.intp), np.full(len(opened), np.inf))
+    for rows in row_blocks(n, len(opened)):
         block = client_block(instance, rows, opened)
         served.index[rows], served.distance[rows] = block.argmin(axis=1), block.min(axis=1)
         nearer = np.flatnonzero(block.min(axis=0) < closest.distance)
         closest.index[nearer] = rows.start + block[:, nearer].argmin(axis=0)
         closest.distance[nearer] = block[:, nearer].min(axis=0)
+    return served, closest
 
-    neighbour, dispersion = None, 0.0 if instance.has_facility_distances else None
-    if instance.has_facility_distances and len(plan) > 1:
-        neighbour = Nearest(np.zeros(len(plan), np.intp), np.zeros(len(plan)))
-        for rows in row_blocks(len(plan), len(plan)):
-            block = facility_block(instance, opened[rows], opened)
-            np.fill_diagonal(block[:, rows], np.inf)
-            neighbour.index[rows], neighbour.distance[rows] = (
-                block.argmin(axis=1),
-                block.min(axis=1),
-            )
-        dispersion = float(neighbour.distance.sum())
-    distance = float((instance.weights * served.distance).sum())
-    return Anatomy(served, closest, neighbour, distance, dispersion)
+
+def _neighbours(instance: Instance, opened: Ints) -> Nearest | None:
+    if not instance.has_facility_distances or len(opened) < 2:
+        return None
+    neighbour = Nearest(np.zeros(len(opened), np.intp), np.zeros(len(opened)))
+    for rows in row_blocks(len(opened), len(opened)):
+        block = facility_block(instance, opened[rows], opened)
+        np.fill_diagonal(block[:, rows], np.inf)
+        neighbour.index[rows], neighbour.distance[rows] = block.argmin(axis=1), block.min(axis=1)
+    return neighbour
 
 
 def violations(instance: Instance, plan: Sequence[int], anatomy: Anatomy) -> list[Violation]:

@@ -1,7 +1,7 @@
 """The problem to solve. `make_instance` builds one from unchecked input."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -21,6 +21,8 @@ class Constraints:
     min_client_distance: float = 0.0
     min_separation: float = 0.0
     group_limits: Mapping[str, int] = field(default_factory=dict)
+    budget: float | None = None
+    existing: Sequence[Id] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,7 @@ class Instance:
     Points are rows of (x, y), or of (lon, lat) when `geographic`. A matrix takes the place of
     the metric for its pairs. Matrices are finite and not negative; `client_distances` has a row
     for each client, and `facility_distances` is symmetric with a zero diagonal.
+    `haul_distances` is shaped like `client_distances`. Without `demands`, the weights are hauled.
     """
 
     p: int
@@ -45,6 +48,10 @@ class Instance:
     facility_distances: Floats | None = None
     constraints: Constraints = field(default_factory=Constraints)
     warnings: Sequence[Notice] = ()
+    impact_radius: float | None = None
+    demands: Floats | None = None
+    haul_distances: Floats | None = None
+    costs: Floats | None = None
 
     @property
     def has_facility_distances(self) -> bool:
@@ -59,6 +66,24 @@ class Instance:
     @property
     def facility_unit(self) -> str | None:
         return "km" if self.metric == "haversine" and self.facility_distances is None else None
+
+    @property
+    def for_haul(self) -> "Instance":
+        """The instance whose `distance` is this one's `haul`.
+
+        Its weights are the demands, its client distances the haul distances, and it has no radius.
+        """
+        by_road = self.haul_distances
+        return replace(
+            self,
+            weights=self.weights if self.demands is None else self.demands,
+            client_distances=self.client_distances if by_road is None else by_road,
+            impact_radius=None,
+        )
+
+    @cached_property
+    def existing_positions(self) -> list[int]:
+        return self.positions_of(self.constraints.existing) if self.constraints.existing else []
 
     @cached_property
     def facility_positions(self) -> Mapping[str, int]:

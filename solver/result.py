@@ -1,14 +1,26 @@
 """What a search gives back, at its end and on the way."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 from solver.arrays import Floats, Ints
 from solver.errors import Notice
+from solver.objectives import Objective
 from solver.settings import Algorithm
 
 StopReason = Literal["complete", "time_limit", "max_iterations", "stall_time", "request"]
+
+# The numbers that every plan carries, in the order of replies and exports.
+FIGURES = (
+    "distance",
+    "dispersion",
+    "haul",
+    "exposed_weight",
+    "nearest_client_distance",
+    "farthest_client_distance",
+    "cost",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,24 +28,40 @@ class Front:
     """Mutually non-dominated plans by falling distance, scored in float64 from the input.
 
     Row k of `facilities` holds plan k as rising positions; `Instance.ids_of` names them.
-    `dispersion` is None when the instance has no facility distances.
+    Existing facilities are left out of it. `solver.details.Figures` defines the other columns;
+    one that does not apply to the instance is None. `objective` says what the plans trade off.
     """
 
     distance: Floats
     dispersion: Floats | None
     facilities: Ints
+    haul: Floats | None = None
+    exposed_weight: Floats | None = None
+    nearest_client_distance: Floats | None = None
+    farthest_client_distance: Floats | None = None
+    cost: Floats | None = None
+    objective: Objective = "both"
 
     def __len__(self) -> int:
         return len(self.distance)
 
+    @property
+    def columns(self) -> dict[str, Floats]:
+        """Those of `FIGURES` that apply, by name."""
+        return {name: column for name in FIGURES if (column := getattr(self, name)) is not None}
+
     def take(self, indices: Ints) -> "Front":
-        dispersion = None if self.dispersion is None else self.dispersion[indices]
-        return Front(self.distance[indices], dispersion, self.facilities[indices])
+        taken: dict[str, Any] = {name: column[indices] for name, column in self.columns.items()}
+        return replace(self, facilities=self.facilities[indices], **taken)
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A finished search. `recommended` is an index into `front`; `swaps` counts those scored."""
+    """A finished search. `recommended` is an index into `front`; `swaps` counts those scored.
+
+    `late_growth` is the share of the front's hypervolume, or of the one objective's value, that
+    was gained in the second half of the run. It is None when the front is proven, or it is unknown.
+    """
 
     front: Front
     recommended: int
@@ -46,6 +74,7 @@ class Result:
     swaps: int
     elapsed: float
     warnings: Sequence[Notice] = ()
+    late_growth: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

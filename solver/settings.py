@@ -4,11 +4,13 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictFloat, StrictInt, StrictStr
 
+from solver.objectives import Objective
+
 Algorithm = Literal["pbm", "pbm-tabu", "exact"]
-Objective = Literal["both", "distance", "dispersion"]
 
 # The largest whole number that every JSON reader holds exactly.
 MAX_JSON_INTEGER = 2**53 - 1
+MAX_WORKERS = 64
 
 
 class Settings(BaseModel):
@@ -23,8 +25,9 @@ class Settings(BaseModel):
     )
     objective: Objective = Field(
         default="both",
-        description="`distance` or `dispersion` alone returns one plan. `distance` needs no "
-        "facility distances; without them `dispersion` is null.",
+        description="`both` weighs `distance` against `dispersion`, as the paper does, and "
+        "`distance-haul` weighs it against `haul`. `distance`, `dispersion` or `haul` alone "
+        "returns one plan. Only `both` and `dispersion` need facility distances.",
     )
     time_limit: StrictFloat = Field(
         default=10.0,
@@ -51,6 +54,13 @@ class Settings(BaseModel):
         default=None,
         ge=1,
         description="Threads to search with. By default the cores that the worker was given.",
+    )
+    workers: StrictInt = Field(
+        default=1,
+        ge=1,
+        le=MAX_WORKERS,
+        description="The most workers of a server that search this job together. The others "
+        "join while they are free, and give way to waiting jobs.",
     )
     alpha: StrictFloat = Field(
         default=0.01,

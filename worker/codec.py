@@ -13,8 +13,8 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.instance import Constraints, Id, Instance, Metric
+from solver.objectives import Objective
 from solver.result import Front
-from solver.settings import Objective
 
 Fields = dict[str, bytes]
 Stored = Mapping[Any, Any]

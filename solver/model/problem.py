@@ -9,7 +9,7 @@ from solver.distances import ALL, client_block, facility_block, row_blocks
 from solver.errors import NoPlanError
 from solver.instance import Instance
 from solver.kernels.tables import Rules
-from solver.settings import Objective
+from solver.objectives import Objective
 from solver.threads import ThreadPool
 
 

@@ -9,8 +9,8 @@ from solver.distances import client_block, facility_block
 from solver.instance import Instance
 from solver.kernels.scoring import add_nearest
 from solver.model.matrices import Model
+from solver.objectives import Objective
 from solver.result import Front
-from solver.settings import Objective
 from solver.threads import ThreadPool
 
 _PLACES = 128  # in a block

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from solver.errors import Notice
 from solver.instance import Constraints, Instance, Metric
 from solver.validation.geography import check_geography
+from solver.validation.lengths import checked_length
 from solver.validation.matrices import Matrix, MatrixCheck, as_matrix
 from solver.validation.places import CheckedPlaces, Places, check_places
 from solver.validation.rules import check_constraints, similar_groups
@@ -26,6 +27,8 @@ def make_instance(
     unreachable_distance: float | None = None,
     constraints: Constraints | None = None,
     overwrite: bool = False,
+    impact_radius: float | str | None = None,
+    haul_distances: ArrayLike | None = None,
 ) -> Instance:
     """Validate a problem: raise `InputError`, or return it with its doubts in `warnings`.
 
@@ -38,6 +41,7 @@ def make_instance(
     """
     to_clients = as_matrix("client_distances", client_distances)
     between = as_matrix("facility_distances", facility_distances)
+    by_road = as_matrix("haul_distances", haul_distances)
     towns, sites = _check_lists(clients, facilities, to_clients, between)
     _check_p(p, len(sites))
     metric = _choose_metric(metric, towns, sites)
@@ -48,10 +52,11 @@ def make_instance(
     measured = to_clients is None or (between is None and sites.points is not None)
     warnings = [*check_geography(towns, sites, metric if measured else None), *_no_weight(towns)]
 
-    def checked(matrix: Matrix | None, rows: CheckedPlaces) -> Matrix | None:
+    def checked(field: str, matrix: Matrix | None, rows: CheckedPlaces) -> Matrix | None:
         if matrix is None:
             return None
         check = MatrixCheck(matrix, rows, sites, overwrite)
+        check.loc = ("instance", field)
         matrix = check.run(unreachable_distance)
         warnings.extend(check.notices)
         return matrix
@@ -66,9 +71,14 @@ def make_instance(
         facility_points=sites.points,
         geographic=towns.geographic or sites.geographic,
         metric=metric,
-        client_distances=checked(to_clients, towns),
-        facility_distances=checked(between, sites),
+        client_distances=checked("client_distances", to_clients, towns),
+        facility_distances=checked("facility_distances", between, sites),
+        demands=towns.demands,
+        haul_distances=checked("haul_distances", by_road, towns),
+        costs=sites.costs,
     )
+    if impact_radius is not None:
+        instance = replace(instance, impact_radius=_checked_radius(impact_radius, instance))
     rules = check_constraints(instance, constraints or Constraints())
     warnings.extend(similar_groups(instance, rules))
     return replace(instance, constraints=rules, warnings=tuple(warnings))
@@ -103,6 +113,15 @@ def _check_p(p: int, facilities: int) -> None:
             f"p must be a whole number from 1 to {facilities:,}, the number of facilities, "
             f"not {quote(p)}.",
         )
+
+
+def _checked_radius(given: float | str, instance: Instance) -> float:
+    loc = ("instance", "impact_radius")
+    radius = checked_length(given, instance.client_unit, loc)
+    if radius == 0:
+        message = "A radius of 0 gives every plan the distance 0. Raise it, or leave it out."
+        raise refusal(loc, message)
+    return radius
 
 
 def _choose_metric(metric: Metric | None, towns: CheckedPlaces, sites: CheckedPlaces) -> Metric:

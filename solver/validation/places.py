@@ -13,13 +13,21 @@ from solver.instance import Id
 from solver.validation.values import MAX_MAGNITUDE, as_numbers, checked_id, id_key
 from solver.validation.wording import counted, quote, refusal, refuse_any
 
+_OWNERS = {
+    "weights": "clients",
+    "demands": "clients",
+    "groups": "facilities",
+    "costs": "facilities",
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Places:
     """Clients or facilities. Every part is optional beside a matrix.
 
     `points` has a row of (x, y) for each place, or of (lon, lat) when `geographic`. Ids default
-    to the 0-based position. Clients take `weights`, and facilities `groups`.
+    to the 0-based position. Clients take `weights` and `demands`, and facilities `groups` and
+    `costs`.
     """
 
     points: ArrayLike | None = None
@@ -27,6 +35,8 @@ class Places:
     weights: ArrayLike | None = None
     groups: Sequence[str | None] | NDArray[Any] | None = None
     geographic: bool = False
+    demands: ArrayLike | None = None
+    costs: ArrayLike | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +49,8 @@ class CheckedPlaces:
     weights: Floats
     groups: list[str | None]
     geographic: bool
+    demands: Floats | None = None
+    costs: Floats | None = None
 
     @property
     def loc(self) -> Location:
@@ -52,13 +64,15 @@ def check_places(field: str, given: Places | ArrayLike | None, count: int | None
     """Check a list. `count` is the length that a matrix implies, for a list that is left out."""
     loc = ("instance", field)
     places = given if isinstance(given, Places) else Places(points=given)
-    if field == "clients" and places.groups is not None:
-        raise refusal(loc, "Only facilities take groups.")
-    if field == "facilities" and places.weights is not None:
-        raise refusal(loc, "Only clients take weights.")
+    for part, owner in _OWNERS.items():
+        if field != owner and getattr(places, part) is not None:
+            raise refusal(loc, f"Only {owner} take {part}.")
     points = None if places.points is None else _points(places.points, places.geographic, loc)
-    weights = None if places.weights is None else _weights(places.weights, loc)
+    weights = _amounts(places.weights, "weight", loc)
+    demands = _amounts(places.demands, "demand", loc)
+    costs = _amounts(places.costs, "cost", loc)
     parts = {"points": points, "ids": places.ids, "weights": weights, "groups": places.groups}
+    parts |= {"demands": demands, "costs": costs}
     length = _length({name: len(p) for name, p in parts.items() if p is not None}, count, loc)
     return CheckedPlaces(
         field=field,
@@ -67,6 +81,8 @@ def check_places(field: str, given: Places | ArrayLike | None, count: int | None
         weights=np.ones(length) if weights is None else weights,
         groups=[None] * length if places.groups is None else _groups(places.groups, loc),
         geographic=places.geographic and points is not None,
+        demands=demands,
+        costs=costs,
     )
 
 
@@ -125,18 +141,22 @@ def _check_degrees(points: Floats, loc: Location) -> None:
     )
 
 
-def _weights(values: ArrayLike, loc: Location) -> Floats:
-    weights = np.array(as_numbers(values, loc), dtype=np.float64)
-    if weights.ndim != 1:
-        raise refusal(loc, f"Weights must be a flat list, not of the shape {weights.shape}.")
+def _amounts(values: ArrayLike | None, name: str, loc: Location) -> Floats | None:
+    """A weight, a demand or a cost for each place."""
+    if values is None:
+        return None
+    amounts = np.array(as_numbers(values, loc), dtype=np.float64)
+    if amounts.ndim != 1:
+        message = f"{name.title()}s must be a flat list, not of the shape {amounts.shape}."
+        raise refusal(loc, message)
     refuse_any(
         Fault(
-            (*loc, int(row), "weight"),
-            f"The weight is {weights[row]:g}. It must be from 0 to {MAX_MAGNITUDE:g}.",
+            (*loc, int(row), name),
+            f"The {name} is {amounts[row]:g}. It must be from 0 to {MAX_MAGNITUDE:g}.",
         )
-        for row in np.flatnonzero(~((weights >= 0) & (weights <= MAX_MAGNITUDE)))
+        for row in np.flatnonzero(~((amounts >= 0) & (amounts <= MAX_MAGNITUDE)))
     )
-    return weights
+    return amounts
 
 
 def _ids(values: Sequence[Id] | NDArray[Any], loc: Location) -> list[Id]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from solver.errors import Fault, Location, Notice
 from solver.instance import Constraints, Id, Instance
+from solver.objectives import needs_facility_distances
 from solver.settings import Settings
 from solver.validation.values import checked_distance, id_key, is_whole
 from solver.validation.wording import (
@@ -22,7 +23,7 @@ _NO_FACILITY_DISTANCES = "Give facility_distances, or coordinates for the facili
 
 def check_settings(instance: Instance, settings: Settings) -> None:
     """Refuse settings that do not fit the instance."""
-    if settings.objective != "distance" and not instance.has_facility_distances:
+    if needs_facility_distances(settings.objective) and not instance.has_facility_distances:
         raise refusal(
             ("instance", "facility_distances"),
             f"Dispersion needs the distances between facilities. {_NO_FACILITY_DISTANCES}, or "
@@ -44,9 +45,9 @@ def plan_positions(instance: Instance, ids: Iterable[Id], loc: Location) -> list
 def check_constraints(instance: Instance, given: Constraints) -> Constraints:
     """The rules with each id as the instance spells it, unless they plainly allow no plan."""
     known = {id_key(name): position for position, name in enumerate(instance.facility_ids)}
-    required, excluded = (
-        list(dict.fromkeys(_positions(known, ids, (*_LOC, field))))
-        for field, ids in (("required", given.required), ("excluded", given.excluded))
+    required, excluded, existing = (
+        list(dict.fromkeys(_positions(known, getattr(given, field), (*_LOC, field))))
+        for field in ("required", "excluded", "existing")
     )
     rules = Constraints(
         required=tuple(instance.ids_of(required)),
@@ -56,6 +57,8 @@ def check_constraints(instance: Instance, given: Constraints) -> Constraints:
         ),
         min_separation=checked_distance(given.min_separation, (*_LOC, "min_separation")),
         group_limits=_group_limits(instance, given.group_limits),
+        budget=None if given.budget is None else checked_distance(given.budget, (*_LOC, "budget")),
+        existing=tuple(instance.ids_of(existing)),
     )
     refuse_any(_contradictions(instance, rules))
     refuse_any(_group_contradictions(instance, rules))

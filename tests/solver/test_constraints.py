@@ -46,7 +46,8 @@ def test_a_plan_has_violations_exactly_when_it_is_infeasible(seed):
     for _ in range(100):
         plan = rng.permutation(13)[: instance.p].tolist()
         anatomy = dissect(instance, plan)
-        assert (anatomy.distance, anatomy.dispersion) == pytest.approx(oracle.values(plan))
+        figures = anatomy.figures
+        assert (figures.distance, figures.dispersion) == pytest.approx(oracle.values(plan))
         assert bool(violations(instance, plan, anatomy)) != oracle.is_feasible(plan)
 
 

@@ -1,0 +1,48 @@
+"""Lengths, given as a number in the instance's unit or as text such as `500 m`."""
+
+import re
+from typing import Any
+
+from solver.errors import Location
+from solver.validation.values import checked_distance
+from solver.validation.wording import quote, refusal
+
+METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048}
+
+_SPELLED = {
+    **dict.fromkeys(("metre", "metres", "meter", "meters"), "m"),
+    **dict.fromkeys(("kilometre", "kilometres", "kilometer", "kilometers"), "km"),
+    **dict.fromkeys(("mile", "miles"), "mi"),
+    **dict.fromkeys(("foot", "feet"), "ft"),
+}
+_LENGTH = re.compile(r"([+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?)\s*([a-z]*)")
+_LONGEST = 100  # characters
+
+
+def checked_length(value: Any, unit: str | None, loc: Location) -> float:
+    """A length of 0 or more in `unit`, which is a key of `METRES`, or None when it is unknown."""
+    if not isinstance(value, str):
+        return checked_distance(value, loc)
+    match = _LENGTH.fullmatch(value.strip().lower()) if len(value) <= _LONGEST else None
+    given = _SPELLED.get(match[2], match[2]) if match else None
+    if match is None or (given and given not in METRES):
+        raise refusal(
+            loc,
+            f"{quote(value)} is not a length. Write a number, with a point for decimals and no "
+            f'separators, and then one of {", ".join(METRES)} or nothing: "500 m", "1.5 km".',
+        )
+    number = float(match[1])
+    if given and unit is None:
+        raise refusal(
+            loc,
+            f"{quote(value)} cannot be converted, as the unit of these distances is not known. "
+            "Give a plain number, in the unit of the matrix or of x and y.",
+        )
+    if given and unit and given != unit:
+        number = number * METRES[given] / METRES[unit]
+    return checked_distance(number, loc)
+
+
+def length_text(length: float, unit: str | None) -> str:
+    """A length for a message, with its unit where that is known."""
+    return f"{length:.10g} {unit or ''}".strip()
