@@ -1,0 +1,19 @@
+"""Candidate sites from an area and the land that is ruled out.
+
+Importing this package loads no GIS library. `screening` and `cells` do.
+"""
+
+from solver.land.given import Exclusion, Land, LandLimitError, LandLimits, Raster, Shapes
+from solver.land.outcome import Layer, Rejection, Survey
+
+__all__ = [
+    "Exclusion",
+    "Land",
+    "LandLimitError",
+    "LandLimits",
+    "Layer",
+    "Raster",
+    "Rejection",
+    "Shapes",
+    "Survey",
+]
