@@ -5,12 +5,20 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from platformdirs import user_data_path
-from pydantic import BeforeValidator, Field, SecretStr, ValidationError, field_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    SecretStr,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+)
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from redis.connection import parse_url
 
 from service.errors import UserError
 from service.limits import Limits
+from service.webhooks.addresses import check_secret, host_and_port
 from solver.memory import usable_cores
 
 
@@ -50,6 +58,26 @@ class Config(BaseSettings, Limits):
     cors_origins: Annotated[list[str], NoDecode, BeforeValidator(_split)] = Field(
         default=[], description="Comma-separated origins of other sites that may call the API."
     )
+    webhook_hosts: Annotated[list[str], NoDecode, BeforeValidator(_split)] = Field(
+        default=[], description="Comma-separated hosts, or host:port, that webhooks may call."
+    )
+    webhook_secret: SecretStr | None = Field(
+        default=None, description="Signs webhooks: `whsec_` and 24 or more bytes in base64."
+    )
+
+    @field_validator("webhook_hosts")
+    @classmethod
+    def _only_hosts(cls, hosts: list[str]) -> list[str]:
+        for host in hosts:
+            host_and_port(host)
+        return hosts
+
+    @field_validator("webhook_secret")
+    @classmethod
+    def _can_sign(cls, secret: SecretStr | None, info: ValidationInfo) -> SecretStr | None:
+        if secret is not None or info.data.get("webhook_hosts"):
+            check_secret(secret.get_secret_value() if secret else "")
+        return secret
 
     @field_validator("redis_url")
     @classmethod

@@ -12,9 +12,10 @@ from solver.result import Result, StopReason
 from solver.settings import Algorithm
 
 # Raise this only together with code that still reads every earlier format.
-FORMAT = 1
+FORMAT = 2
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+WaitingFor = Literal["turn", "kernels", "worker"]
 
 
 class NewerFormatError(Exception):
@@ -39,10 +40,13 @@ class Summary:
     threads: int
     iterations: int
     swaps: int
+    late_growth: float | None = None
+    workers: int = 1
 
     @classmethod
-    def of(cls, result: Result) -> "Summary":
-        return cls(**{field.name: getattr(result, field.name) for field in fields(cls)})
+    def of(cls, result: Result, workers: int = 1) -> "Summary":
+        values = vars(result) | {"workers": workers}
+        return cls(**{field.name: values[field.name] for field in fields(cls)})
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,9 @@ class Record:
     error: Failure | None
     summary: Summary | None
     fingerprint: str  # of the request, when it came with an idempotency key
+    parent: str | None  # the job that it revises
+    queue_position: int | None = None  # from 1
+    waiting_for: WaitingFor | None = None
 
     @property
     def ended(self) -> bool:
@@ -101,4 +108,5 @@ def read_record(job_id: str, stored: Mapping[Any, Any]) -> Record | None:
         error=parsed(b"error", Failure) if b"error" in stored else None,
         summary=parsed(b"summary", Summary) if b"summary" in stored else None,
         fingerprint=stored[b"fingerprint"].decode(),
+        parent=stored.get(b"parent", b"").decode() or None,
     )

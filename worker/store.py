@@ -50,6 +50,9 @@ class NewJob:
     columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     idempotency_key: str | None = None
     fingerprint: str = ""  # of the request as it was sent
+    parent: str | None = None
+    readings: Mapping[str, Any] = field(default_factory=dict)  # how its files were read, as JSON
+    webhook_url: str | None = None
 
 
 @dataclass(frozen=True)
@@ -108,6 +111,8 @@ class JobStore:
             "warnings": msgspec.json.encode(list(job.instance.warnings)),
             "columns": msgspec.json.encode(job.columns),
         }
+        optional = {"parent": job.parent, "webhook_url": job.webhook_url}
+        fields |= {name: value for name, value in optional.items() if value}
         options = {"new_ticket": ticket, "idempotency": marker, "max_queued": max_queued}
         try:
             options["staged"] = self._stage(job_id, job)
@@ -132,8 +137,11 @@ class JobStore:
                 both.expire(keys.job(job_id, part), _STAGING_SECONDS).execute()
             return len(fields)
 
-        settings = {"settings": job.settings.model_dump_json().encode()}
-        count = write(keys.INPUT, codec.encode_instance(job.instance) | settings)
+        request = {
+            "settings": job.settings.model_dump_json().encode(),
+            "readings": msgspec.json.encode(job.readings),
+        }
+        count = write(keys.INPUT, codec.encode_instance(job.instance) | request)
         return count + sum(write(keys.COLUMNS, part) for part in codec.encode_columns(job.instance))
 
     def _unstage(self, job_id: str) -> None:
@@ -175,6 +183,11 @@ class JobStore:
 
     def settings(self, job_id: str) -> Settings:
         return Settings.model_validate_json(self._fields(job_id, keys.INPUT, ["settings"])[0])
+
+    def readings(self, job_id: str) -> dict[str, Any]:
+        """How the job's files were read. Format 1 did not keep this."""
+        stored = self.redis.hget(keys.job(job_id, keys.INPUT), "readings")
+        return msgspec.json.decode(stored or b"{}", type=dict[str, Any])
 
     def instance(self, job_id: str, facilities: Sequence[int] | None = None) -> Instance:
         """The instance, or its part with only these facilities, which reads only their columns."""

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from solver.instance import Id
 from solver.result import StopReason
 from solver.settings import Algorithm
-from worker.record import Status
+from worker.record import Status, WaitingFor
 
 Distance = Annotated[
     float,
@@ -84,6 +84,7 @@ class Result(BaseModel):
     algorithm: Algorithm = Field(description="The algorithm that ran.")
     seed: int = Field(description="The seed that was used.")
     threads: int = Field(description="The threads that were used.")
+    workers: int = Field(default=1, description="The most workers that searched at one time.")
     iterations: int = Field(description="Rounds done, as `max_iterations` counts them.")
     swaps: int = Field(description="The number of swaps that were scored.")
     frequency: Frequencies
@@ -113,6 +114,16 @@ class Job(BaseModel):
     id: str = Field(description="Unguessable, and so safe to share as a link.")
     name: str | None = Field(description="The label that it was given.")
     status: Status = Field(description="It ends as `succeeded`, `failed` or `cancelled`.")
+    queue_position: int | None = Field(
+        default=None,
+        description="Its place in the queue, from 1. A job of up to 10 s may start sooner. Null "
+        "unless it is queued.",
+    )
+    waiting_for: WaitingFor | None = Field(
+        default=None,
+        description="Why it is queued: for its `turn`, for a new worker to compile its `kernels`, "
+        "or for any `worker` to start.",
+    )
     created_at: datetime = Field(description="When it was accepted.")
     started_at: datetime | None = Field(description="When a worker first took it.")
     finished_at: datetime | None = Field(description="When it ended.")
