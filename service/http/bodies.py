@@ -16,7 +16,7 @@ from service.limits import Limits, TooLargeError, past_limit
 from service.readers import Upload
 from service.readers.source import Source
 from service.readers.unpacking.decoding import unpack
-from service.schemas.requests import FILE_FIELDS
+from service.schemas.upload import FILE_FIELDS, is_file_field
 from solver.errors import Fault, InputError
 
 _LARGE_BYTES = 2**20
@@ -73,7 +73,7 @@ def read_multipart(
         name, filename = _names(part)
         if name in files or name in fields:
             raise InputError(Fault((name[:50],), "This field was sent twice. Send it once."))
-        if name in FILE_FIELDS:
+        if is_file_field(name):
             files[name] = Upload(filename, part.content.getvalue())
             continue
         try:

@@ -8,7 +8,8 @@ from pydantic.json_schema import models_json_schema
 
 from service.http.problems import MEDIA_TYPE
 from service.schemas.replies import Problem
-from service.schemas.requests import EvaluateRequest, SolveRequest, UploadForm
+from service.schemas.requests import EvaluateRequest, SolveRequest
+from service.schemas.upload import UploadForm
 
 _REFERENCE = "#/components/schemas/{model}"
 _MEANINGS = {

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from service.limits import Limits, TooLargeError, past_limit
+from service.readers.unpacking.budget import Budget
 from solver.errors import InputError, Location, Notice
 from solver.validation.wording import refusal
 
@@ -31,6 +32,7 @@ class Source:
     notices: list[Notice] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)
     row_word: str = "row"
+    budget: Budget = field(default_factory=Budget)
 
     def field_name(self, suffix: str) -> str:
         """The name of one of this file's form fields, such as `clients_id_column`."""
@@ -53,6 +55,14 @@ class Source:
 
     def too_large(self, limit: str, cause: str) -> TooLargeError:
         return TooLargeError(past_limit(self.limits, limit, self.loc, self.say(cause)))
+
+    def charge(self, size: int, what: str) -> None:
+        """Count unpacked bytes against the request's limit, before they are taken."""
+        if (total := self.budget.spent + size) > self.limits.max_body_bytes:
+            others = f", and {total:,} with what was read before" * bool(self.budget.spent)
+            raise self.too_large("max_body_bytes", f"{what} {size:,} bytes{others}")
+        self.budget.spent = total
+        self.budget.report()
 
     def warn(self, code: str, message: str, row: int | None = None) -> None:
         self.notices.append(Notice(code, self.say(message, row), self.loc))

@@ -19,7 +19,8 @@ from service.plans import score
 from service.readers import Submission, read_evaluation, read_files, read_request
 from service.routes.jobs import job_reply
 from service.schemas.replies import Job, Scores
-from service.schemas.requests import EvaluateRequest, SolveRequest, UploadForm
+from service.schemas.requests import EvaluateRequest, SolveRequest
+from service.schemas.upload import UploadForm
 from worker.record import Record
 from worker.store import NewJob, QueueFullError
 

@@ -10,8 +10,6 @@ from pydantic import (
     StrictFloat,
     StrictInt,
     StrictStr,
-    WithJsonSchema,
-    create_model,
     field_validator,
     model_validator,
 )
@@ -31,7 +29,6 @@ Ids = Annotated[list[Id], Field(fail_fast=True)]
 Plans = Annotated[list[Ids], Field(fail_fast=True)]
 Distance = Annotated[StrictFloat, Field(ge=0)]
 Pair = Annotated[list[StrictFloat], Field(min_length=2, max_length=2)]
-Mark = Literal["point", "comma"]
 Rows = list[list[StrictFloat | None]]
 
 _INSTANCE_EXAMPLE: dict[str, Any] = {
@@ -204,81 +201,3 @@ class EvaluateRequest(_Request):
     plans: Plans | None = Field(
         default=None, description="Lists of facility ids. With none the instance is only validated."
     )
-
-
-# The roles that a column can play in each uploaded file.
-COLUMN_ROLES = {
-    "clients": ("id", "x", "y", "lon", "lat", "weight"),
-    "facilities": ("id", "x", "y", "lon", "lat", "group"),
-    "client_distances": ("origin", "destination", "distance"),
-    "facility_distances": ("origin", "destination", "distance"),
-}
-FILE_FIELDS = (*COLUMN_ROLES, "instance")
-INSTANCE_FIELDS = ("p", "metric", "unreachable_distance")
-SETTING_FIELDS = tuple(name for name in Settings.model_fields if name != "initial_plans")
-
-File = Annotated[
-    bytes | None,
-    WithJsonSchema(
-        {"type": "string", "format": "binary", "contentMediaType": "application/octet-stream"}
-    ),
-]
-
-
-class _UploadBase(_Request):
-    clients: File = Field(default=None, description="The clients: CSV, TSV, xlsx or GeoJSON.")
-    facilities: File = Field(default=None, description="The candidate sites, likewise.")
-    client_distances: File = Field(
-        default=None,
-        description="Distances from clients to facilities: a matrix, labelled or bare, or a "
-        "table of origin, destination and distance.",
-    )
-    facility_distances: File = Field(
-        default=None, description="Distances between facilities, likewise."
-    )
-    instance: File = Field(
-        default=None,
-        description="In place of the other files: an OpM_LIB table, a JSON instance or a whole "
-        "JSON request. Form fields override what it says.",
-    )
-    constraints: str | None = Field(
-        default=None, description='Siting rules as JSON text, such as `{"required": ["moor"]}`.'
-    )
-    settings: str | None = Field(
-        default=None, description="Settings as JSON text. A form field overrides its namesake."
-    )
-    encoding: str | None = Field(
-        default=None, description="The code page of files that are not Unicode, such as `cp1250`."
-    )
-
-
-def _form_fields() -> dict[str, Any]:
-    """The JSON request's plain values, all optional, and the fields about each file."""
-    fields: dict[str, Any] = {}
-    borrowed: dict[type[BaseModel], tuple[str, ...]] = {
-        SolveRequest: ("name",),
-        InstanceRequest: INSTANCE_FIELDS,
-        Settings: SETTING_FIELDS,
-    }
-    for model, names in borrowed.items():
-        for name in names:
-            info = model.model_fields[name]
-            annotation: Any = info.rebuild_annotation()
-            fields[name] = (annotation | None, Field(default=None, description=info.description))
-    for file, roles in COLUMN_ROLES.items():
-        texts = {f"{role}_column": f"The column of `{file}` that holds `{role}`." for role in roles}
-        texts["sheet"] = f"The sheet to read, where `{file}` is a workbook."
-        for suffix, text in texts.items():
-            fields[f"{file}_{suffix}"] = (str | None, Field(default=None, description=text))
-        text = f"The decimal mark of `{file}`, where a number such as `1,234` leaves it in doubt."
-        fields[f"{file}_decimal"] = (Mark | None, Field(default=None, description=text))
-    return fields
-
-
-UploadForm: type[BaseModel] = create_model(
-    "UploadForm",
-    __base__=_UploadBase,
-    __doc__="Files, any of them gzipped, and plain values. An empty field counts as absent. "
-    "A field that names a column takes `-` for none.",
-    **_form_fields(),
-)

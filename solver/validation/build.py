@@ -55,8 +55,7 @@ def make_instance(
     def checked(field: str, matrix: Matrix | None, rows: CheckedPlaces) -> Matrix | None:
         if matrix is None:
             return None
-        check = MatrixCheck(matrix, rows, sites, overwrite)
-        check.loc = ("instance", field)
+        check = MatrixCheck(matrix, rows, sites, overwrite, field)
         matrix = check.run(unreachable_distance)
         warnings.extend(check.notices)
         return matrix

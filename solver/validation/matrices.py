@@ -1,6 +1,6 @@
 """Checks and repairs of distance matrices, a block of rows at a time to spare memory."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from solver.arrays import Flags
 from solver.errors import Location, Notice
 from solver.validation.places import CheckedPlaces
+from solver.validation.straight_lines import StraightLines
 from solver.validation.values import as_numbers
-from solver.validation.wording import MAX_LISTED, counted, listing, quote, refusal
+from solver.validation.wording import MAX_LISTED, counted, listing, quote, quote_all, refusal
 
 # Routing engines write the largest 32-bit integer, or more, for a pair without a route.
 NO_ROUTE = 2_147_483_647
@@ -45,25 +46,36 @@ class MatrixCheck:
     """Checks one matrix. It is copied before the first repair, unless it may be overwritten."""
 
     def __init__(
-        self, matrix: Matrix, rows: CheckedPlaces, columns: CheckedPlaces, overwrite: bool
+        self,
+        matrix: Matrix,
+        rows: CheckedPlaces,
+        columns: CheckedPlaces,
+        overwrite: bool,
+        field: str,
     ) -> None:
         self.square = rows is columns
-        self.loc = ("instance", "facility_distances" if self.square else "client_distances")
+        self.field = field
+        self.loc = ("instance", self.field)
+        self.closed = np.zeros(len(columns), dtype=bool)
         self.rows, self.columns = rows, columns
         self.matrix = np.ascontiguousarray(matrix)
         self.owned = self.matrix is not matrix and not np.may_share_memory(self.matrix, matrix)
         self.owned |= overwrite and self.matrix.flags.writeable
         self.notices: list[Notice] = []
 
-    def run(self, unreachable_distance: float | None) -> Matrix:
+    def run(self, unreachable_distance: float | None, closed: Iterable[int] = ()) -> Matrix:
+        """`closed` are the positions of excluded facilities, whose distances do not matter."""
         self._check_shape()
+        self.closed[list(closed)] = True
         if self.square and self.matrix.diagonal().any():
             np.fill_diagonal(self._writable(), 0)
         self._refuse_negatives()
         if self.square:
             self._make_symmetric()
         self._warn_out_of_scale()
+        self._compare_with_coordinates()
         self._fill_unreachable(unreachable_distance)
+        self._fill_closed(unreachable_distance)
         return self.matrix
 
     def _check_shape(self) -> None:
@@ -84,7 +96,7 @@ class MatrixCheck:
                 found.loc,
                 f"Negative distance for {counted(found.count, 'pair')}: {found.pairs}. Write 0 "
                 "where a routing engine gave this for two close points. Where it means no route, "
-                "leave the value empty (null) and set unreachable_distance.",
+                "leave the value empty (null).",
             )
 
     def _make_symmetric(self) -> None:
@@ -135,10 +147,8 @@ class MatrixCheck:
 
     def _warn_out_of_scale(self) -> None:
         """Look for a wide gap in the upper half of the values, as a stand-in like 99999 leaves."""
-        blocks = (self.matrix[rows] for rows in self._blocks())
-        largest = max(block.max(where=_routed(block), initial=0) for block in blocks)
         sample = self.matrix.ravel()[:: (self.matrix.size // _SAMPLE_CELLS) | 1]
-        values = np.sort(np.append(sample[_routed(sample) & (sample > 0)], largest))
+        values = np.sort(np.append(sample[_routed(sample) & (sample > 0)], self._largest()))
         upper = values[max(len(values) // 2 - 1, 0) :].astype(np.float64)
         gaps = np.flatnonzero(upper[1:] > upper[:-1] * (20 if len(values) > 50 else 100))
         if not gaps.size:
@@ -147,39 +157,93 @@ class MatrixCheck:
         found = self._find(
             lambda rows: _routed(self.matrix[rows]) & (self.matrix[rows] > 10 * usual), once=True
         )
-        assert found
+        if not found:
+            return
         message = (
             f"Most distances are at most {usual:g}. Far out of that scale: {found.pairs}. Such "
-            "values draw the search. Where they mean no route, leave them empty (null) and set "
-            "unreachable_distance."
+            "values draw the search. Where they mean no route, leave them empty (null)."
         )
         self.notices.append(Notice("distance_out_of_scale", message, self.loc))
+
+    def _compare_with_coordinates(self) -> None:
+        if self.rows.points is None or self.columns.points is None:
+            return
+        lines = StraightLines(self.matrix, self.rows, self.columns, ~self.closed, _routed)
+        if doubt := lines.contradiction():
+            self.notices.append(Notice(*doubt, self.loc))
+        elif found := self._find(lines.false_zeros, once=True):
+            message = (
+                f"The distance is 0 between places that lie far apart by their coordinates: "
+                f"{found.pairs}. Where 0 means no route, leave the value empty (null)."
+            )
+            self.notices.append(Notice("zero_between_distant_places", message, found.loc))
 
     def _fill_unreachable(self, distance: float | None) -> None:
         found = self._find(lambda rows: ~_routed(self.matrix[rows]), once=True)
         if not found:
             return
         cause = f"No distance for {counted(found.count, 'pair')}: {found.pairs}."
+        cut_off = self._cut_off()
         if distance is None:
+            remedy = cut_off or "Set unreachable_distance to what such a pair counts as."
             raise refusal(
                 found.loc,
                 f"{cause} A value that is left out, empty, null, NaN, infinite, or {NO_ROUTE} and "
-                "above means no route. Set unreachable_distance to what such a pair counts as.",
+                f"above means no route. {remedy}",
             )
+        self._fill(_routed, distance)
+        message = f"{cause} Each counts as {distance:g}, the unreachable_distance."
+        self.notices.append(Notice("unreachable_pairs", message, self.loc))
+        if cut_off:
+            self.notices.append(Notice("site_without_route", cut_off, self.loc))
+
+    def _cut_off(self) -> str:
+        """Advice on facilities that most places have no route to; empty if there are none."""
+        open_rows = ~self.closed if self.square else np.ones(len(self.rows), dtype=bool)
+        gaps = sum(
+            (~_routed(self.matrix[rows][open_rows[rows]])).sum(axis=0) for rows in self._blocks()
+        )
+        mostly = (2 * gaps > open_rows.sum() - self.square) & ~self.closed
+        if 2 * mostly.sum() > (~self.closed).sum():  # routes were only sought within some reach
+            mostly &= gaps == open_rows.sum() - self.square
+        if not mostly.any() or mostly.sum() == (~self.closed).sum():
+            return ""
+        names = quote_all([self.columns.ids[k] for k in np.flatnonzero(mostly)])
+        return (
+            f"Few routes or none lead to {names}. List such sites in constraints.excluded: with "
+            "an unreachable_distance they can win for being out of reach."
+        )
+
+    def _fill_closed(self, distance: float | None) -> None:
+        """Any gaps left are those of excluded facilities. The stand-in counts against them."""
+        if not self.closed.any() or all(_usable(self.matrix[r]).all() for r in self._blocks()):
+            return
+        if distance is None:
+            distance = self._largest() if self.field == "haul_distances" else 0
+            message = "Excluded facilities lack some distances. Give those before any is let in."
+            self.notices.append(Notice("excluded_without_distances", message, self.loc))
+        self._fill(_usable, distance)
+
+    def _fill(self, kept: Callable[[Matrix], Flags], distance: float) -> None:
         if float(self.matrix.dtype.type(distance)) != distance:
             self.matrix, self.owned = self.matrix.astype(np.float64), True
         matrix = self._writable()
         for rows in self._blocks():
-            matrix[rows][~_routed(matrix[rows])] = distance
-        message = f"{cause} Each counts as {distance:g}, the unreachable_distance."
-        self.notices.append(Notice("unreachable_pairs", message, self.loc))
+            matrix[rows][~kept(matrix[rows])] = distance
+
+    def _largest(self) -> float:
+        blocks = (self.matrix[rows] for rows in self._blocks())
+        return float(max(block.max(where=_routed(block), initial=0) for block in blocks))
 
     def _find(self, test: Callable[[slice], Flags], once: bool = False) -> _Found | None:
-        """Test every block. With `once`, a symmetric pair is counted in one direction only."""
+        """Test the pairs that matter. With `once`, a symmetric pair counts one way only."""
         count = 0
         first: list[tuple[int, int]] = []
         for rows in self._blocks():
             flags = test(rows)
+            if self.closed.any():
+                closed_rows = self.closed[rows, None] if self.square else np.False_
+                flags = flags & ~self.closed & ~closed_rows
             if once and self.square and flags.any():
                 flags = np.triu(flags, rows.start)
             count += int(np.count_nonzero(flags))
@@ -206,3 +270,7 @@ class MatrixCheck:
 
 def _routed(block: Matrix) -> Flags:
     return block < NO_ROUTE
+
+
+def _usable(block: Matrix) -> Flags:
+    return _routed(block) & (block >= 0)

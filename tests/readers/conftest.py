@@ -8,7 +8,7 @@ import pytest
 
 from service.limits import Limits
 from service.readers import Upload, read_files, read_request
-from service.schemas.requests import FILE_FIELDS
+from service.schemas.upload import FILE_FIELDS
 from solver.errors import InputError
 
 

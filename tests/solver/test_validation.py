@@ -99,7 +99,12 @@ def test_repairs_leave_the_callers_arrays_alone():
     )
     assert instance.client_distances.tolist() == [[1, 10.1, 3]]
     assert instance.facility_distances.tolist() == [[0, 5, 7], [5, 0, 10.1], [7, 10.1, 0]]
-    assert set(codes(instance)) == {"unreachable_pairs", "one_way_pairs", "asymmetric_distances"}
+    assert set(codes(instance)) == {
+        "unreachable_pairs",
+        "one_way_pairs",
+        "asymmetric_distances",
+        "site_without_route",
+    }
     np.testing.assert_array_equal(to_clients, before[0])
     np.testing.assert_array_equal(between, before[1])
 

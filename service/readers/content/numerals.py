@@ -10,7 +10,7 @@ from typing import cast
 import numpy as np
 
 from service.readers.source import Source
-from service.schemas.requests import Mark
+from service.schemas.upload import Mark
 from solver.arrays import Floats
 from solver.validation.wording import quote
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from service.readers.content.numerals import Cell, choose_mark, is_number, weigh
 from service.readers.formats.workbook import read_sheet
 from service.readers.source import Source
-from service.schemas.requests import Mark
+from service.schemas.upload import Mark
 
 # How far down a header is looked for, below titles and notes.
 HEAD_ROWS = 50

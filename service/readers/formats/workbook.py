@@ -72,8 +72,7 @@ def _unpacked_size(content: bytes, source: Source) -> int:
         size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist())
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
         raise _unreadable(source) from None
-    if size > source.limits.max_body_bytes:
-        raise source.too_large("max_body_bytes", f"Unpacked, the workbook is {size:,} bytes")
+    source.charge(size, "Unpacked, the workbook is")
     return size
 
 

@@ -8,7 +8,7 @@ from service.limits import Limits
 from service.readers.formats.json_text import parse_json
 from service.readers.schema_faults import validated
 from service.readers.source import Source
-from service.schemas.requests import FILE_FIELDS, INSTANCE_FIELDS, SETTING_FIELDS, UploadForm
+from service.schemas.upload import FILE_FIELDS, INSTANCE_FIELDS, SETTING_FIELDS, UploadForm
 from solver.errors import Fault
 from solver.validation.values import checked_text
 from solver.validation.wording import printable, refusal, refuse_any

@@ -32,6 +32,7 @@ from service.readers.places.from_json import read_json_places
 from service.readers.places.from_table import read_point_table
 from service.readers.places.one_system import ListReader, read_lists
 from service.readers.source import Source, Upload
+from service.readers.unpacking.budget import Budget
 from service.readers.unpacking.decoding import to_utf8, unpack
 from solver.errors import InputError
 from solver.validation import Places
@@ -53,8 +54,9 @@ def read_files(
     files = {name: file for name, file in files.items() if file.filename or file.content}
     form = read_form(fields, files)
     context = {name: str(value) for name, value in form.items()} | dict.fromkeys(files, "")
+    budget = Budget()
     sources = {
-        name: Source((name,), limits, _label(file.filename) or name, context)
+        name: Source((name,), limits, _label(file.filename) or name, context, budget=budget)
         for name, file in files.items()
     }
     origins = Origins(sources, form)

@@ -18,7 +18,7 @@ from service.readers.content.numerals import (
 )
 from service.readers.roles.header import NO_COLUMN, Header, fold
 from service.readers.source import Source
-from service.schemas.requests import Mark
+from service.schemas.upload import Mark
 from solver.arrays import Floats
 from solver.instance import Id
 from solver.validation import Places

@@ -44,6 +44,7 @@ def unpack(content: Bytes, source: Source) -> Bytes:
     for chunk in _unzipped(content, source):  # measured first, so that a refusal takes no memory
         if (size := size + len(chunk)) > source.limits.max_body_bytes:
             raise source.too_large("max_body_bytes", f"Unzipped, this is at least {size:,} bytes")
+    source.charge(size, "Unzipped, this is")
     return _joined(_unzipped(content, source))
 
 
