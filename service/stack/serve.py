@@ -11,6 +11,7 @@ from contextlib import ExitStack
 
 import uvicorn
 
+from biopm_launcher import python_command
 from service.app import create_app
 from service.config import Config
 from service.errors import UserError
@@ -86,5 +87,5 @@ def _announce(listener: socket.socket, config: Config) -> None:
 def _worker_command(url: str, threads: int) -> Command:
     """The URL may hold a password, so it goes in the environment and not on the command line."""
     env = {name: value for name, value in os.environ.items() if name != "BIOPM_API_KEYS"}
-    args = [sys.executable, "-P", "-m", "service.cli", "worker", "--threads", str(threads)]
+    args = [*python_command("service.cli"), "worker", "--threads", str(threads)]
     return Command("worker", args, 6, env | {"BIOPM_REDIS_URL": url})
