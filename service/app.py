@@ -15,9 +15,12 @@ from redis import RedisError
 
 from service.config import Config
 from service.http.context import Parts
+from service.http.drain import Drain
 from service.http.guards import Guard
 from service.http.openapi import complete_schema
 from service.http.problems import answer_with_problems
+from service.http.spool import Spools
+from service.http.sub_path import SubPath
 from service.routes import fronts, jobs, operations, solve
 from service.routes.page import serve_page
 from worker.connection import connect, risky_settings
@@ -28,6 +31,7 @@ from worker.watcher import JobWatcher
 log = logging.getLogger(__name__)
 
 _SWEEP_SECONDS = 2
+_SPOOLED_BODIES = 8  # of the largest size
 _DESCRIPTION = """Where to put facilities that nobody wants nearby.
 
 A *client* is a place to protect, and a *facility* a candidate site. A *plan* opens `p`
@@ -46,21 +50,24 @@ def create_app(config: Config, redis_url: str) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
         lifespan=_lifespan,
     )
-    app.state.parts = Parts(config, JobStore(connect(redis_url)), JobWatcher(redis_url))
+    spools = Spools(_SPOOLED_BODIES * config.max_body_bytes)
+    app.state.parts = Parts(config, JobStore(connect(redis_url)), JobWatcher(redis_url), spools)
     for routes in (solve, jobs, fronts, operations):
         app.include_router(routes.router)
     serve_page(app)
     answer_with_problems(app)
     complete_schema(app, needs_key=bool(config.api_keys))
-    app.add_middleware(Guard, origins=config.cors_origins)
+    app.add_middleware(Guard, config=config)
     if config.cors_origins:
         app.add_middleware(
             CORSMiddleware,
             allow_origins=config.cors_origins,
-            allow_methods=["GET", "POST", "DELETE"],
+            allow_methods=["GET", "HEAD", "POST", "DELETE"],
             allow_headers=["Authorization", "Content-Encoding", "Idempotency-Key"],
             expose_headers=["Content-Disposition", "Location", "Retry-After"],
         )
+    app.add_middleware(SubPath, root_path=config.root_path)
+    app.add_middleware(Drain)
     return app
 
 

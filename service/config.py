@@ -16,6 +16,7 @@ from pydantic import (
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from redis.connection import parse_url
 
+from service.addresses import host_name, sub_path
 from service.errors import UserError
 from service.limits import Limits
 from service.webhooks.addresses import check_secret, host_and_port
@@ -58,6 +59,10 @@ class Config(BaseSettings, Limits):
     cors_origins: Annotated[list[str], NoDecode, BeforeValidator(_split)] = Field(
         default=[], description="Comma-separated origins of other sites that may call the API."
     )
+    allowed_hosts: Annotated[list[str], NoDecode, BeforeValidator(_split)] = Field(
+        default=[], description="Comma-separated names that a browser may use without API keys."
+    )
+    root_path: str = Field(default="", description="The sub-path that a proxy serves biopm under.")
     webhook_hosts: Annotated[list[str], NoDecode, BeforeValidator(_split)] = Field(
         default=[], description="Comma-separated hosts, or host:port, that webhooks may call."
     )
@@ -94,6 +99,20 @@ class Config(BaseSettings, Limits):
     @classmethod
     def _without_slash(cls, origins: list[str]) -> list[str]:
         return [origin.rstrip("/") for origin in origins]
+
+    @field_validator("allowed_hosts")
+    @classmethod
+    def _bare_names(cls, hosts: list[str]) -> list[str]:
+        if any("/" in host for host in hosts):
+            raise ValueError("must list names such as maps.example.org, without http://")
+        return [host_name(host) for host in hosts]
+
+    @field_validator("root_path")
+    @classmethod
+    def _plain_path(cls, given: str) -> str:
+        if (path := sub_path(f"/{given.removeprefix('/')}")) is None:
+            raise ValueError("must be a path such as /tools/biopm")
+        return path
 
     def threads_each(self, workers: int) -> int:
         """The threads for each of so many workers on this machine."""

@@ -20,6 +20,9 @@ class Limits(BaseModel):
         ge=1,
         description="Bytes in a request, also once gzip files and workbooks are unpacked.",
     )
+    max_upload_seconds: float = Field(
+        default=3600.0, gt=0, description="How long a request's body may take to arrive."
+    )
     max_cells: int = Field(
         default=400_000_000,
         ge=1,

@@ -1,17 +1,21 @@
 """Receiving a request's body within the limits, and taking a multipart one apart."""
 
 import io
+import time
 from collections.abc import AsyncIterator
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 
 import anyio
 from fastapi import HTTPException, Request
+from fastapi.concurrency import run_in_threadpool
 from python_multipart import MultipartParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
 
+from service.admission import LARGE_BYTES, Claim, current_claim
 from service.http.context import Parts
+from service.http.spool import Spool
 from service.limits import Limits, TooLargeError, past_limit
 from service.readers import Upload
 from service.readers.source import Source
@@ -19,32 +23,62 @@ from service.readers.unpacking.decoding import unpack
 from service.schemas.upload import FILE_FIELDS, is_file_field
 from solver.errors import Fault, InputError
 
-_LARGE_BYTES = 2**20
 _SILENCE_SECONDS = 60
+_SLOWEST = 2000  # bytes a second that count as more than silence
 _MAX_PARTS = 200
 
 
 @asynccontextmanager
 async def receive(request: Request, parts: Parts) -> AsyncIterator[bytearray]:
-    """The whole body. A large one holds one of the few places for such until the block ends."""
+    """The whole body. It counts against the memory budget until the block ends."""
     encoding = request.headers.get("content-encoding", "").lower()
     if encoding not in ("", "identity", "gzip", "x-gzip"):
         raise HTTPException(415, "Send the body as it is, or with `Content-Encoding: gzip`.")
     _check_size(parts.config, int(request.headers.get("content-length", 0)))
-    body, chunks = bytearray(), request.stream()
-    async with AsyncExitStack() as held:
-        while True:
-            with anyio.move_on_after(_SILENCE_SECONDS) as silence:
-                chunk = await anext(chunks, None)
-            if silence.cancelled_caught:
-                raise HTTPException(408, "The request's body stopped arriving. Send it again.")
-            if chunk is None:
-                break
-            _check_size(parts.config, len(body) + len(chunk))
-            if len(body) <= _LARGE_BYTES < len(body) + len(chunk):
-                await held.enter_async_context(parts.large_bodies)
-            body += chunk
+    claim = current_claim()
+    try:
+        with parts.spools.new() as spool:
+            body = await _collect(_chunks(request, parts.config), spool, claim)
         yield body
+    finally:
+        claim.release()
+
+
+async def _collect(chunks: AsyncIterator[bytes], spool: Spool, claim: Claim) -> bytearray:
+    """A large body waits for its turn on disk, or where the disk has no room, on the wire."""
+    rest, spooling = bytearray(), True
+    async for chunk in chunks:
+        rest += chunk
+        if len(rest) > LARGE_BYTES:
+            if spooling := spooling and await run_in_threadpool(spool.append, rest):
+                rest.clear()
+            else:
+                await claim.grow(len(rest) - claim.size)
+    await claim.grow(spool.size + len(rest) - claim.size)
+    return await run_in_threadpool(spool.followed_by, rest) if spool.size else rest
+
+
+async def _chunks(request: Request, limits: Limits) -> AsyncIterator[bytes]:
+    """The body as it arrives. Only the time spent waiting for the sender counts against it."""
+    chunks, size = request.stream(), 0
+    left, patience = limits.max_upload_seconds, float(_SILENCE_SECONDS)
+    while True:
+        began = time.monotonic()
+        with anyio.move_on_after(min(left, patience)) as waiting:
+            chunk = await anext(chunks, None)
+        if waiting.cancelled_caught:
+            cause = "The request's body stopped arriving, or all but. Send it again."
+            if left <= patience:
+                late = "The request's body took too many seconds to arrive"
+                cause = past_limit(limits, "max_upload_seconds", (), late).msg
+            raise HTTPException(408, cause, {"Connection": "close"})
+        if chunk is None:
+            return
+        waited = time.monotonic() - began
+        left -= waited
+        patience = min(patience - waited + len(chunk) / _SLOWEST, _SILENCE_SECONDS)
+        _check_size(limits, size := size + len(chunk))
+        yield chunk
 
 
 def _check_size(limits: Limits, size: int) -> None:
@@ -111,8 +145,8 @@ def _split(body: bytes | bytearray, boundary: bytes) -> list[_Part]:
                 "on_end": lambda: ends.append(True),
             },
         )
-        for first in range(0, len(body), _LARGE_BYTES):
-            parser.write(bytes(body[first : first + _LARGE_BYTES]))
+        for first in range(0, len(body), LARGE_BYTES):
+            parser.write(bytes(body[first : first + LARGE_BYTES]))
     except FormParserError:
         ends.clear()
     if not ends:

@@ -11,6 +11,7 @@ import msgspec
 from fastapi import Depends, HTTPException, Path, Query, Request, Response
 
 from service.config import Config
+from service.http.spool import Spools
 from worker.record import Record
 from worker.store import JobStore, UnknownJobError, is_job_id
 from worker.watcher import JobWatcher
@@ -26,9 +27,8 @@ class Parts:
     config: Config
     store: JobStore
     watcher: JobWatcher
-    # Few large bodies are held at once, and few large replies written, so that memory is
-    # bounded and small requests keep their share of the interpreter.
-    large_bodies: anyio.Semaphore = field(default_factory=lambda: anyio.Semaphore(4))
+    spools: Spools
+    # Few large replies are written at once, so that small ones keep their share of the interpreter.
     large_replies: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(2))
 
     async def about(self, record: Record, work: Callable[[], Outcome]) -> Outcome:

@@ -8,21 +8,21 @@ from pydantic.json_schema import models_json_schema
 
 from service.http.problems import MEDIA_TYPE
 from service.schemas.replies import Problem
-from service.schemas.requests import EvaluateRequest, SolveRequest
-from service.schemas.upload import UploadForm
 
 _REFERENCE = "#/components/schemas/{model}"
 _MEANINGS = {
     401: "The server has API keys, and none of them was sent.",
-    403: "The request came from a page on another site.",
+    403: "A browser sent the request from a page on another site, or under a foreign host name.",
     404: "There is no such job or plan.",
+    408: "The request's body did not arrive in time.",
     409: "The job cannot give what was asked for.",
     413: "The request is past a limit on size.",
     415: "The body's type or encoding is not one that the route reads.",
     422: "The input is wrong. `errors` names each place and cause.",
     429: "The queue is full. Try again after `Retry-After` seconds.",
-    503: "Redis is down or full, or no worker is there. Try again after `Retry-After` seconds.",
+    503: "The service is down, full or busy. Try again after `Retry-After` seconds.",
 }
+_models: dict[type[BaseModel], None] = {Problem: None}  # and each that `body` is given
 
 
 def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:
@@ -31,6 +31,7 @@ def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 
 def body(model: type[BaseModel], media_type: str = "application/json") -> dict[str, Any]:
+    _models[model] = None
     media: dict[str, Any] = {"schema": {"$ref": _REFERENCE.format(model=model.__name__)}}
     if examples := model.model_json_schema().get("examples"):
         media["examples"] = {f"example {k + 1}": {"value": v} for k, v in enumerate(examples)}
@@ -44,8 +45,8 @@ def complete_schema(app: FastAPI, needs_key: bool) -> None:
     def openapi() -> dict[str, Any]:
         if app.openapi_schema is not None:
             return app.openapi_schema
-        schema, models = derive(), (SolveRequest, EvaluateRequest, UploadForm, Problem)
-        _, ours = models_json_schema([(m, "validation") for m in models], ref_template=_REFERENCE)
+        schema = derive()
+        _, ours = models_json_schema([(m, "validation") for m in _models], ref_template=_REFERENCE)
         schema["components"]["schemas"] |= ours["$defs"]
         if needs_key:
             schema["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}

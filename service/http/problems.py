@@ -12,6 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.routing import compile_path
 
+from service.admission import BusyError
 from service.errors import explain
 from service.exports import NotGeographicError
 from service.limits import TooLargeError
@@ -40,6 +41,7 @@ _FIXED: dict[type[Exception], tuple[int, str]] = {
         "again later, delete old jobs, or raise its `maxmemory`.",
     ),
     RedisError: (503, "Redis is not answering. Accepted jobs are kept. Try again shortly."),
+    BusyError: (503, "Too many large requests are waiting for their turn. Try again shortly."),
     MemoryError: (413, "The server has too little memory for this request. Send a smaller one."),
     ClientDisconnect: (400, "The connection closed before the whole request had arrived."),
 }
@@ -63,10 +65,11 @@ def problem(
 
 def _allowed(request: Request) -> str:
     """Every method of the path. The router names only those of the first route that matches."""
+    path = request.scope["path"].removeprefix(request.scope["root_path"])
     for template, operations in request.app.openapi()["paths"].items():
-        if compile_path(template)[0].match(request.scope["path"]):
-            return ", ".join(operations).upper()
-    return "GET"
+        if compile_path(template)[0].match(path):
+            return ", ".join(operations).upper().replace("GET", "GET, HEAD")
+    return "GET, HEAD"
 
 
 async def _answer(request: Request, error: Exception) -> Response:
