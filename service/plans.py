@@ -8,10 +8,11 @@ from service.limits import Limits, TooLargeError, past_limit
 from service.readers import Evaluation
 from service.schemas.plans import PlanDetail, Site
 from service.schemas.replies import Scores
-from solver.details import Anatomy, dissect, violations
+from solver.details import Anatomy, dissect
 from solver.errors import Fault, InputError
 from solver.instance import Instance
 from solver.result import Front
+from solver.rules import violations
 
 _CELLS_FOR_A_PLAN = 10_000  # what scoring any plan costs, however small
 
@@ -87,6 +88,6 @@ def score(evaluation: Evaluation, limits: Limits) -> Scores:
         if not plan:
             raise InputError(Fault(("plans", number), "The plan is empty. Name its facilities."))
         anatomy = dissect(instance, plan)
-        scored.append(vars(anatomy.figures) | {"violations": violations(instance, plan, anatomy)})
+        scored.append(vars(anatomy.figures) | {"violations": violations(instance, anatomy)})
     reply = {"plans": scored, "warnings": list(instance.warnings)}
     return Scores.model_validate(reply, from_attributes=True)

@@ -6,23 +6,12 @@ from functools import cached_property
 from typing import Literal
 
 from solver.arrays import Floats
+from solver.constraints import Constraints, Id
 from solver.errors import Notice
 
-Id = str | int
+__all__ = ["Constraints", "Id", "Instance", "Metric"]
+
 Metric = Literal["euclidean", "manhattan", "haversine"]
-
-
-@dataclass(frozen=True)
-class Constraints:
-    """Siting rules. A distance equal to a minimum is allowed."""
-
-    required: Sequence[Id] = ()
-    excluded: Sequence[Id] = ()
-    min_client_distance: float = 0.0
-    min_separation: float = 0.0
-    group_limits: Mapping[str, int] = field(default_factory=dict)
-    budget: float | None = None
-    existing: Sequence[Id] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """The shapes of requests. They validate what arrives, and describe it in OpenAPI."""
 
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import (
     BaseModel,
@@ -10,10 +10,12 @@ from pydantic import (
     StrictFloat,
     StrictInt,
     StrictStr,
+    create_model,
     field_validator,
     model_validator,
 )
 
+from solver.constraints import DECLARATIONS, Kind
 from solver.instance import Metric
 from solver.settings import MAX_JSON_INTEGER, Settings
 
@@ -101,21 +103,26 @@ class FeatureCollection(BaseModel):
     )
 
 
-class SitingRules(_Request):
-    """Rules that every plan keeps. A distance equal to a minimum is allowed."""
+_RULE_TYPES: dict[Kind, Any] = {
+    "ids": Ids,
+    "client_length": Distance,
+    "facility_length": Distance,
+    "amount": Distance,
+    "group_counts": dict[str, Annotated[StrictInt, Field(ge=0), BeforeValidator(whole)]],
+}
+_RULE_FIELDS: dict[str, Any] = {
+    name: (_RULE_TYPES[rule.kind] | None, Field(default=None, description=rule.description))
+    for name, rule in DECLARATIONS.items()
+}
 
-    required: Ids | None = Field(
-        default=None, description="Ids of facilities that every plan opens. They count toward `p`."
-    )
-    excluded: Ids | None = Field(default=None, description="Ids of facilities that stay closed.")
-    min_client_distance: Distance | None = Field(
-        default=None, description="The least distance from an open facility to any client."
-    )
-    min_separation: Distance | None = Field(
-        default=None, description="The least distance between two open facilities."
-    )
-    group_limits: dict[str, Annotated[StrictInt, Field(ge=0), BeforeValidator(whole)]] | None = (
-        Field(default=None, description="The most facilities to open in each named group.")
+if TYPE_CHECKING:
+    SitingRules = BaseModel
+else:
+    SitingRules = create_model(
+        "SitingRules",
+        __base__=_Request,
+        __doc__="Rules that every plan keeps. A distance equal to a minimum is allowed.",
+        **_RULE_FIELDS,
     )
 
 

@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 
 from solver.errors import Notice
 from solver.instance import Constraints, Instance, Metric
+from solver.validation.constraints import with_constraints
 from solver.validation.geography import check_geography
 from solver.validation.lengths import checked_length
 from solver.validation.matrices import Matrix, MatrixCheck, as_matrix
 from solver.validation.places import CheckedPlaces, Places, check_places
-from solver.validation.rules import check_constraints, similar_groups
 from solver.validation.values import checked_distance, is_whole
 from solver.validation.wording import quote, quote_all, refusal
 
@@ -78,9 +78,7 @@ def make_instance(
     )
     if impact_radius is not None:
         instance = replace(instance, impact_radius=_checked_radius(impact_radius, instance))
-    rules = check_constraints(instance, constraints or Constraints())
-    warnings.extend(similar_groups(instance, rules))
-    return replace(instance, constraints=rules, warnings=tuple(warnings))
+    return with_constraints(replace(instance, warnings=warnings), constraints or Constraints())
 
 
 def _check_lists(

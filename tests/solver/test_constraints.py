@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from solver import Constraints, NoPlanError, Places, Settings, make_instance, scaling, solve
-from solver.details import dissect, violations
+from solver.details import dissect
+from solver.rules import violations
 from tests.oracle import Oracle, planar, points, ruled
 
 ALGORITHMS = ["exact", "pbm-tabu", "pbm"]
@@ -48,7 +49,7 @@ def test_a_plan_has_violations_exactly_when_it_is_infeasible(seed):
         anatomy = dissect(instance, plan)
         figures = anatomy.figures
         assert (figures.distance, figures.dispersion) == pytest.approx(oracle.values(plan))
-        assert bool(violations(instance, plan, anatomy)) != oracle.is_feasible(plan)
+        assert bool(violations(instance, anatomy)) != oracle.is_feasible(plan)
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

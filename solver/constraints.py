@@ -1,0 +1,60 @@
+"""The one declaration of the siting rules' values.
+
+The request's schema, the command's flags, the reading of a value and its storage all follow from
+the fields of `Constraints`. What a rule means is in `solver/rules/`.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+Id = str | int
+
+# A length is in the unit of the distances to clients, or of those between facilities.
+Kind = Literal["ids", "client_length", "facility_length", "amount", "group_counts"]
+
+
+@dataclass(frozen=True)
+class Declaration:
+    kind: Kind
+    description: str
+
+
+def _declare(kind: Kind, description: str, **default: Any) -> Any:
+    return field(metadata={"declaration": Declaration(kind, description)}, **default)
+
+
+@dataclass(frozen=True)
+class Constraints:
+    """Siting rules. A distance equal to a minimum is allowed.
+
+    `make_instance` also takes a length as text, such as "500 m", where the unit is known.
+    """
+
+    required: Sequence[Id] = _declare(
+        "ids", "Ids of facilities that every plan opens. They count toward `p`.", default=()
+    )
+    excluded: Sequence[Id] = _declare("ids", "Ids of facilities that stay closed.", default=())
+    min_client_distance: float = _declare(
+        "client_length", "The least distance from an open facility to any client.", default=0.0
+    )
+    min_separation: float = _declare(
+        "facility_length", "The least distance between two open facilities.", default=0.0
+    )
+    group_limits: Mapping[str, int] = _declare(
+        "group_counts", "The most facilities to open in each named group.", default_factory=dict
+    )
+    budget: float | None = _declare(
+        "amount", "The most that the `p` chosen facilities may cost together.", default=None
+    )
+    existing: Sequence[Id] = _declare(
+        "ids",
+        "Ids of facilities that are open already. They count in every objective and group limit, "
+        "but not toward `p` or the budget.",
+        default=(),
+    )
+
+
+DECLARATIONS: dict[str, Declaration] = {
+    rule.name: rule.metadata["declaration"] for rule in fields(Constraints)
+}

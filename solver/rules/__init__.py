@@ -1,0 +1,35 @@
+"""What each siting rule means: its check, its violations and their messages. One module each."""
+
+from solver.details import Anatomy
+from solver.instance import Instance
+from solver.rules.count import Count
+from solver.rules.excluded import Excluded
+from solver.rules.group_limits import GroupLimits
+from solver.rules.min_client_distance import MinClientDistance
+from solver.rules.min_separation import MinSeparation
+from solver.rules.required import Required
+from solver.rules.rule import Rule, Violation
+
+RULES: tuple[Rule, ...] = (
+    Count(),
+    Required(),
+    Excluded(),
+    MinClientDistance(),
+    MinSeparation(),
+    GroupLimits(),
+)
+
+_LISTED = 20  # violations of one rule that are told one by one
+
+
+def violations(instance: Instance, anatomy: Anatomy) -> list[Violation]:
+    """Every rule that the plan breaks."""
+    return [found for rule in RULES for found in _capped(list(rule.violations(instance, anatomy)))]
+
+
+def _capped(found: list[Violation]) -> list[Violation]:
+    if len(found) <= _LISTED:
+        return found
+    rest = list(dict.fromkeys(name for item in found[_LISTED:] for name in item.facilities))
+    message = f"{len(found) - _LISTED} more break this rule."
+    return [*found[:_LISTED], Violation(found[0].rule, message, rest)]

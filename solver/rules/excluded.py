@@ -1,0 +1,30 @@
+"""Facilities that no plan opens."""
+
+from collections.abc import Iterator
+
+from solver.details import Anatomy
+from solver.errors import Fault
+from solver.instance import Instance
+from solver.rules.rule import Rule, Violation
+from solver.validation.wording import counted, quote_all
+
+
+class Excluded(Rule):
+    name = "excluded"
+
+    def faults(self, instance: Instance) -> Iterator[Fault]:
+        rules = instance.constraints
+        excluded = set(rules.excluded)
+        if both := [name for name in rules.required if name in excluded]:
+            message = f"Both required and excluded: {quote_all(both)}. Keep each in one list."
+            yield self.fault(message)
+        if (left := len(instance.facility_ids) - len(excluded)) < instance.p:
+            yield self.fault(
+                f"Excluding {quote_all(rules.excluded)} leaves {counted(left, 'facility')}, but "
+                f"p is {instance.p}. Lower it, or exclude fewer."
+            )
+
+    def violations(self, instance: Instance, anatomy: Anatomy) -> Iterator[Violation]:
+        excluded = instance.positions_of(instance.constraints.excluded)
+        if banned := sorted(set(excluded) & set(anatomy.new)):
+            yield self.violation("The plan opens excluded facilities.", instance.ids_of(banned))

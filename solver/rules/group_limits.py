@@ -1,0 +1,55 @@
+"""At most so many facilities are open in a group."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from solver.details import Anatomy
+from solver.errors import Fault, Notice
+from solver.instance import Instance
+from solver.rules.rule import Rule, Violation
+from solver.validation.wording import counted, quote, quote_all
+
+
+class GroupLimits(Rule):
+    name = "group_limits"
+
+    def faults(self, instance: Instance) -> Iterator[Fault]:
+        rules, limits = instance.constraints, instance.constraints.group_limits
+        if not limits:
+            return
+        group_of = dict(zip(instance.facility_ids, instance.groups, strict=True))
+        required = Counter(group_of[name] for name in rules.required)
+        for group, limit in limits.items():
+            if required[group] > limit:
+                names = quote_all([name for name in rules.required if group_of[name] == group])
+                yield self.fault(
+                    f"The group {quote(group)} is limited to {limit}, but requires {names}. Raise "
+                    "the limit, or require fewer."
+                )
+        sizes = Counter(instance.groups) - Counter(group_of[name] for name in rules.excluded)
+        room = sizes.total() - sum(max(sizes[group] - limit, 0) for group, limit in limits.items())
+        if room < instance.p <= sizes.total():
+            yield self.fault(
+                f"The limits on {quote_all(limits)} let at most {counted(room, 'facility')} open, "
+                f"but p is {instance.p}. Lower it, or raise a limit."
+            )
+
+    def doubts(self, instance: Instance) -> Iterator[Notice]:
+        """Groups that escape a limit only by how they are spelled."""
+        limits = instance.constraints.group_limits
+        limited = {name.casefold().strip(): name for name in limits}
+        for group in dict.fromkeys(instance.groups) if limited else ():
+            if group and group not in limits and group.casefold().strip() in limited:
+                name = limited[group.casefold().strip()]
+                message = f"The limit on {quote(name)} does not cover the group {quote(group)}."
+                yield Notice("similar_groups", f"{message} Spell them alike.", self.loc)
+
+    def violations(self, instance: Instance, anatomy: Anatomy) -> Iterator[Violation]:
+        sizes = Counter(instance.groups[facility] for facility in anatomy.opened)
+        for group, limit in instance.constraints.group_limits.items():
+            if sizes[group] > limit:
+                members = instance.ids_of(k for k in anatomy.opened if instance.groups[k] == group)
+                message = (
+                    f"The plan opens {sizes[group]} in the group {group!r}, whose limit is {limit}."
+                )
+                yield self.violation(message, members)
