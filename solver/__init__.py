@@ -4,25 +4,31 @@ from typing import TYPE_CHECKING, Any
 
 from solver.errors import InputError, NoPlanError, Notice
 from solver.instance import Constraints, Instance
+from solver.land import Exclusion, Land, Raster, Shapes
 from solver.result import Front, Progress, Result
 from solver.settings import Settings
-from solver.validation import Places, make_instance
+from solver.validation import Places, make_instance, revise_instance
 
 if TYPE_CHECKING:
     from solver.solving import solve
 
 __all__ = [
     "Constraints",
+    "Exclusion",
     "Front",
     "InputError",
     "Instance",
+    "Land",
     "NoPlanError",
     "Notice",
     "Places",
     "Progress",
+    "Raster",
     "Result",
     "Settings",
+    "Shapes",
     "make_instance",
+    "revise_instance",
     "solve",
 ]
 

@@ -50,9 +50,10 @@ class Anatomy:
 
 
 def dissect(instance: Instance, plan: Sequence[int]) -> Anatomy:
-    """The anatomy of a plan, given as positions. Something must be open."""
+    """The anatomy of a plan, given as positions. It may name existing facilities, to no effect."""
     existing = instance.existing_positions
-    new = [int(facility) for facility in plan if facility not in existing]
+    there = set(existing)
+    new = [int(facility) for facility in plan if facility not in there]
     opened, hauling = np.array(new + existing), instance.for_haul
     served, closest = _nearest_pairs(instance, opened)
     hauled = served if instance.haul_distances is None else _nearest_pairs(hauling, opened)[0]
@@ -61,6 +62,7 @@ def dissect(instance: Instance, plan: Sequence[int]) -> Anatomy:
     if instance.has_facility_distances:
         dispersion = 0.0 if neighbour is None else float(neighbour.distance.sum())
     radius, weights = instance.impact_radius, instance.weights
+    cost = math.nan if instance.costs is None else math.fsum(instance.costs[new])
     figures = Figures(
         distance=float((weights * np.minimum(served.distance, radius or np.inf)).sum()),
         dispersion=dispersion,
@@ -68,7 +70,7 @@ def dissect(instance: Instance, plan: Sequence[int]) -> Anatomy:
         exposed_weight=None if radius is None else float(weights[served.distance < radius].sum()),
         nearest_client_distance=float(served.distance.min()),
         farthest_client_distance=float(served.distance.max()),
-        cost=None if instance.costs is None else math.fsum(instance.costs[new]),
+        cost=None if math.isnan(cost) else cost,
     )
     return Anatomy(new, opened.tolist(), served, closest, hauled, neighbour, figures)
 

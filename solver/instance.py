@@ -5,9 +5,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
+import numpy as np
+
 from solver.arrays import Floats
 from solver.constraints import Constraints, Id
 from solver.errors import Notice
+from solver.land.outcome import Survey
 
 __all__ = ["Constraints", "Id", "Instance", "Metric"]
 
@@ -22,6 +25,7 @@ class Instance:
     the metric for its pairs. Matrices are finite and not negative; `client_distances` has a row
     for each client, and `facility_distances` is symmetric with a zero diagonal.
     `haul_distances` is shaped like `client_distances`. Without `demands`, the weights are hauled.
+    A cost is NaN where none is known, which is only so at `closed_positions`.
     """
 
     p: int
@@ -41,6 +45,8 @@ class Instance:
     demands: Floats | None = None
     haul_distances: Floats | None = None
     costs: Floats | None = None
+    land: Survey | None = None
+    unit: str | None = None  # of x and y, where it is known
 
     @property
     def has_facility_distances(self) -> bool:
@@ -50,11 +56,19 @@ class Instance:
     @property
     def client_unit(self) -> str | None:
         """The unit of distances to clients, where it is known."""
-        return "km" if self.metric == "haversine" and self.client_distances is None else None
+        return self._metric_unit if self.client_distances is None else None
 
     @property
     def facility_unit(self) -> str | None:
-        return "km" if self.metric == "haversine" and self.facility_distances is None else None
+        return self._metric_unit if self.facility_distances is None else None
+
+    @property
+    def haul_unit(self) -> str | None:
+        return self.client_unit if self.haul_distances is None else None
+
+    @property
+    def _metric_unit(self) -> str | None:
+        return "km" if self.metric == "haversine" else self.unit
 
     @property
     def for_haul(self) -> "Instance":
@@ -73,6 +87,19 @@ class Instance:
     @cached_property
     def existing_positions(self) -> list[int]:
         return self.positions_of(self.constraints.existing) if self.constraints.existing else []
+
+    @cached_property
+    def closed_positions(self) -> list[int]:
+        """The facilities that no plan may choose: excluded, ruled out by the land, or existing."""
+        rejected = [rejection.id for rejection in self.land.rejected] if self.land else []
+        names = [*self.constraints.excluded, *rejected, *self.constraints.existing]
+        return sorted(set(self.positions_of(names)))
+
+    @property
+    def unpriced_positions(self) -> list[int]:
+        """The facilities that a plan may choose and that lack a cost, though others have one."""
+        unknown = [] if self.costs is None else np.flatnonzero(np.isnan(self.costs)).tolist()
+        return sorted(set(unknown) - set(self.closed_positions))
 
     @cached_property
     def facility_positions(self) -> Mapping[str, int]:

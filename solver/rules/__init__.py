@@ -2,9 +2,12 @@
 
 from solver.details import Anatomy
 from solver.instance import Instance
+from solver.rules.budget import Budget
 from solver.rules.count import Count
 from solver.rules.excluded import Excluded
+from solver.rules.existing import Existing
 from solver.rules.group_limits import GroupLimits
+from solver.rules.land import EligibleLand
 from solver.rules.min_client_distance import MinClientDistance
 from solver.rules.min_separation import MinSeparation
 from solver.rules.required import Required
@@ -17,6 +20,9 @@ RULES: tuple[Rule, ...] = (
     MinClientDistance(),
     MinSeparation(),
     GroupLimits(),
+    Existing(),
+    EligibleLand(),
+    Budget(),
 )
 
 _LISTED = 20  # violations of one rule that are told one by one

@@ -1,4 +1,7 @@
-"""At most so many facilities are open in a group."""
+"""At most so many facilities are open in a group.
+
+Existing ones use up the limit, but break it only together with a new one.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -17,21 +20,25 @@ class GroupLimits(Rule):
         rules, limits = instance.constraints, instance.constraints.group_limits
         if not limits:
             return
-        group_of = dict(zip(instance.facility_ids, instance.groups, strict=True))
-        required = Counter(group_of[name] for name in rules.required)
+        groups, required = instance.groups, instance.positions_of(rules.required)
+        existing = Counter(groups[k] for k in instance.existing_positions)
+        spare = {group: max(limit - existing[group], 0) for group, limit in limits.items()}
+        wanted = Counter(groups[k] for k in required)
         for group, limit in limits.items():
-            if required[group] > limit:
-                names = quote_all([name for name in rules.required if group_of[name] == group])
+            if wanted[group] > spare[group]:
+                names = quote_all(instance.ids_of(k for k in required if groups[k] == group))
+                beside = f" beside {existing[group]:,} existing" if existing[group] else ""
                 yield self.fault(
-                    f"The group {quote(group)} is limited to {limit}, but requires {names}. Raise "
-                    "the limit, or require fewer."
+                    f"The group {quote(group)} is limited to {limit}, but requires {names}"
+                    f"{beside}. Raise the limit, or require fewer."
                 )
-        sizes = Counter(instance.groups) - Counter(group_of[name] for name in rules.excluded)
-        room = sizes.total() - sum(max(sizes[group] - limit, 0) for group, limit in limits.items())
+        sizes = Counter(groups) - Counter(groups[k] for k in instance.closed_positions)
+        room = sizes.total() - sum(max(sizes[group] - spare[group], 0) for group in limits)
         if room < instance.p <= sizes.total():
+            beside = " beside the existing ones" if existing else ""
             yield self.fault(
-                f"The limits on {quote_all(limits)} let at most {counted(room, 'facility')} open, "
-                f"but p is {instance.p}. Lower it, or raise a limit."
+                f"The limits on {quote_all(limits)} let at most {counted(room, 'facility')} open"
+                f"{beside}, but p is {instance.p}. Lower it, or raise a limit."
             )
 
     def doubts(self, instance: Instance) -> Iterator[Notice]:
@@ -46,8 +53,9 @@ class GroupLimits(Rule):
 
     def violations(self, instance: Instance, anatomy: Anatomy) -> Iterator[Violation]:
         sizes = Counter(instance.groups[facility] for facility in anatomy.opened)
+        grown = {instance.groups[facility] for facility in anatomy.new}
         for group, limit in instance.constraints.group_limits.items():
-            if sizes[group] > limit:
+            if sizes[group] > limit and group in grown:
                 members = instance.ids_of(k for k in anatomy.opened if instance.groups[k] == group)
                 message = (
                     f"The plan opens {sizes[group]} in the group {group!r}, whose limit is {limit}."

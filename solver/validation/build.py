@@ -1,15 +1,17 @@
 """From unchecked input to an `Instance`."""
 
-from dataclasses import replace
 from typing import get_args
 
 from numpy.typing import ArrayLike
 
 from solver.errors import Notice
 from solver.instance import Constraints, Instance, Metric
-from solver.validation.constraints import with_constraints
+from solver.land import Land, Survey
+from solver.validation.candidates import on_land
+from solver.validation.choices import check_p, revise_instance
 from solver.validation.geography import check_geography
-from solver.validation.lengths import checked_length
+from solver.validation.ids import find_positions
+from solver.validation.lengths import checked_unit
 from solver.validation.matrices import Matrix, MatrixCheck, as_matrix
 from solver.validation.places import CheckedPlaces, Places, check_places
 from solver.validation.values import checked_distance, is_whole
@@ -29,6 +31,8 @@ def make_instance(
     overwrite: bool = False,
     impact_radius: float | str | None = None,
     haul_distances: ArrayLike | None = None,
+    land: Land | None = None,
+    unit: str | None = None,
 ) -> Instance:
     """Validate a problem: raise `InputError`, or return it with its doubts in `warnings`.
 
@@ -36,30 +40,38 @@ def make_instance(
     matrices they may be left out. In a matrix, None, NaN, infinity and values from 2147483647 up
     mean that there is no route, and count as `unreachable_distance`.
 
+    `land` screens the facilities, and may make more. `unit` is that of x and y ("m", "km", "mi"
+    or "ft"); where the unit is known, a length may be text such as "500 m".
+
     A float matrix that needs no repair is shared with the instance, not copied. One that does is
     copied first, unless `overwrite` allows the repair in place.
     """
-    to_clients = as_matrix("client_distances", client_distances)
-    between = as_matrix("facility_distances", facility_distances)
-    by_road = as_matrix("haul_distances", haul_distances)
-    towns, sites = _check_lists(clients, facilities, to_clients, between)
-    _check_p(p, len(sites))
+    rules = constraints or Constraints()
+    given = {
+        "client_distances": as_matrix("client_distances", client_distances),
+        "facility_distances": as_matrix("facility_distances", facility_distances),
+        "haul_distances": as_matrix("haul_distances", haul_distances),
+    }
+    matrices = {field: matrix for field, matrix in given.items() if matrix is not None}
+    towns, sites, survey, warnings = _check_lists(clients, facilities, matrices, land, rules, p)
+    check_p(p, len(sites))
     metric = _choose_metric(metric, towns, sites)
     if unreachable_distance is not None:
         loc = ("instance", "unreachable_distance")
         unreachable_distance = checked_distance(unreachable_distance, loc)
 
-    measured = to_clients is None or (between is None and sites.points is not None)
-    warnings = [*check_geography(towns, sites, metric if measured else None), *_no_weight(towns)]
-
-    def checked(field: str, matrix: Matrix | None, rows: CheckedPlaces) -> Matrix | None:
-        if matrix is None:
-            return None
+    measured = "client_distances" not in matrices or (
+        "facility_distances" not in matrices and sites.points is not None
+    )
+    warnings += [*check_geography(towns, sites, metric if measured else None), *_no_weight(towns)]
+    excluded = _named(sites, rules, "excluded") if matrices else []
+    for field, matrix in matrices.items():
+        rows = sites if field == "facility_distances" else towns
         check = MatrixCheck(matrix, rows, sites, overwrite, field)
-        matrix = check.run(unreachable_distance)
-        warnings.extend(check.notices)
-        return matrix
+        matrices[field] = check.run(unreachable_distance, excluded)
+        warnings += check.notices
 
+    geographic = towns.geographic or sites.geographic
     instance = Instance(
         p=int(p),
         client_ids=towns.ids,
@@ -68,57 +80,60 @@ def make_instance(
         groups=sites.groups,
         client_points=towns.points,
         facility_points=sites.points,
-        geographic=towns.geographic or sites.geographic,
+        geographic=geographic,
         metric=metric,
-        client_distances=checked("client_distances", to_clients, towns),
-        facility_distances=checked("facility_distances", between, sites),
+        client_distances=matrices.get("client_distances"),
+        facility_distances=matrices.get("facility_distances"),
+        warnings=warnings,
         demands=towns.demands,
-        haul_distances=checked("haul_distances", by_road, towns),
+        haul_distances=matrices.get("haul_distances"),
         costs=sites.costs,
+        land=survey,
+        unit=None if geographic else checked_unit(unit or (survey.unit if survey else None)),
     )
-    if impact_radius is not None:
-        instance = replace(instance, impact_radius=_checked_radius(impact_radius, instance))
-    return with_constraints(replace(instance, warnings=warnings), constraints or Constraints())
+    return revise_instance(instance, p, impact_radius=impact_radius, constraints=rules)
 
 
 def _check_lists(
     clients: Places | ArrayLike | None,
     facilities: Places | ArrayLike | None,
-    to_clients: Matrix | None,
-    between: Matrix | None,
-) -> tuple[CheckedPlaces, CheckedPlaces]:
+    matrices: dict[str, Matrix],
+    land: Land | None,
+    rules: Constraints,
+    p: int,
+) -> tuple[CheckedPlaces, CheckedPlaces, Survey | None, list[Notice]]:
+    to_clients, between = matrices.get("client_distances"), matrices.get("facility_distances")
     rows, columns = (None, None) if to_clients is None else to_clients.shape
     if between is not None and between.shape[0] == between.shape[1]:
         if clients is None and rows == len(between) != columns:
             rows = columns  # so that the matrix is reported as transposed
         columns = len(between)
-    lists = check_places("clients", clients, rows), check_places("facilities", facilities, columns)
-    for places in lists:
-        if to_clients is None and places.points is None:
+    towns = check_places("clients", clients, rows)
+    unlisted = land is not None and facilities is None and not matrices
+    sites = None if unlisted else check_places("facilities", facilities, columns)
+    for places in (towns, sites):
+        if to_clients is None and places is not None and places.points is None:
             message = (
                 f"The {places.field} have no coordinates. Give x and y, or lon and lat, or else "
                 "client_distances."
             )
             raise refusal(places.loc, message)
-    return lists
-
-
-def _check_p(p: int, facilities: int) -> None:
-    if not is_whole(p) or not 1 <= p <= facilities:
+    if land is None:
+        assert sites is not None
+        return towns, sites, None, []
+    if land.spacing is not None and matrices:
         raise refusal(
-            ("instance", "p"),
-            f"p must be a whole number from 1 to {facilities:,}, the number of facilities, "
-            f"not {quote(p)}.",
+            ("instance", "land", "spacing"),
+            f"Sites that are made on a grid have no column in {next(iter(matrices))}. Leave out "
+            "the spacing, so that the land only screens the listed facilities, or the matrix.",
         )
+    existing = [sites.ids[k] for k in _named(sites, rules, "existing")] if sites else []
+    sites, survey, notices = on_land(land, towns, sites, existing, p if is_whole(p) else 1)
+    return towns, sites, survey, list(notices)
 
 
-def _checked_radius(given: float | str, instance: Instance) -> float:
-    loc = ("instance", "impact_radius")
-    radius = checked_length(given, instance.client_unit, loc)
-    if radius == 0:
-        message = "A radius of 0 gives every plan the distance 0. Raise it, or leave it out."
-        raise refusal(loc, message)
-    return radius
+def _named(sites: CheckedPlaces, rules: Constraints, rule: str) -> list[int]:
+    return find_positions(sites.ids, getattr(rules, rule), ("instance", "constraints", rule))
 
 
 def _choose_metric(metric: Metric | None, towns: CheckedPlaces, sites: CheckedPlaces) -> Metric:

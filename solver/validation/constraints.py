@@ -1,16 +1,19 @@
 """Reading the value of each rule by its declared kind, and asking the rules about each other."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from solver.constraints import DECLARATIONS, Constraints, Id, Kind
-from solver.errors import Location
+from solver.errors import Location, Notice
 from solver.instance import Instance
 from solver.rules import RULES
 from solver.validation.ids import find_positions
+from solver.validation.lengths import checked_length
 from solver.validation.values import checked_distance, id_key, is_whole
 from solver.validation.wording import quote, quote_all, refusal, refuse_any, suggestion
+
+_LOC = ("instance", "constraints")
 
 
 def with_constraints(instance: Instance, given: Constraints) -> Instance:
@@ -19,21 +22,41 @@ def with_constraints(instance: Instance, given: Constraints) -> Instance:
     Refuses rules that plainly allow no plan, and adds the rules' doubts to the warnings.
     """
     values = {
-        name: _READERS[rule.kind](instance, getattr(given, name), ("instance", "constraints", name))
+        name: _READERS[rule.kind](instance, getattr(given, name), (*_LOC, name))
         for name, rule in DECLARATIONS.items()
     }
     instance = replace(instance, constraints=Constraints(**values))
     refuse_any(fault for rule in RULES for fault in rule.faults(instance))
     doubts = [notice for rule in RULES for notice in rule.doubts(instance)]
-    return replace(instance, warnings=(*instance.warnings, *doubts))
+    return replace(instance, warnings=(*instance.warnings, *_masks(instance, given), *doubts))
+
+
+def _masks(instance: Instance, given: Constraints) -> Iterator[Notice]:
+    """Lists that repeat an id, as a 0 or 1 for each facility does."""
+    for name in (name for name, rule in DECLARATIONS.items() if rule.kind == "ids"):
+        sent, kept = getattr(given, name), getattr(instance.constraints, name)
+        if not isinstance(sent, Collection) or len(sent) == len(kept):
+            continue
+        message = f"{name} repeats ids, and so names only {quote_all(kept)}."
+        if len(sent) == len(instance.facility_ids) and {str(flag) for flag in sent} <= {"0", "1"}:
+            meant = instance.ids_of(k for k, flag in enumerate(sent) if str(flag) == "1")
+            message += (
+                " It looks like a mask, with a 0 or 1 for each facility, but it takes a list of "
+                f"ids. The mask would mean: {quote_all(meant) or 'none'}."
+            )
+        yield Notice("repeated_ids", message, (*_LOC, name))
 
 
 def _ids(instance: Instance, given: Iterable[Id], loc: Location) -> tuple[Id, ...]:
     return tuple(instance.ids_of(dict.fromkeys(find_positions(instance.facility_ids, given, loc))))
 
 
-def _length(_: Instance, given: Any, loc: Location) -> float:
-    return checked_distance(given, loc)
+def _client_length(instance: Instance, given: Any, loc: Location) -> float:
+    return checked_length(given, instance.client_unit, loc)
+
+
+def _facility_length(instance: Instance, given: Any, loc: Location) -> float:
+    return checked_length(given, instance.facility_unit, loc)
 
 
 def _amount(_: Instance, given: Any, loc: Location) -> float | None:
@@ -56,8 +79,8 @@ def _group_counts(instance: Instance, given: Mapping[str, int], loc: Location) -
 
 _READERS: dict[Kind, Callable[[Instance, Any, Location], Any]] = {
     "ids": _ids,
-    "client_length": _length,
-    "facility_length": _length,
+    "client_length": _client_length,
+    "facility_length": _facility_length,
     "amount": _amount,
     "group_counts": _group_counts,
 }

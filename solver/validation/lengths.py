@@ -43,6 +43,12 @@ def checked_length(value: Any, unit: str | None, loc: Location) -> float:
     return checked_distance(number, loc)
 
 
+def checked_unit(unit: str | None) -> str | None:
+    if unit is not None and unit not in METRES:
+        raise refusal(("instance", "unit"), f"Unknown unit {quote(unit)}. Use {', '.join(METRES)}.")
+    return unit
+
+
 def length_text(length: float, unit: str | None) -> str:
     """A length for a message, with its unit where that is known."""
     return f"{length:.10g} {unit or ''}".strip()

@@ -27,7 +27,7 @@ class Places:
 
     `points` has a row of (x, y) for each place, or of (lon, lat) when `geographic`. Ids default
     to the 0-based position. Clients take `weights` and `demands`, and facilities `groups` and
-    `costs`.
+    `costs`. A demand that is None or NaN is the client's weight; such a cost is unknown.
     """
 
     points: ArrayLike | None = None
@@ -69,19 +69,20 @@ def check_places(field: str, given: Places | ArrayLike | None, count: int | None
             raise refusal(loc, f"Only {owner} take {part}.")
     points = None if places.points is None else _points(places.points, places.geographic, loc)
     weights = _amounts(places.weights, "weight", loc)
-    demands = _amounts(places.demands, "demand", loc)
-    costs = _amounts(places.costs, "cost", loc)
+    demands = _amounts(places.demands, "demand", loc, gaps=True)
+    costs = _amounts(places.costs, "cost", loc, gaps=True)
     parts = {"points": points, "ids": places.ids, "weights": weights, "groups": places.groups}
     parts |= {"demands": demands, "costs": costs}
     length = _length({name: len(p) for name, p in parts.items() if p is not None}, count, loc)
+    weights = np.ones(length) if weights is None else weights
     return CheckedPlaces(
         field=field,
         points=points,
         ids=list(range(length)) if places.ids is None else _ids(places.ids, loc),
-        weights=np.ones(length) if weights is None else weights,
+        weights=weights,
         groups=[None] * length if places.groups is None else _groups(places.groups, loc),
         geographic=places.geographic and points is not None,
-        demands=demands,
+        demands=None if demands is None else np.where(np.isnan(demands), weights, demands),
         costs=costs,
     )
 
@@ -128,8 +129,9 @@ def _check_degrees(points: Floats, loc: Location) -> None:
         advice = "Latitude and longitude look swapped: longitude comes first."
     elif np.abs(points[row]).max() > 360:
         advice = (
-            "These look like projected metres, not degrees. Give them as x and y; "
-            "GeoJSON needs a crs member, or an export in WGS 84 (EPSG:4326)."
+            "These look like projected metres, not degrees. Name their system, in an upload's "
+            f"{loc[-1]}_crs or GeoJSON's crs member, or export them in WGS 84 (EPSG:4326). Plain "
+            "x and y suit only a system that is true to scale, which Web Mercator is not."
         )
     else:
         advice = "Correct it. A longitude above 180 is written as that value less 360."
@@ -141,22 +143,25 @@ def _check_degrees(points: Floats, loc: Location) -> None:
     )
 
 
-def _amounts(values: ArrayLike | None, name: str, loc: Location) -> Floats | None:
-    """A weight, a demand or a cost for each place."""
+def _amounts(
+    values: ArrayLike | None, name: str, loc: Location, gaps: bool = False
+) -> Floats | None:
+    """A weight, a demand or a cost for each place. With `gaps`, some may be NaN."""
     if values is None:
         return None
     amounts = np.array(as_numbers(values, loc), dtype=np.float64)
     if amounts.ndim != 1:
         message = f"{name.title()}s must be a flat list, not of the shape {amounts.shape}."
         raise refusal(loc, message)
+    valid = ((amounts >= 0) & (amounts <= MAX_MAGNITUDE)) | (np.isnan(amounts) & gaps)
     refuse_any(
         Fault(
             (*loc, int(row), name),
             f"The {name} is {amounts[row]:g}. It must be from 0 to {MAX_MAGNITUDE:g}.",
         )
-        for row in np.flatnonzero(~((amounts >= 0) & (amounts <= MAX_MAGNITUDE)))
+        for row in np.flatnonzero(~valid)
     )
-    return amounts
+    return None if amounts.size and np.isnan(amounts).all() else amounts
 
 
 def _ids(values: Sequence[Id] | NDArray[Any], loc: Location) -> list[Id]:

@@ -1,0 +1,39 @@
+"""Listed facilities that lie on land which is ruled out. `solver.land` finds them."""
+
+from collections.abc import Iterator
+
+from solver.details import Anatomy
+from solver.errors import Fault
+from solver.instance import Instance
+from solver.land.outcome import AREA
+from solver.rules.rule import Rule, Violation
+from solver.validation.wording import quote
+
+
+class EligibleLand(Rule):
+    name = "land"
+
+    def faults(self, instance: Instance) -> Iterator[Fault]:
+        causes = _causes(instance)
+        for name in instance.constraints.required:
+            if cause := causes.get(str(name)):
+                yield Fault(
+                    ("instance", "constraints", "required"),
+                    f"{quote(name)} is required, but {cause}. Stop requiring it, change the "
+                    "land, or list it as existing if it is open already.",
+                )
+
+    def violations(self, instance: Instance, anatomy: Anatomy) -> Iterator[Violation]:
+        causes = _causes(instance)
+        for name in instance.ids_of(anatomy.new) if causes else ():
+            if cause := causes.get(str(name)):
+                yield self.violation(f"The plan opens {name!r}, but {cause}.", [name])
+
+
+def _causes(instance: Instance) -> dict[str, str]:
+    return {
+        str(rejection.id): "it lies outside the area, or too near its edge"
+        if rejection.layer == AREA
+        else f"the exclusion {quote(rejection.layer)} rules it out"
+        for rejection in (instance.land.rejected if instance.land else ())
+    }
