@@ -4,6 +4,7 @@ import sys
 from argparse import ArgumentParser
 from pathlib import Path
 
+from benchmarks import land
 from benchmarks.bench import Bench
 from benchmarks.search import limits, paper, quality
 from benchmarks.service import faults, load, schema, speed
@@ -20,6 +21,7 @@ SECTIONS = {
     "sweep": limits.sweep,
     "exact": limits.exact,
     "growth": limits.growth,
+    "land": land.land,
     "http": speed.http,
     "start": speed.start,
     "intake": speed.intake,

@@ -1,0 +1,120 @@
+"""Any form of a layer as valid points, lines and polygons."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.geometry import shape
+
+from solver.arrays import Flags
+from solver.errors import Location
+from solver.land.given import Raster, Shapes
+from solver.validation.values import MAX_MAGNITUDE
+from solver.validation.wording import printable, quote, refusal
+
+Geometries = NDArray[np.object_]
+Box = tuple[float, float, float, float]
+
+_CODE = re.compile(r"(EPSG|ESRI)[:/]+(?:[\d.]+[:/]+)?(\d{1,7})$|CRS:?84$", re.IGNORECASE | re.ASCII)
+_FIRST_COLLECTION = 4  # shapely's type ids from here on hold other geometries
+_MALFORMED = (AttributeError, LookupError, OverflowError, TypeError, ValueError)
+
+
+def as_layer(given: Any, loc: Location) -> Shapes | Raster:
+    """A `Raster` as it is, and anything else as `Shapes` of single parts in two dimensions."""
+    if isinstance(given, Raster):
+        return given
+    if isinstance(given, shapely.Geometry):
+        given = Shapes([given])
+    elif isinstance(mapping := getattr(given, "__geo_interface__", given), Mapping):
+        given = Shapes(list(_geometries(mapping, loc)), _named_crs(mapping, loc))
+    elif not isinstance(given, Shapes):
+        given = Shapes(given if isinstance(given, list | tuple | np.ndarray) else [given])
+    geometries = np.fromiter(given.geometries, dtype=object)
+    if not shapely.is_valid_input(geometries).all():
+        raise refusal(loc, "Must be GeoJSON, shapely geometries, Shapes or a Raster.")
+    parts = single_parts(geometries)
+    if (flat := shapely.has_z(parts)).any():
+        parts[flat] = shapely.force_2d(parts[flat])
+    if not (np.abs(shapely.get_coordinates(parts)) <= MAX_MAGNITUDE).all():
+        raise refusal(loc, f"Coordinates must be finite, and at most {MAX_MAGNITUDE:g} in size.")
+    return Shapes(parts, given.crs)
+
+
+def single_parts(geometries: Any) -> Geometries:
+    """The points, lines and polygons in some geometries, without the empty ones."""
+    parts = np.atleast_1d(np.asarray(geometries, dtype=object))
+    while (nested := shapely.get_type_id(parts) >= _FIRST_COLLECTION).any():
+        parts = np.concatenate([parts[~nested], shapely.get_parts(parts[nested])])
+    return parts.compress(shapely.get_num_coordinates(parts) > 0)
+
+
+def polygons_of(parts: Geometries) -> Geometries:
+    return parts.compress(shapely.get_dimensions(parts) == 2)
+
+
+def mend(parts: Geometries) -> tuple[Geometries, int]:
+    """Valid parts, and how many were not. All that a ring encloses counts, less its holes."""
+    broken = ~shapely.is_valid(parts)
+    mended = single_parts(shapely.make_valid(parts[broken], method="structure"))
+    return np.concatenate([parts[~broken], mended]), int(broken.sum())
+
+
+def meeting(parts: Geometries, box: Box) -> Flags:
+    """Which parts have bounds that meet the box."""
+    bounds = shapely.bounds(parts)
+    meets: Flags = ((bounds[:, :2] <= box[2:]) & (bounds[:, 2:] >= box[:2])).all(axis=1)
+    return meets
+
+
+def clip(parts: Geometries, box: Box) -> Geometries:
+    """What lies in the box, of valid parts."""
+    parts = parts[meeting(parts, box)]
+    bounds = shapely.bounds(parts)
+    cut = np.logical_or(bounds[:, :2] < box[:2], bounds[:, 2:] > box[2:]).any(axis=1)
+    pieces = single_parts(shapely.intersection(parts[cut], shapely.box(*box)))
+    return np.concatenate([parts[~cut], pieces])
+
+
+def dissolve(polygons: Geometries, gap: float) -> Any:
+    """One geometry, without the borders between neighbours that are less than `gap` apart."""
+    one, other = shapely.STRtree(polygons).query(polygons, "dwithin", distance=gap)
+    joined = np.isin(np.arange(len(polygons)), one[one != other])
+    grown = shapely.union_all(shapely.buffer(polygons[joined], gap, join_style="mitre"))
+    merged = single_parts(shapely.buffer(grown, -gap, join_style="mitre"))
+    return shapely.multipolygons(np.concatenate([polygons[~joined], merged]))
+
+
+def _geometries(document: Mapping[str, Any], loc: Location) -> Iterator[Any]:
+    many = document.get("type") == "FeatureCollection"
+    features = document.get("features") if many else [document]
+    if not isinstance(features, list | tuple):
+        raise refusal(loc, "A FeatureCollection needs a list named features.")
+    for number, feature in enumerate(features):
+        try:
+            geometry = feature["geometry"] if feature["type"] == "Feature" else feature
+            if geometry is not None:
+                with np.errstate(invalid="ignore"):
+                    made = shape(geometry)
+                yield made
+        except (*_MALFORMED, shapely.errors.ShapelyError) as error:
+            cause = f"It lacks {error}" if isinstance(error, KeyError) else str(error)
+            raise refusal(
+                (*loc, "features", number) if many else loc,
+                f"This is not a GeoJSON geometry or feature: {printable(cause)}",
+            ) from None
+
+
+def _named_crs(document: Mapping[str, Any], loc: Location) -> str | None:
+    """The code in a legacy `crs` member. Other text could make PROJ open a file."""
+    if (member := document.get("crs")) is None:
+        return None
+    name = member.get("properties") if isinstance(member, Mapping) else member
+    if isinstance(name, Mapping):
+        name = f"EPSG:{name['code']}" if "code" in name else name.get("name")
+    if not (match := _CODE.search(str(name)[-100:])):
+        raise refusal((*loc, "crs"), f"The crs must name an EPSG code, not {quote(name)}.")
+    return f"{match[1].upper()}:{match[2]}" if match[1] else "EPSG:4326"
