@@ -1,9 +1,13 @@
 """What one request may ask for. Each limit is also a `BIOPM_*` environment variable."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from pydantic import BaseModel, Field
 
 from solver.errors import Fault, InputError, Location
 from solver.instance import Instance
+from solver.land import LandLimitError, LandLimits
 from solver.memory import table_bytes
 from solver.settings import Settings
 
@@ -30,6 +34,12 @@ class Limits(BaseModel):
     )
     max_places: int = Field(
         default=1_000_000, ge=1, description="Clients, or facilities, in one instance."
+    )
+    max_grid_points: int = Field(
+        default=LandLimits.max_grid_points, ge=1, description="Points of the grid in an area."
+    )
+    max_vertices: int = Field(
+        default=LandLimits.max_vertices, ge=1, description="Vertices of an area and its exclusions."
     )
     max_table_bytes: int = Field(
         default=8 * 2**30, ge=1, description="Memory for the solver's tables in one job."
@@ -68,6 +78,21 @@ def check_count(limits: Limits, places: int, loc: Location) -> None:
     if places > limits.max_places:
         cause = f"There are at least {places:,} places"
         raise TooLargeError(past_limit(limits, "max_places", loc, cause))
+
+
+def land_limits(limits: Limits) -> LandLimits:
+    return LandLimits(limits.max_grid_points, limits.max_vertices)
+
+
+@contextmanager
+def naming_land_limits() -> Iterator[None]:
+    """Refuse land that is past a limit as any other input is, with the limit's variable."""
+    try:
+        yield
+    except LandLimitError as error:
+        (fault,) = error.faults
+        message = f"{fault.msg} Or raise BIOPM_{error.limit.upper()}."
+        raise TooLargeError(Fault(fault.loc, message)) from None
 
 
 def check_job(limits: Limits, instance: Instance, settings: Settings) -> None:
