@@ -10,7 +10,7 @@ import numpy as np
 from service.schemas.replies import Job
 from solver.arrays import Ints
 from solver.instance import Id
-from solver.result import Front
+from solver.result import FIGURES, Front
 from solver.selection import frequency, knee
 from worker.record import Record, Summary
 
@@ -49,11 +49,10 @@ def front_document(
 
 def _plans(front: Front, ids: Sequence[Id], indices: Ints | None) -> msgspec.Raw:
     names = np.array(ids, dtype=object)
-    dispersion = np.full(len(front), None) if front.dispersion is None else front.dispersion
-    columns: dict[str, Any] = {"distance": front.distance, "dispersion": dispersion}
+    columns: dict[str, Any] = dict.fromkeys(FIGURES, np.full(len(front), None)) | front.columns
     if indices is not None:
         columns["index"] = indices
-    step, parts = max(1, _IDS_AT_A_TIME // (front.facilities.shape[1] + 10)), []
+    step, parts = max(1, _IDS_AT_A_TIME // (front.facilities.shape[1] + 20)), []
     for first in range(0, len(front), step):
         rows = slice(first, first + step)
         values = {name: column[rows].tolist() for name, column in columns.items()}

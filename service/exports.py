@@ -10,7 +10,7 @@ import numpy as np
 from service.schemas.plans import PlanDetail, Site
 from solver.arrays import Ints
 from solver.instance import Id
-from solver.result import Front
+from solver.result import FIGURES, Front
 from solver.selection import knee
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
@@ -22,29 +22,35 @@ class NotGeographicError(Exception):
 
 def front_csv(front: Front | None, ids: Sequence[Id], indices: Ints | None = None) -> bytes:
     """A row for each plan, or for those at `indices`, and a column for each open facility."""
-    header = ["index", "distance", "dispersion", "recommended"]
+    before, after = FIGURES[:2], FIGURES[2:]
+    size = 0 if front is None else front.facilities.shape[1]
+    header = ["index", *before, "recommended", *(f"facility_{k + 1}" for k in range(size)), *after]
     if front is None:
         return _csv([header])
+    columns = {name: column.tolist() for name, column in front.columns.items()}
     names, recommended = np.array([_as_text(name) for name in ids], dtype=object), knee(front)
 
+    def values(index: int, figures: Sequence[str]) -> list[float | None]:
+        return [columns[name][index] if name in columns else None for name in figures]
+
     def rows() -> Iterator[list[Any]]:
-        yield header + [f"facility_{k + 1}" for k in range(front.facilities.shape[1])]
+        yield header
         for index in range(len(front)) if indices is None else indices.tolist():
-            dispersion = None if front.dispersion is None else float(front.dispersion[index])
             marked = "yes" if index == recommended else "no"
-            values = [index, float(front.distance[index]), dispersion, marked]
-            yield values + names[front.facilities[index]].tolist()
+            opened = names[front.facilities[index]].tolist()
+            yield [index, *values(index, before), marked, *opened, *values(index, after)]
 
     return _csv(rows())
 
 
 def plan_csv(plan: PlanDetail) -> bytes:
-    """A row for each open facility."""
+    """A row for each open facility, existing ones too."""
     axes = ("lon", "lat") if plan.geographic else ("x", "y")
     rows = [
         {"id": site.id}
         | dict(zip(axes, site.coordinates or (), strict=False))
         | _columns(site, plan)
+        | {"existing": "yes" if site.existing else "no"}
         for site in plan.sites
     ]
     return _csv([rows[0], *(map(_as_text, row.values()) for row in rows)])
@@ -85,6 +91,10 @@ def _columns(site: Site, plan: PlanDetail) -> dict[str, Any]:
         "clients": site.clients,
         "weight": site.weight,
         "unit": plan.unit if other is None or plan.unit == plan.facility_unit else None,
+        "existing": site.existing,
+        "cost": site.cost,
+        "exposed_weight": site.exposed_weight,
+        "demand": site.demand,
     }
 
 

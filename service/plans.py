@@ -1,6 +1,7 @@
 """Describing and scoring single plans."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -17,11 +18,25 @@ from solver.rules import violations
 _CELLS_FOR_A_PLAN = 10_000  # what scoring any plan costs, however small
 
 
+def scale_of(instance: Instance) -> dict[str, Any]:
+    return {
+        "unit": instance.client_unit,
+        "facility_unit": instance.facility_unit,
+        "haul_unit": instance.haul_unit,
+        "geographic": instance.geographic,
+        "impact_radius": instance.impact_radius,
+        "total_weight": float(instance.weights.sum()),
+        "total_demand": float(instance.for_haul.weights.sum()),
+    }
+
+
 def describe(instance: Instance, plan: Sequence[int], front: Front, index: int) -> PlanDetail:
     """The front's plan at `index`, whose facilities have the positions `plan` in `instance`."""
-    anatomy, ids = dissect(instance, plan), instance.ids_of(plan)
+    anatomy, scale = dissect(instance, plan), scale_of(instance)
+    figures = vars(anatomy.figures) | {name: v[index] for name, v in front.columns.items()}
     served, neighbour = anatomy.facility_of_client, anatomy.neighbour
-    worst, weight = int(served.distance.argmin()), float(instance.weights.sum())
+    ids, worst = instance.ids_of(anatomy.opened), int(served.distance.argmin())
+    weight, demand = scale["total_weight"], scale["total_demand"]
     closest_pair = None
     if neighbour is not None:
         first = int(neighbour.distance.argmin())
@@ -30,32 +45,36 @@ def describe(instance: Instance, plan: Sequence[int], front: Front, index: int) 
     return PlanDetail.model_validate(
         {
             "index": index,
-            "distance": front.distance[index],
-            "dispersion": None if front.dispersion is None else front.dispersion[index],
-            "facilities": ids,
-            "mean_distance": front.distance[index] / weight if weight else None,
+            **figures,
+            **scale,
+            "facilities": instance.ids_of(plan),
+            "mean_distance": (instance.weights * served.distance).sum() / weight
+            if weight
+            else None,
+            "mean_haul": figures["haul"] / demand if demand else None,
             "worst_client": {
                 "id": instance.client_ids[worst],
                 "distance": served.distance[worst],
                 "facility": ids[served.index[worst]],
             },
             "closest_pair": closest_pair,
-            "sites": _sites(instance, plan, anatomy),
-            "unit": instance.client_unit,
-            "facility_unit": instance.facility_unit,
-            "geographic": instance.geographic,
+            "sites": _sites(instance, anatomy),
         }
     )
 
 
-def _sites(instance: Instance, plan: Sequence[int], anatomy: Anatomy) -> list[Site]:
+def _sites(instance: Instance, anatomy: Anatomy) -> list[Site]:
     served, client, other = (
         anatomy.facility_of_client,
         anatomy.client_of_facility,
         anatomy.neighbour,
     )
+    plan, radius, costs = anatomy.opened, instance.impact_radius, instance.costs
     counts = np.bincount(served.index, minlength=len(plan))
     weights = np.bincount(served.index, instance.weights, minlength=len(plan))
+    within = instance.weights * (served.distance < (radius or 0))
+    exposed = np.bincount(served.index, within, minlength=len(plan))
+    demands = np.bincount(anatomy.haul_of_client.index, instance.for_haul.weights, len(plan))
     ids, points = instance.ids_of(plan), instance.facility_points
     return [
         Site.model_validate(
@@ -71,6 +90,10 @@ def _sites(instance: Instance, plan: Sequence[int], anatomy: Anatomy) -> list[Si
                 and {"id": ids[other.index[k]], "distance": other.distance[k]},
                 "clients": int(counts[k]),
                 "weight": weights[k],
+                "existing": k >= len(anatomy.new),
+                "cost": None if costs is None or k >= len(anatomy.new) else costs[facility],
+                "exposed_weight": None if radius is None else exposed[k],
+                "demand": demands[k],
             }
         )
         for k, facility in enumerate(plan)
@@ -79,8 +102,9 @@ def _sites(instance: Instance, plan: Sequence[int], anatomy: Anatomy) -> list[Si
 
 def score(evaluation: Evaluation, limits: Limits) -> Scores:
     instance, scored = evaluation.instance, []
-    clients = len(instance.client_ids)
-    cells = sum(_CELLS_FOR_A_PLAN + len(plan) * (clients + len(plan)) for plan in evaluation.plans)
+    clients, existing = len(instance.client_ids), len(instance.constraints.existing)
+    sizes = (len(plan) + existing for plan in evaluation.plans)
+    cells = sum(_CELLS_FOR_A_PLAN + size * (clients + size) for size in sizes)
     if cells > limits.max_cells + _CELLS_FOR_A_PLAN:
         cause = f"Scoring these plans takes {cells:,} cells"
         raise TooLargeError(past_limit(limits, "max_cells", ("plans",), cause))

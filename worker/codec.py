@@ -12,51 +12,50 @@ import msgspec
 import numpy as np
 
 from solver.arrays import Floats
-from solver.instance import Constraints, Id, Instance, Metric
-from solver.objectives import Objective
-from solver.result import Front
+from solver.instance import Constraints, Instance, Metric
+from solver.land import Survey
+from solver.objectives import Objective, gives_front
+from solver.result import FIGURES, Front
 
 Fields = dict[str, bytes]
 Stored = Mapping[Any, Any]
+Fetch = Callable[[list[str]], Sequence[bytes]]
 
-_MATRICES = {"client_distances": "c", "facility_distances": "f"}
+_MATRICES = {"client_distances": "c", "facility_distances": "f", "haul_distances": "h"}
 _LARGE_FRONT = 5_000  # plans
 _BATCH_BYTES = 4_000_000  # in one command, so that Redis is never busy for long
 
 
 @dataclass(frozen=True)
 class _Header:
+    """Stored in one object with the fields of `Constraints`. Format 1 lacks what has a default."""
+
     p: int
     geographic: bool
     metric: Metric
-    required: list[Id]
-    excluded: list[Id]
-    min_client_distance: float
-    min_separation: float
-    group_limits: dict[str, int]
     matrices: dict[str, str]  # the array type of each that is there
+    impact_radius: float | None = None
+    unit: str | None = None
 
 
 def encode_instance(instance: Instance) -> Fields:
     """All but the matrices."""
-    rules = instance.constraints
     header = _Header(
         instance.p,
         instance.geographic,
         instance.metric,
-        list(rules.required),
-        list(rules.excluded),
-        float(rules.min_client_distance),
-        float(rules.min_separation),
-        dict(rules.group_limits),
         {name: matrix.dtype.newbyteorder("<").str for name, matrix in _matrices(instance)},
+        instance.impact_radius,
+        instance.unit,
     )
-    fields = {"header": msgspec.json.encode(header)}
+    fields = {"header": msgspec.json.encode(vars(header) | vars(instance.constraints))}
     for name in ("client_ids", "facility_ids", "groups"):
         fields[name] = msgspec.json.encode(list(getattr(instance, name)))
-    for name in ("weights", "client_points", "facility_points"):
+    for name in ("weights", "demands", "costs", "client_points", "facility_points"):
         if (array := getattr(instance, name)) is not None:
             fields[name] = array.astype("<f8").tobytes()
+    if instance.land is not None:
+        fields["land"] = msgspec.json.encode(instance.land)
     return fields
 
 
@@ -72,50 +71,54 @@ def encode_columns(instance: Instance) -> Iterator[Fields]:
 def stored_bytes(instance: Instance) -> int:
     """About what an instance takes in Redis, whose allocator rounds each column up."""
     places = len(instance.client_ids) + len(instance.facility_ids)
-    return 50 * places + sum(int(1.25 * matrix.nbytes) for _, matrix in _matrices(instance))
+    land = len(msgspec.json.encode(instance.land))
+    return 50 * places + land + sum(int(1.25 * matrix.nbytes) for _, matrix in _matrices(instance))
 
 
 def front_bytes(instance: Instance, objective: Objective) -> int:
     """What an instance's front will take in Redis, if it is a fairly large one."""
     m, p = len(instance.facility_ids), instance.p
-    plans = min(math.comb(m, min(p, m - p, 20)), _LARGE_FRONT) if objective == "both" else 1
-    return plans * (16 + 4 * p)
+    plans = min(math.comb(m, min(p, m - p, 20)), _LARGE_FRONT) if gives_front(objective) else 1
+    return plans * (8 * len(FIGURES) + 4 * p)
 
 
 def decode_instance(
-    stored: Stored,
-    fetch: Callable[[list[str]], Sequence[bytes]] | None,
-    facilities: Sequence[int] | None = None,
+    stored: Stored, fetch: Fetch | None, facilities: Sequence[int] | None = None
 ) -> Instance:
-    """The instance, or its part with only the given facilities, all open and free of rules.
+    """The instance, or its part with only the given facilities and then the existing ones.
 
-    `fetch` gives stored columns by name. Without it the matrices are left out.
+    The part has no land and no other rules. `fetch` gives stored columns by name; without it the
+    matrices have their shapes, but hold NaN and take no memory.
     """
     header = msgspec.json.decode(stored[b"header"], type=_Header)
+    rules = msgspec.json.decode(stored[b"header"], type=Constraints)
     client_ids, facility_ids, groups = (
         msgspec.json.decode(stored[name]) for name in (b"client_ids", b"facility_ids", b"groups")
     )
-    kept = range(len(facility_ids)) if facilities is None else facilities
-    rows: Any = slice(None) if facilities is None else list(facilities)
+    kept: Sequence[int] = range(len(facility_ids))
+    rows: Any = slice(None)
+    land = None
+    if facilities is not None:
+        existing = set(rules.existing)
+        kept = rows = [*facilities, *(k for k, id in enumerate(facility_ids) if id in existing)]
+        rules = Constraints(existing=rules.existing)
+    elif b"land" in stored:
+        land = msgspec.json.decode(stored[b"land"], type=Survey)
     matrices = {}
-    for name, dtype in header.matrices.items() if fetch else ():
-        assert fetch is not None
+    for name, dtype in header.matrices.items():
         between = name == "facility_distances"
         height = len(facility_ids if between else client_ids)
-        matrix = np.empty((len(kept) if between else height, len(kept)), dtype)
-        for batch in _batches(range(len(kept)), height):
+        shape = (len(kept) if between else height, len(kept))
+        matrix = (
+            np.empty(shape, dtype) if fetch else np.broadcast_to(np.array(np.nan, dtype), shape)
+        )
+        for batch in _batches(range(len(kept)), height) if fetch else ():
+            assert fetch is not None
             columns = b"".join(fetch([f"{_MATRICES[name]}{kept[k]}" for k in batch]))
             block = np.frombuffer(columns, dtype).reshape(len(batch), height).T
             matrix[:, batch[0] : batch[-1] + 1] = block[rows] if between else block
         matrices[name] = matrix
-    rules = Constraints(
-        header.required,
-        header.excluded,
-        header.min_client_distance,
-        header.min_separation,
-        header.group_limits,
-    )
-    sites = _points(stored.get(b"facility_points"))
+    sites, costs = _points(stored.get(b"facility_points")), _numbers(stored.get(b"costs"))
     return Instance(
         p=header.p,
         client_ids=client_ids,
@@ -128,27 +131,40 @@ def decode_instance(
         metric=header.metric,
         client_distances=matrices.get("client_distances"),
         facility_distances=matrices.get("facility_distances"),
-        constraints=rules if facilities is None else Constraints(),
+        constraints=rules,
+        impact_radius=header.impact_radius,
+        demands=_numbers(stored.get(b"demands")),
+        haul_distances=matrices.get("haul_distances"),
+        costs=None if costs is None else costs[rows],
+        land=land,
+        unit=header.unit,
     )
 
 
 def encode_front(front: Front) -> Fields:
-    fields = {
-        "distance": front.distance.astype("<f8").tobytes(),
+    return {name: column.astype("<f8").tobytes() for name, column in front.columns.items()} | {
         "facilities": front.facilities.astype("<i4").tobytes(),
+        "objective": front.objective.encode(),
     }
-    if front.dispersion is not None:
-        fields["dispersion"] = front.dispersion.astype("<f8").tobytes()
-    return fields
 
 
 def decode_front(stored: Stored) -> Front | None:
+    """Format 1 has only `distance` and `dispersion`, and no objective but the paper's."""
     if not stored:
         return None
-    distance = np.frombuffer(stored[b"distance"], "<f8")
-    dispersion = np.frombuffer(stored[b"dispersion"], "<f8") if b"dispersion" in stored else None
-    facilities = np.frombuffer(stored[b"facilities"], "<i4").reshape(len(distance), -1)
-    return Front(distance, dispersion, facilities)
+    columns: dict[str, Any] = {name: _numbers(stored.get(name.encode())) for name in FIGURES}
+    facilities = np.frombuffer(stored[b"facilities"], "<i4").reshape(len(columns["distance"]), -1)
+    objective = stored.get(b"objective", b"both").decode()
+    return Front(facilities=facilities, objective=objective, **columns)
+
+
+def pack_front(front: Front) -> bytes:
+    """A front as one value."""
+    return msgspec.msgpack.encode({k.encode(): v for k, v in encode_front(front).items()})
+
+
+def unpack_front(packed: bytes) -> Front | None:
+    return decode_front(msgspec.msgpack.decode(packed))
 
 
 def _matrices(instance: Instance) -> list[tuple[str, Floats]]:
@@ -163,3 +179,7 @@ def _batches(columns: range, height: int) -> list[range]:
 
 def _points(stored: bytes | None) -> Floats | None:
     return None if stored is None else np.frombuffer(stored, "<f8").reshape(-1, 2)
+
+
+def _numbers(stored: bytes | None) -> Floats | None:
+    return None if stored is None else np.frombuffer(stored, "<f8")

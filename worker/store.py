@@ -13,6 +13,7 @@ import msgspec
 from redis import Redis, RedisError
 from redis.exceptions import OutOfMemoryError
 
+from solver.errors import Notice
 from solver.instance import Id, Instance
 from solver.result import Front
 from solver.settings import Settings
@@ -51,6 +52,7 @@ class NewJob:
     idempotency_key: str | None = None
     fingerprint: str = ""  # of the request as it was sent
     parent: str | None = None
+    inherited_front: Front | None = None  # the parent's, to start from
     readings: Mapping[str, Any] = field(default_factory=dict)  # how its files were read, as JSON
     webhook_url: str | None = None
 
@@ -141,6 +143,8 @@ class JobStore:
             "settings": job.settings.model_dump_json().encode(),
             "readings": msgspec.json.encode(job.readings),
         }
+        if job.inherited_front:
+            request["inherited_front"] = codec.pack_front(job.inherited_front)
         count = write(keys.INPUT, codec.encode_instance(job.instance) | request)
         return count + sum(write(keys.COLUMNS, part) for part in codec.encode_columns(job.instance))
 
@@ -177,6 +181,16 @@ class JobStore:
         """The final front, or the best that is saved so far."""
         return codec.decode_front(self.redis.hgetall(keys.job(job_id, keys.FRONT)))
 
+    def inherited_front(self, job_id: str) -> Front | None:
+        """For a revision, the parent's front as it was then."""
+        packed = self.redis.hget(keys.job(job_id, keys.INPUT), "inherited_front")
+        return codec.unpack_front(packed) if packed else None
+
+    def input_warnings(self, job_id: str) -> list[Notice]:
+        """The warnings that the job was accepted with, and none of its run."""
+        stored = self.redis.hget(keys.job(job_id), "warnings")
+        return msgspec.json.decode(stored or b"[]", type=list[Notice])
+
     def facility_ids(self, job_id: str) -> list[Id]:
         ids: list[Id] = msgspec.json.decode(self._fields(job_id, keys.INPUT, ["facility_ids"])[0])
         return ids
@@ -198,7 +212,7 @@ class JobStore:
         return codec.decode_instance(self._input(job_id), fetch, facilities)
 
     def places(self, job_id: str) -> Instance:
-        """The instance without its matrices."""
+        """The instance without the values of its matrices."""
         return codec.decode_instance(self._input(job_id), None)
 
     def _input(self, job_id: str) -> codec.Stored:

@@ -8,7 +8,8 @@ from service.documents import front_document
 from service.exports import front_csv, plan_csv, plan_geojson
 from service.http.context import OwnJob, Server, json_reply
 from service.http.openapi import problems
-from service.plans import describe
+from service.plans import describe, scale_of
+from service.revisions import choices_of
 from service.schemas.plans import Places, PlanDetail
 from service.schemas.replies import Front
 from solver.arrays import Floats
@@ -76,19 +77,24 @@ def get_plan(
 
 @router.get("/places", response_model=Places)
 def get_places(parts: Server, record: OwnJob) -> Response:
-    """The job's clients and facilities as they were read."""
+    """The job's clients and facilities as they were read, with its rules and settings."""
     instance = parts.store.places(record.id)
 
-    def listed(ids: Any, points: Floats | None, weights: Floats | None) -> dict[str, Any]:
-        arrays = {"coordinates": points, "weights": weights}
+    def listed(ids: Any, points: Floats | None, **amounts: Floats | None) -> dict[str, Any]:
+        arrays = {"coordinates": points, "weights": None, "demands": None, "costs": None} | amounts
         return {"ids": ids} | {k: None if v is None else v.tolist() for k, v in arrays.items()}
 
+    amounts = {"weights": instance.weights, "demands": instance.demands}
     return json_reply(
         {
-            "p": instance.p,
-            "geographic": instance.geographic,
-            "clients": listed(instance.client_ids, instance.client_points, instance.weights),
-            "facilities": listed(instance.facility_ids, instance.facility_points, None),
+            **choices_of(instance),
+            **scale_of(instance),
+            "metric": instance.metric if instance.client_distances is None else None,
+            "settings": parts.store.settings(record.id).model_dump(),
+            "clients": listed(instance.client_ids, instance.client_points, **amounts),
+            "facilities": listed(
+                instance.facility_ids, instance.facility_points, costs=instance.costs
+            ),
         }
     )
 

@@ -1,91 +1,26 @@
-"""Submitting jobs, and scoring a planner's own plans."""
+"""Submitting and revising jobs, and scoring a planner's own plans."""
 
-import hashlib
-import logging
-from collections.abc import Callable, Iterable
-from contextlib import suppress
-from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
-from fastapi import APIRouter, Depends, Header, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from redis import RedisError
 
-from service.documents import job_document
 from service.http.bodies import read_multipart, receive
-from service.http.context import Owner, Server, Wait, json_reply
+from service.http.context import Owner, OwnJob, Server
 from service.http.openapi import body, problems
 from service.plans import score
 from service.readers import Submission, read_evaluation, read_files, read_request
-from service.routes.jobs import job_reply
-from service.schemas.replies import Job, Scores
+from service.revisions import read_revision
+from service.routes.intake import SUBMITTED, Intake
+from service.schemas.replies import Scores
 from service.schemas.requests import EvaluateRequest, SolveRequest
+from service.schemas.revisions import RevisionRequest
 from service.schemas.upload import UploadForm
-from worker.record import Record
-from worker.store import NewJob, QueueFullError
-
-log = logging.getLogger(__name__)
 
 router = APIRouter(tags=["solve"], responses=problems(401, 403, 413, 415, 422))
 
-_SUBMITTED: dict[int | str, dict[str, Any]] = {
-    200: {"model": Job, "description": "The job, which ended within `wait`."},
-    202: {"model": Job, "description": "The job is accepted. `Location` has its address."},
-    **problems(404, 429, 503),
-}
 
-# Gives the submission, and the pieces that tell one request from another.
-Reader = Callable[[bytearray], tuple[Submission, Iterable[bytes | bytearray]]]
-
-
-@dataclass
-class Intake:
-    """One submission, from its bytes to its reply."""
-
-    request: Request
-    parts: Server
-    owner: Owner
-    wait: Wait = 0
-    idempotency_key: Annotated[
-        str | None,
-        Header(
-            alias="Idempotency-Key",
-            max_length=255,
-            description="Sending the same request again with this key gives the first job.",
-        ),
-    ] = None
-
-    async def submit(self, read: Reader) -> Response:
-        parts = self.parts
-        if await parts.watcher.queued() >= parts.config.max_queued and not self.idempotency_key:
-            raise QueueFullError
-        async with receive(self.request, parts) as content:
-            record = await run_in_threadpool(self._store, read, content)
-        log.info("job accepted", extra={"job": record.id})
-
-        # The job is safe from here on, so the caller gets its id whatever befalls Redis.
-        reply = None
-        with suppress(RedisError):
-            latest = await parts.watcher.wait(record.id, self.wait) if self.wait else record
-            reply = await job_reply(parts, latest, 200 if self.wait and latest.ended else 202)
-        reply = reply or json_reply(job_document(record), 202)
-        reply.headers["Location"] = f"{self.request.scope.get('root_path', '')}/jobs/{record.id}"
-        return reply
-
-    def _store(self, read: Reader, content: bytearray) -> Record:
-        key, config = self.idempotency_key or None, self.parts.config
-        given, pieces = read(content)
-        digests = b"".join(hashlib.sha256(piece).digest() for piece in pieces) if key else b""
-        fingerprint = hashlib.sha256(digests).hexdigest()
-        del pieces
-        content.clear()
-        job = NewJob(
-            self.owner, given.name, given.instance, given.settings, given.columns, key, fingerprint
-        )
-        return self.parts.store.submit(job, config.max_queued, config.retention_seconds)
-
-
-@router.post("/solve", status_code=202, responses=_SUBMITTED, openapi_extra=body(SolveRequest))
+@router.post("/solve", status_code=202, responses=SUBMITTED, openapi_extra=body(SolveRequest))
 async def solve(intake: Annotated[Intake, Depends()]) -> Response:
     """Queue a job. The body is JSON, which may be gzipped."""
     return await intake.submit(lambda sent: (read_request(sent, intake.parts.config), [sent]))
@@ -94,7 +29,7 @@ async def solve(intake: Annotated[Intake, Depends()]) -> Response:
 @router.post(
     "/solve/upload",
     status_code=202,
-    responses=_SUBMITTED,
+    responses=SUBMITTED,
     openapi_extra=body(UploadForm, "multipart/form-data"),
 )
 async def solve_upload(intake: Annotated[Intake, Depends()]) -> Response:
@@ -110,6 +45,19 @@ async def solve_upload(intake: Annotated[Intake, Depends()]) -> Response:
         return read_files(files, fields, limits), pieces
 
     return await intake.submit(read)
+
+
+@router.post(
+    "/jobs/{id}/revise", status_code=202, responses=SUBMITTED, openapi_extra=body(RevisionRequest)
+)
+async def revise_job(parent: OwnJob, intake: Annotated[Intake, Depends()]) -> Response:
+    """Queue a new job: this one under a JSON merge patch. It starts from this one's plans."""
+    store, limits = intake.parts.store, intake.parts.config
+
+    def read(sent: bytearray) -> tuple[Submission, list[bytes | bytearray]]:
+        return read_revision(sent, parent, store, limits), [parent.id.encode(), sent]
+
+    return await intake.submit(read, parent)
 
 
 @router.post("/evaluate", openapi_extra=body(EvaluateRequest))

@@ -2,8 +2,10 @@
 
 from pydantic import BaseModel, Field
 
-from service.schemas.replies import Dispersion, Distance, Opened
-from solver.instance import Id
+from service.schemas.replies import Figures, Opened
+from service.schemas.requests import SitingRules
+from solver.instance import Id, Metric
+from solver.settings import Settings
 
 
 class Neighbour(BaseModel):
@@ -38,26 +40,41 @@ class Site(BaseModel):
     nearest_facility: Neighbour | None = Field(description="The open facility nearest to it.")
     clients: int = Field(description="How many clients have it as their nearest facility.")
     weight: float = Field(description="The weight of those clients.")
+    existing: bool = Field(description="Whether it is open already, and so not the plan's choice.")
+    cost: float | None = Field(description="What opening it costs. Null for an existing one.")
+    exposed_weight: float | None = Field(description="That part of `weight` within the radius.")
+    demand: float = Field(description="What is hauled to it.")
 
 
-class PlanDetail(BaseModel):
+class Scale(BaseModel):
+    """What puts a job's figures into a planner's units."""
+
+    unit: str | None = Field(description="Of distances to clients, such as `km`. Null if unknown.")
+    facility_unit: str | None = Field(description="Likewise, of distances between facilities.")
+    haul_unit: str | None = Field(description="Likewise, of haul distances.")
+    geographic: bool = Field(description="Whether coordinates are longitude and latitude.")
+    impact_radius: float | None = Field(description="Where harm ends, in `unit`.")
+    total_weight: float = Field(description="The weight of all clients.")
+    total_demand: float = Field(description="Their demand. `haul` divided by it is the mean haul.")
+
+
+class PlanDetail(Figures, Scale):
     """One plan in detail."""
 
     index: int = Field(description="Its place on the front.")
-    distance: Distance
-    dispersion: Dispersion
     facilities: Opened
     mean_distance: float | None = Field(
-        description="The weighted mean of the clients' distances to their nearest facility."
+        description="The weighted mean of the clients' distances to their nearest facility, "
+        "whatever the radius."
     )
+    mean_haul: float | None = Field(description="`haul` divided by the total demand.")
     worst_client: WorstClient = Field(description="The worst-placed client.")
     closest_pair: ClosestPair | None = Field(
         description="Null for a single facility, or without facility distances."
     )
-    sites: list[Site] = Field(description="Each open facility, in the order of `facilities`.")
-    unit: str | None = Field(description="Of distances to clients: `km`, or null when unknown.")
-    facility_unit: str | None = Field(description="Likewise, of distances between facilities.")
-    geographic: bool = Field(description="Whether coordinates are longitude and latitude.")
+    sites: list[Site] = Field(
+        description="Those of `facilities`, in order, then the existing ones."
+    )
 
 
 class PlaceList(BaseModel):
@@ -66,12 +83,16 @@ class PlaceList(BaseModel):
     ids: list[Id] = Field(description="Their ids.")
     coordinates: list[list[float]] | None = Field(description="A pair for each, if they have any.")
     weights: list[float] | None = Field(description="For clients, their weights.")
+    demands: list[float] | None = Field(description="For clients, their demands, if any are given.")
+    costs: list[float | None] | None = Field(description="For facilities, their costs, if any.")
 
 
-class Places(BaseModel):
-    """A job's clients and facilities as they were read: enough to draw a map."""
+class Places(Scale):
+    """A job's clients and facilities as they were read, and what was asked about them."""
 
     p: int = Field(description="The number of facilities in a plan.")
-    geographic: bool = Field(description="Whether coordinates are longitude and latitude.")
+    metric: Metric | None = Field(description="Null where client distances are from a matrix.")
+    constraints: SitingRules = Field(description="The rules, with lengths as numbers.")
+    settings: Settings = Field(description="The settings, with their defaults.")
     clients: PlaceList = Field(description="The places to protect.")
     facilities: PlaceList = Field(description="The candidate sites.")

@@ -10,18 +10,10 @@ from solver.result import StopReason
 from solver.settings import Algorithm
 from worker.record import Status, WaitingFor
 
-Distance = Annotated[
-    float,
-    Field(description="Each client's weight times its distance to the nearest facility, summed."),
+Opened = Annotated[
+    list[Id],
+    Field(description="The ids of the chosen facilities, in input order, without existing ones."),
 ]
-Dispersion = Annotated[
-    float | None,
-    Field(
-        description="Each open facility's distance to its nearest open neighbour, summed. Null "
-        "without facility distances."
-    ),
-]
-Opened = Annotated[list[Id], Field(description="The ids of the open facilities, in input order.")]
 Location = Annotated[
     list[str | int], Field(description="The path to the field, or the name of the file's field.")
 ]
@@ -38,11 +30,41 @@ class Notice(BaseModel):
 Warnings = Annotated[list[Notice], Field(description="What deserves a look.")]
 
 
-class Plan(BaseModel):
+class Figures(BaseModel):
+    """A plan's numbers. Existing facilities count as open.
+
+    On a front that release 0.1 stored, all but `distance` and `dispersion` are null.
+    """
+
+    distance: float = Field(
+        description="Each client's weight times its distance to the nearest open facility, which "
+        "counts up to `impact_radius`, summed."
+    )
+    dispersion: float | None = Field(
+        description="Each open facility's distance to its nearest open neighbour, summed. Null "
+        "without facility distances."
+    )
+    haul: float | None = Field(
+        description="Each client's demand times its haul distance to the nearest facility, summed."
+    )
+    exposed_weight: float | None = Field(
+        description="The weight of the clients nearer than `impact_radius` to an open facility. "
+        "Null without a radius."
+    )
+    nearest_client_distance: float | None = Field(
+        description="The least distance from any client, whatever its weight, to an open facility."
+    )
+    farthest_client_distance: float | None = Field(
+        description="The greatest distance from any client to its nearest open facility."
+    )
+    cost: float | None = Field(
+        description="What the `p` chosen facilities cost together. Null without costs."
+    )
+
+
+class Plan(Figures):
     """A plan on the front."""
 
-    distance: Distance
-    dispersion: Dispersion
     facilities: Opened
     index: int | None = Field(
         default=None, description="Its place in the whole front. Given only with `max_plans`."
@@ -87,6 +109,11 @@ class Result(BaseModel):
     workers: int = Field(default=1, description="The most workers that searched at one time.")
     iterations: int = Field(description="Rounds done, as `max_iterations` counts them.")
     swaps: int = Field(description="The number of swaps that were scored.")
+    late_growth: float | None = Field(
+        description="The share of the front's hypervolume, or of the one objective, that was "
+        "gained in the second half of the run. Near 0, more time is unlikely to help. Null when "
+        "the front is proven, or this is not known."
+    )
     frequency: Frequencies
 
 
@@ -113,6 +140,7 @@ class Job(BaseModel):
 
     id: str = Field(description="Unguessable, and so safe to share as a link.")
     name: str | None = Field(description="The label that it was given.")
+    parent: str | None = Field(description="The job that it revises, which may be gone by now.")
     status: Status = Field(description="It ends as `succeeded`, `failed` or `cancelled`.")
     queue_position: int | None = Field(
         default=None,
@@ -149,16 +177,14 @@ class JobList(BaseModel):
 class Violation(BaseModel):
     """A rule that a plan breaks."""
 
-    rule: str = Field(description="`p`, or the name of the constraint.")
+    rule: str = Field(description="`p`, `land`, or the name of the constraint.")
     message: str = Field(description="How it is broken.")
     facilities: list[Id] = Field(description="The facilities concerned.")
 
 
-class ScoredPlan(BaseModel):
+class ScoredPlan(Figures):
     """A planner's own plan."""
 
-    distance: Distance
-    dispersion: Dispersion
     violations: list[Violation] = Field(description="Empty when the plan keeps every rule.")
 
 

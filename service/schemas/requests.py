@@ -30,6 +30,8 @@ Id = Annotated[StrictStr | StrictInt, BeforeValidator(whole)]
 Ids = Annotated[list[Id], Field(fail_fast=True)]
 Plans = Annotated[list[Ids], Field(fail_fast=True)]
 Distance = Annotated[StrictFloat, Field(ge=0)]
+Length = Distance | StrictStr
+Count = Annotated[StrictInt, Field(ge=0), BeforeValidator(whole)]
 Pair = Annotated[list[StrictFloat], Field(min_length=2, max_length=2)]
 Rows = list[list[StrictFloat | None]]
 
@@ -79,12 +81,16 @@ class ClientPlace(_Place):
         ge=0,
         description="How much the client counts, such as its population. By default 1.",
     )
+    demand: StrictFloat | None = Field(
+        default=None, ge=0, description="What is hauled from it. By default its weight."
+    )
 
 
 class FacilityPlace(_Place):
     """A candidate site. Beside matrices its coordinates may be left out."""
 
     group: Id | None = Field(default=None, description="The group that `group_limits` names.")
+    cost: StrictFloat | None = Field(default=None, ge=0, description="What opening it costs.")
 
 
 class FeatureCollection(BaseModel):
@@ -105,10 +111,10 @@ class FeatureCollection(BaseModel):
 
 _RULE_TYPES: dict[Kind, Any] = {
     "ids": Ids,
-    "client_length": Distance,
-    "facility_length": Distance,
+    "client_length": Length,
+    "facility_length": Length,
     "amount": Distance,
-    "group_counts": dict[str, Annotated[StrictInt, Field(ge=0), BeforeValidator(whole)]],
+    "group_counts": dict[str, Count],
 }
 _RULE_FIELDS: dict[str, Any] = {
     name: (_RULE_TYPES[rule.kind] | None, Field(default=None, description=rule.description))
@@ -121,8 +127,36 @@ else:
     SitingRules = create_model(
         "SitingRules",
         __base__=_Request,
-        __doc__="Rules that every plan keeps. A distance equal to a minimum is allowed.",
+        __doc__="Rules that every plan keeps. A distance equal to a minimum is allowed. A "
+        "length is a number, or text such as `500 m` where the unit is known.",
         **_RULE_FIELDS,
+    )
+
+
+class ExclusionRequest(_Request):
+    """Land that is ruled out."""
+
+    name: StrictStr = Field(description="What messages and the report call it.")
+    shapes: dict[str, Any] = Field(description="GeoJSON points, lines or polygons.")
+    buffer: Length | None = Field(
+        default=None, description="How far sites keep away from the shapes, such as `300 m`."
+    )
+
+
+class LandRequest(_Request):
+    """Where a site may lie. It screens the listed facilities, and may make more."""
+
+    area: dict[str, Any] = Field(description="GeoJSON polygons, in which every new site lies.")
+    spacing: Length | None = Field(
+        default=None,
+        description="Make candidates on a square grid of this spacing on the ground. With neither "
+        "this nor `facilities`, it is chosen to give about 2,000.",
+    )
+    site_radius: Length | None = Field(
+        default=None, description="How much eligible land a site needs on every side."
+    )
+    exclusions: list[ExclusionRequest] | None = Field(
+        default=None, fail_fast=True, description="The layers that rule out land."
     )
 
 
@@ -130,7 +164,7 @@ class InstanceRequest(_Request):
     """The problem: clients and facilities by coordinates, by matrices, or both."""
 
     p: Annotated[StrictInt, Field(ge=1), BeforeValidator(whole)] = Field(
-        description="Facilities to open, from 1 to their number. With 1, dispersion is 0."
+        description="Facilities to open, beside any existing ones. A single one has dispersion 0."
     )
     clients: list[ClientPlace | Pair] | FeatureCollection | None = Field(
         default=None,
@@ -162,6 +196,17 @@ class InstanceRequest(_Request):
         description="What a pair without a route counts as. Without it such a pair is an error.",
     )
     constraints: SitingRules | None = Field(default=None, description="Siting rules.")
+    impact_radius: Length | None = Field(
+        default=None,
+        description="Harm ends here: a client's distance counts in `distance` up to this length. "
+        "A number, or text such as `2 km` where the unit is known.",
+    )
+    haul_distances: Rows | None = Field(
+        default=None,
+        description="Shaped like `client_distances`, for `haul` alone. By default the client "
+        "distances, without the radius.",
+    )
+    land: LandRequest | None = Field(default=None, description="Where a site may lie.")
 
 
 class SolveRequest(_Request):
@@ -185,6 +230,11 @@ class SolveRequest(_Request):
     )
     instance: InstanceRequest = Field(description="The problem.")
     settings: Settings | None = Field(default=None, description="How to search.")
+    webhook_url: StrictStr | None = Field(
+        default=None,
+        max_length=2000,
+        description="Called when the job ends. The operator must allow its host.",
+    )
 
     @field_validator("settings", mode="before")
     @classmethod

@@ -121,14 +121,14 @@ def _check_lists(
     if land is None:
         assert sites is not None
         return towns, sites, None, []
-    if land.spacing is not None and matrices:
-        raise refusal(
-            ("instance", "land", "spacing"),
-            f"Sites that are made on a grid have no column in {next(iter(matrices))}. Leave out "
-            "the spacing, so that the land only screens the listed facilities, or the matrix.",
-        )
     existing = [sites.ids[k] for k in _named(sites, rules, "existing")] if sites else []
     sites, survey, notices = on_land(land, towns, sites, existing, p if is_whole(p) else 1)
+    if survey.made and matrices:
+        raise refusal(
+            ("instance", "land", "spacing"),
+            f"Sites that are made on a grid have no column in {next(iter(matrices))}. List the "
+            "candidates and give no spacing, so that the land only screens them.",
+        )
     return towns, sites, survey, list(notices)
 
 

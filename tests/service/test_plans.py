@@ -46,6 +46,10 @@ def test_a_plan_in_detail(service):
         "nearest_facility": {"id": "marsh", "distance": apart},
         "clients": 1,
         "weight": 10,
+        "existing": False,
+        "cost": None,
+        "exposed_weight": None,
+        "demand": 10,
     }
     for index in (3, -1):
         assert "0 to 2" in problem(service.http.get(f"{address}/{index}"), 404)["detail"]
@@ -70,7 +74,8 @@ def test_a_single_plan_without_dispersion(service):
         "settings": {"objective": "distance"},
     }
     job = service.solve(request)
-    assert job["result"]["front"] == [{"distance": 3, "dispersion": None, "facilities": [1]}]
+    (best,) = job["result"]["front"]
+    assert (best["distance"], best["dispersion"], best["facilities"]) == (3, None, [1])
     plan = service.http.get(f"/jobs/{job['id']}/plans/0").json()
     assert (plan["closest_pair"], plan["sites"][0]["nearest_facility"]) == (None, None)
     assert table(service.http.get(f"/jobs/{job['id']}/front?format=csv"))[0]["dispersion"] == ""
@@ -83,7 +88,7 @@ def test_ids_stay_text_in_a_spreadsheet(service):
         site["id"] = name
     address = f"/jobs/{service.solve(request)['id']}"
     safe = ["'=1+1", names[1], "'@home;=1", "-7"]
-    assert list(table(service.http.get(f"{address}/front?format=csv"))[0].values())[4:] == safe
+    assert list(table(service.http.get(f"{address}/front?format=csv"))[0].values())[4:8] == safe
     rows = table(service.http.get(f"{address}/plans/0?format=csv"))
     assert [row["id"] for row in rows] == safe
     assert {row["nearest_facility"] for row in rows} <= set(safe)
@@ -118,7 +123,7 @@ def test_evaluate_scores_plans_and_lists_what_they_break(service):
     good, bad = service.http.post("/evaluate", json={"instance": instance, "plans": plans}).json()[
         "plans"
     ]
-    assert good == {"distance": 7200, "dispersion": 1600, "violations": []}
+    assert (good["distance"], good["dispersion"], good["violations"]) == (7200, 1600, [])
     assert {item["rule"]: item["facilities"] for item in bad["violations"]} == {
         "p": [],
         "required": ["pit"],

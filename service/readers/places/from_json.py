@@ -11,6 +11,7 @@ from service.readers.places.attributes import PlaceList
 from service.readers.schema_faults import describe, validated
 from service.readers.source import Source
 from service.schemas.requests import ClientPlace, FacilityPlace
+from solver.arrays import Floats
 from solver.errors import Fault, InputError
 from solver.validation import Places
 from solver.validation.wording import MAX_FAULTS, refusal, refuse_any
@@ -41,8 +42,14 @@ def read_json_places(given: Any, source: Source, prefer_planar: bool) -> PlaceLi
             weights=weights or None,
             groups=groups or None,
             geographic=geographic,
+            demands=_amounts([p.demand for p in places if isinstance(p, ClientPlace)]),
+            costs=_amounts([p.cost for p in places if isinstance(p, FacilityPlace)]),
         )
     )
+
+
+def _amounts(values: list[float | None]) -> Floats | None:
+    return None if all(value is None for value in values) else np.array(values, dtype=np.float64)
 
 
 def _validate_each(items: list[Any], source: Source) -> list[_Place]:
