@@ -1,5 +1,5 @@
 # docker compose up --scale worker=3
-# BIOPM_* options for the API go in a file named .env beside this one.
+# Needs Compose 2.24 or later. BIOPM_* options for the API go in a file named .env beside this one.
 
 x-biopm: &biopm
   build: .
@@ -12,8 +12,30 @@ x-biopm: &biopm
 services:
   redis:
     image: redis:7.4-alpine
+    # Runs at every restart, which a service of its own would not. It holds 16 MB of the disk and
+    # gives them up when the rest is gone, and it cuts off the zeros that a power cut leaves.
+    entrypoint:
+      - sh
+      - -c
+      - |
+        free=$$(df -Pk . | awk 'END { print $$4 }')
+        if [ "$$free" -lt 8192 ]; then
+          rm -f spare-room
+        elif [ "$$free" -gt 49152 ] && [ ! -e spare-room ]; then
+          head -c 16777216 /dev/urandom > spare-room
+        fi
+        for file in appendonlydir/*.incr.aof; do
+          if [ -s "$$file" ] && [ "$$(tail -c 1 "$$file" | tr -d '\000' | wc -c)" -eq 0 ]; then
+            cp -p "$$file" "$$(basename "$$file").padded-$$(date +%s)" &&
+              echo y | redis-check-aof --fix "$$file"
+          fi
+        done
+        exec docker-entrypoint.sh "$$@"
+      - sh
     # An accepted job survives a crash only with these settings.
-    command: [redis-server, --appendonly, "yes", --appendfsync, always, --maxmemory-policy, noeviction]
+    command:
+      [redis-server, --appendonly, "yes", --appendfsync, always, --maxmemory-policy, noeviction,
+       --maxmemory, "${BIOPM_MAXMEMORY:-2gb}"]
     restart: unless-stopped
     volumes:
       - jobs:/data
@@ -32,7 +54,12 @@ services:
       BIOPM_HOST: 0.0.0.0
       BIOPM_PORT: "8000"
       BIOPM_REDIS_URL: redis://redis:6379
+      BIOPM_REDIS_DIR: /jobs
       BIOPM_API_KEYS: ${BIOPM_API_KEYS:-}
+      # The port is published on loopback, which the API cannot see from inside.
+      BIOPM_ALLOWED_HOSTS: ${BIOPM_ALLOWED_HOSTS:-localhost}
+    volumes:
+      - jobs:/jobs:ro # only to see how full its disk is
     ports:
       - 127.0.0.1:8000:8000
     healthcheck:

@@ -1,5 +1,6 @@
 """A server's options. Each is also an environment variable: `BIOPM_` and its name in capitals."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
@@ -32,6 +33,15 @@ def _split(given: Any) -> Any:
     return items
 
 
+def _bytes(given: Any) -> Any:
+    """A size as Redis writes it, so that compose can hand the same text to its own."""
+    if not isinstance(given, str):
+        return given
+    if not (size := re.fullmatch(r"([0-9]{1,15})([kmg]?)(b?)", given.lower())):
+        raise ValueError("must be a whole size such as 512mb or 2gb, or 0 for no limit")
+    return int(size[1]) * (1024 if size[3] else 1000) ** " kmg".index(size[2] or " ")
+
+
 class Config(BaseSettings, Limits):
     model_config = SettingsConfigDict(env_prefix="BIOPM_", env_ignore_empty=True)
 
@@ -49,6 +59,12 @@ class Config(BaseSettings, Limits):
     data_dir: Path = Field(
         default_factory=lambda: user_data_path("biopm"),
         description="Where the embedded server keeps its data.",
+    )
+    maxmemory: Annotated[int | None, BeforeValidator(_bytes)] = Field(
+        default=None, ge=0, description="The embedded server's memory: by default a quarter of all."
+    )
+    redis_dir: Path | None = Field(
+        default=None, description="A folder on the disk of the Redis at `redis_url`, to watch it."
     )
     retention_seconds: float = Field(
         default=7 * 86_400, gt=0, le=1e9, description="How long a job is kept once it has ended."
@@ -99,6 +115,11 @@ class Config(BaseSettings, Limits):
     @classmethod
     def _without_slash(cls, origins: list[str]) -> list[str]:
         return [origin.rstrip("/") for origin in origins]
+
+    @field_validator("data_dir")
+    @classmethod
+    def _from_home(cls, folder: Path) -> Path:
+        return folder.expanduser()
 
     @field_validator("allowed_hosts")
     @classmethod

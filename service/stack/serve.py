@@ -42,7 +42,7 @@ def serve(config: Config) -> None:
         if url is None:
             from service.stack.embedded import embedded_server
 
-            url = running.enter_context(embedded_server(config.data_dir.expanduser()))
+            url = running.enter_context(embedded_server(config.data_dir, config.maxmemory))
             workers = 1 if config.workers is None else workers
         command = _worker_command(url, config.threads_each(workers))
         children = [running.enter_context(Child(command)) for _ in range(workers)]

@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,6 +24,7 @@ class Command:
     env: Mapping[str, str] | None = None
     cwd: Path | None = None
     keep_open: Sequence[int] = ()
+    before_each_start: Callable[[], None] = lambda: None
 
 
 class Child:
@@ -62,6 +63,7 @@ class Child:
         command = self.command
         prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
         while True:
+            command.before_each_start()
             with self._starting:
                 if self._ending.is_set():
                     return

@@ -1,0 +1,43 @@
+"""How much memory the embedded server may take."""
+
+import logging
+import math
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from redis import Redis
+
+log = logging.getLogger(__name__)
+
+_OWN_SHARE = 0.25  # the rest is for the workers, the API and the fork that rewrites the store
+_FULL = 0.93  # new jobs are refused from 0.9, and workers halt at 1
+
+
+def cap_memory(redis: Redis, asked: int | None) -> int:
+    """Set the loaded server's `maxmemory`. A store above it gets room to finish its open jobs."""
+    cap = int(_OWN_SHARE * machine_bytes()) if asked is None else asked
+    memory: Any = redis.info("memory")
+    if cap and (needed := math.ceil(memory["used_memory"] / _FULL)) > cap:
+        log.warning(
+            "The store is at or above BIOPM_MAXMEMORY, so it takes no new job until some are "
+            "deleted or expire.",
+            extra={"used": memory["used_memory"], "maxmemory": cap},
+        )
+        cap = needed
+    redis.config_set("maxmemory", cap)
+    return cap
+
+
+def machine_bytes() -> int:
+    """The machine's memory, or the limit of a container or service that this process is in."""
+    sizes = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    files = [Path("/sys/fs/cgroup/memory/memory.limit_in_bytes")]
+    with suppress(OSError):
+        own = Path(Path("/proc/self/cgroup").read_text().rpartition("0::/")[2].strip())
+        files += [Path("/sys/fs/cgroup", group, "memory.max") for group in (own, *own.parents)]
+    for file in files:
+        with suppress(OSError, ValueError):  # there is none, or it says "max"
+            sizes.append(int(file.read_text()))
+    return min(sizes)
