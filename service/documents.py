@@ -27,6 +27,7 @@ def job_document(record: Record) -> dict[str, Any]:
 def result_document(summary: Summary, front: Front, ids: Sequence[Id]) -> dict[str, Any]:
     return {
         "front": _plans(front, ids, None),
+        "objective": front.objective,
         **asdict(summary),
         "frequency": _frequency(front, ids),
     }

@@ -1,16 +1,21 @@
-"""The bi-objective obnoxious p-median problem: `solve(make_instance(...), Settings(...))`."""
+"""Siting facilities that nobody wants nearby: `solve(make_instance(...), Settings(...))`.
 
+Each name is imported when it is first asked for. So the API never loads numba, and the command
+reads the declarations of rules and objectives without numpy.
+"""
+
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from solver.errors import InputError, NoPlanError, Notice
-from solver.instance import Constraints, Instance
-from solver.land import Exclusion, Land, Raster, Shapes
-from solver.result import Front, Progress, Result
-from solver.settings import Settings
-from solver.validation import Places, make_instance, revise_instance
-
 if TYPE_CHECKING:
+    from solver.constraints import Constraints
+    from solver.errors import InputError, NoPlanError, Notice
+    from solver.instance import Instance
+    from solver.land import Exclusion, Land, Raster, Shapes
+    from solver.result import Front, Progress, Result
+    from solver.settings import Settings
     from solver.solving import solve
+    from solver.validation import Places, make_instance, revise_instance
 
 __all__ = [
     "Constraints",
@@ -32,11 +37,15 @@ __all__ = [
     "solve",
 ]
 
+_HOMES = ("errors", "instance", "land", "settings", "result", "validation", "solving")
+
 
 def __getattr__(name: str) -> Any:
-    """Import `solve`, and numba with it, only when it is asked for. The API never does."""
-    if name == "solve":
-        from solver.solving import solve
-
-        return solve
+    for home in _HOMES if name in __all__ else ():
+        if hasattr(module := import_module(f"solver.{home}"), name):
+            return getattr(module, name)
     raise AttributeError(f"module 'solver' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

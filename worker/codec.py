@@ -149,12 +149,12 @@ def encode_front(front: Front) -> Fields:
 
 
 def decode_front(stored: Stored) -> Front | None:
-    """Format 1 has only `distance` and `dispersion`, and no objective but the paper's."""
+    """Format 1 has no columns but `distance` and `dispersion`."""
     if not stored:
         return None
     columns: dict[str, Any] = {name: _numbers(stored.get(name.encode())) for name in FIGURES}
     facilities = np.frombuffer(stored[b"facilities"], "<i4").reshape(len(columns["distance"]), -1)
-    objective = stored.get(b"objective", b"both").decode()
+    objective = stored[b"objective"].decode()
     return Front(facilities=facilities, objective=objective, **columns)
 
 

@@ -179,7 +179,10 @@ class JobStore:
 
     def front(self, job_id: str) -> Front | None:
         """The final front, or the best that is saved so far."""
-        return codec.decode_front(self.redis.hgetall(keys.job(job_id, keys.FRONT)))
+        stored = self.redis.hgetall(keys.job(job_id, keys.FRONT))
+        if stored and b"objective" not in stored:  # format 1
+            stored[b"objective"] = self.settings(job_id).objective.encode()
+        return codec.decode_front(stored)
 
     def inherited_front(self, job_id: str) -> Front | None:
         """For a revision, the parent's front as it was then."""

@@ -1,22 +1,24 @@
 """Solving in this process."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import msgspec
 
 import solver
+from service.cli.outcome import Outcome
 from service.cli.terminal import Terminal
 from service.config import load_config
 from service.documents import result_document
 from service.errors import UserError, explain
+from service.plans import describe
 from service.readers import Upload, read_files
+from service.schemas.plans import PlanDetail
 from worker.record import Summary
 
 
-def solve_here(files: Mapping[str, Upload], fields: Mapping[str, str], terminal: Terminal) -> Any:
-    """The `result` object, as a server would give it."""
-
+def solve_here(
+    files: Mapping[str, Upload], fields: Mapping[str, str], terminal: Terminal
+) -> Outcome:
     def show(progress: solver.Progress) -> None:
         terminal.stop_on_interrupt()
         terminal.advance(progress.fraction, progress.plans)
@@ -24,7 +26,9 @@ def solve_here(files: Mapping[str, Upload], fields: Mapping[str, str], terminal:
     try:
         given = read_files(files, fields, load_config({}))
         terminal.warn(given.columns, [notice.message for notice in given.instance.warnings])
-        terminal.say("Starting (the first run compiles, for about half a minute)")
+        if given.settings.workers > 1:
+            terminal.warn({}, ["workers counts only on a server. Here, threads use the cores."])
+        terminal.say("Starting")
         result = solver.solve(
             given.instance,
             given.settings,
@@ -38,5 +42,13 @@ def solve_here(files: Mapping[str, Upload], fields: Mapping[str, str], terminal:
     except MemoryError:
         raise UserError("There is too little memory. Try fewer threads or places.") from None
     terminal.warn({}, [notice.message for notice in result.warnings])
-    document = result_document(Summary.of(result), result.front, given.instance.facility_ids)
-    return msgspec.json.decode(msgspec.json.encode(document))
+    instance, front = given.instance, result.front
+
+    def detail(index: int) -> PlanDetail:
+        return describe(instance, front.facilities[index].tolist(), front, index)
+
+    def report(index: int) -> bytes:
+        raise UserError("The report needs --server.")
+
+    document = result_document(Summary.of(result), front, instance.facility_ids)
+    return Outcome(msgspec.json.decode(msgspec.json.encode(document)), detail, report)

@@ -8,6 +8,8 @@ from typing import Self
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
+COMPILING = "Compiling the search, which happens once and takes about a minute"
+
 
 class Terminal:
     """A progress bar where standard error is a terminal, warnings, and Ctrl-C as "stop"."""
@@ -37,6 +39,12 @@ class Terminal:
     def say(self, activity: str) -> None:
         self._bar.update(self._task, description=activity)
 
+    def announce(self, activity: str) -> None:
+        """As `say`, for a long wait: where there is no bar, it gets a line."""
+        self.say(activity)
+        if self._bar.disable:
+            self._tell(f"{activity}.")
+
     def advance(self, fraction: float, plans: int) -> None:
         label = "Stopping" if self.stop_requested else f"Searching: {plans:,} plans"
         self._bar.update(self._task, description=label, total=1, completed=min(fraction, 0.999))
@@ -49,9 +57,12 @@ class Terminal:
             if roles
         ]
         for line in (*lines, *(f"warning: {message}" for message in warnings)):
-            if line not in self._told:
-                self._told.add(line)
-                print(line, file=sys.stderr)
+            self._tell(line)
+
+    def _tell(self, line: str) -> None:
+        if line not in self._told:
+            self._told.add(line)
+            print(line, file=sys.stderr)
 
     def stop_on_interrupt(self) -> None:
         """From now on the first Ctrl-C keeps the best front, and a second one gives up."""

@@ -90,6 +90,7 @@ def get_places(parts: Server, record: OwnJob) -> Response:
             **choices_of(instance),
             **scale_of(instance),
             "metric": instance.metric if instance.client_distances is None else None,
+            "has_land": instance.land is not None,
             "settings": parts.store.settings(record.id).model_dump(),
             "clients": listed(instance.client_ids, instance.client_points, **amounts),
             "facilities": listed(

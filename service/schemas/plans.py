@@ -92,6 +92,7 @@ class Places(Scale):
 
     p: int = Field(description="The number of facilities in a plan.")
     metric: Metric | None = Field(description="Null where client distances are from a matrix.")
+    has_land: bool = Field(description="Whether the job has land, at `/jobs/{id}/land`.")
     constraints: SitingRules = Field(description="The rules, with lengths as numbers.")
     settings: Settings = Field(description="The settings, with their defaults.")
     clients: PlaceList = Field(description="The places to protect.")

@@ -6,6 +6,7 @@ from typing import Annotated
 from pydantic import BaseModel, Field
 
 from solver.instance import Id
+from solver.objectives import Objective
 from solver.result import StopReason
 from solver.settings import Algorithm
 from worker.record import Status, WaitingFor
@@ -100,6 +101,7 @@ class Result(BaseModel):
     front: list[Plan] = Field(
         description="Mutually non-dominated plans by falling distance, one for each point."
     )
+    objective: Objective = Field(description="What the plans were chosen for.")
     recommended: int = Field(description="The index of the plan that gives up least of both.")
     proven_optimal: bool = Field(description="Whether enumeration proved this the whole front.")
     stopped_by: StopReason = Field(description="What ended the search.")

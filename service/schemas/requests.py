@@ -10,6 +10,8 @@ from pydantic import (
     StrictFloat,
     StrictInt,
     StrictStr,
+    TypeAdapter,
+    WrapValidator,
     create_model,
     field_validator,
     model_validator,
@@ -26,11 +28,17 @@ def whole(value: Any) -> Any:
     return int(value) if is_whole else value
 
 
+def _text_or_distance(value: Any, _: Any) -> Any:
+    """Check a length as what it is, so that a bad one is one fault and not one for each type."""
+    return value if isinstance(value, str) else _DISTANCE.validate_python(value)
+
+
 Id = Annotated[StrictStr | StrictInt, BeforeValidator(whole)]
 Ids = Annotated[list[Id], Field(fail_fast=True)]
 Plans = Annotated[list[Ids], Field(fail_fast=True)]
 Distance = Annotated[StrictFloat, Field(ge=0)]
-Length = Distance | StrictStr
+_DISTANCE = TypeAdapter(Distance, config=ConfigDict(allow_inf_nan=False))
+Length = Annotated[Distance | StrictStr, WrapValidator(_text_or_distance)]
 Count = Annotated[StrictInt, Field(ge=0), BeforeValidator(whole)]
 Pair = Annotated[list[StrictFloat], Field(min_length=2, max_length=2)]
 Rows = list[list[StrictFloat | None]]

@@ -1,0 +1,120 @@
+"""A few well-spread plans as a table, and what to make of them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from service.cli.measures import measures, number
+from service.cli.outcome import Outcome
+from solver.instance import Id
+from solver.objectives import CRITERIA, DISPERSION, DISTANCE
+from solver.selection import spread
+
+_PLANS_SHOWN, _IDS_SHOWN, _NAME_SHOWN = 7, 8, 18
+_LEAST_WIDTH = 110  # of a table that goes to a file or a pipe
+_SETTLED = 0.001  # of late growth, below which more time is not worth the wait
+_ENDINGS = {
+    "complete": "the search was complete",
+    "time_limit": "the time was up",
+    "max_iterations": "its iterations were done",
+    "stall_time": "the front stopped improving",
+    "request": "it was stopped",
+}
+
+
+def print_table(outcome: Outcome) -> None:
+    indices = spread(outcome.front, _PLANS_SHOWN).tolist()
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    columns = dict(_columns(outcome, indices))
+    for label, cells in columns.items():
+        if label == "facilities":
+            table.add_column(label, overflow="fold")
+        else:
+            width = max(*map(len, cells), *map(len, label.split()), len(label) // 2 + 1)
+            justify = "left" if label.startswith("nearest") else "right"
+            table.add_column(label, justify=justify, width=width)  # type: ignore[arg-type]
+    for row in zip(*columns.values(), strict=True):
+        table.add_row(*map(Text, row))
+    console = Console(highlight=False, markup=False, emoji=False)
+    if not console.is_terminal:
+        console.width = max(console.width, _LEAST_WIDTH)
+    console.print(table)
+    console.print("", " ".join(_remarks(outcome)), sep="\n")
+    if outcome.address:
+        console.print(f"To change it: biopm revise {outcome.address} …", soft_wrap=True)
+
+
+def _columns(outcome: Outcome, indices: list[int]) -> Iterator[tuple[str, list[str]]]:
+    front, shown = outcome.front, measures(outcome)
+    criteria, details = CRITERIA[front.objective], [outcome.detail(k) for k in indices]
+    if DISPERSION not in criteria:
+        shown.pop("dispersion", None)
+    if "haul" in shown and np.allclose(shown["distance"].values, shown["haul"].values, 1e-9, 0):
+        del shown["distance"]
+    yield "plan", ["*" * (k == outcome.result["recommended"]) + str(k) for k in indices]
+    for measure in shown.values():
+        yield measure.label, _aligned(measure.values[indices].tolist())
+    unit, worst = outcome.recommended.unit, [plan.worst_client for plan in details]
+    gaps = _aligned([client.distance for client in worst])
+    yield (
+        f"nearest client, {unit}" if unit else "nearest client",
+        [f"{gap} {_name(client.id, _NAME_SHOWN)}" for gap, client in zip(gaps, worst, strict=True)],
+    )
+    if unit is None:  # as in a benchmark, whose sums are what gets compared
+        for name in (criterion.name for criterion in criteria):
+            yield name, [_in_full(value) for value in front.columns[name][indices].tolist()]
+    yield "facilities", [_names(plan.facilities) for plan in details]
+
+
+def _remarks(outcome: Outcome) -> Iterator[str]:
+    result, plans, scale = outcome.result, len(outcome.front), outcome.recommended
+    proof = ", proven optimal" if result["proven_optimal"] else ""
+    yield f"{plans:,} {'plan' if plans == 1 else 'plans'} on the front{proof}; * is recommended."
+    ending = _ENDINGS[result["stopped_by"]]
+    yield f"{result['algorithm']} with seed {result['seed']} ended because {ending}."
+    if (growth := result["late_growth"]) is not None:
+        grew = "did not improve" if growth <= 0 else f"improved by {_percent(growth)}"
+        verdict = "is unlikely to help" if growth < _SETTLED else "may well help"
+        yield f"The result {grew} in the second half of the run, so more time {verdict}."
+    if existing := [site.id for site in scale.sites if site.existing]:
+        yield f"Open already, and counted in every plan: {_names(existing)}."
+    if scale.impact_radius and DISTANCE in CRITERIA[outcome.front.objective]:
+        yield "The search minimises exposure weighted by nearness: 1 at a site, 0 at the radius."
+    elif outcome.front.objective == "both" and scale.geographic:
+        yield (
+            "This is the paper's model, which rewards distance without end. To weigh people "
+            "exposed against the haul, add --objective distance-haul --impact-radius LENGTH."
+        )
+
+
+def _percent(share: float) -> str:
+    return "under 0.01%" if share < 1e-4 else f"{100 * share:.2f}%"
+
+
+def _aligned(values: list[float]) -> list[str]:
+    """With the same decimals: enough for four digits of the largest, and none for whole numbers."""
+    largest = max(values)
+    if largest < 0.01:
+        return [number(value) for value in values]
+    decimals = max(3 - int(np.floor(np.log10(largest))), 0)
+    decimals = 0 if all(value == round(value) for value in values) else decimals
+    texts = [f"{value:,.{decimals}f}" for value in values]
+    return [text.rjust(max(map(len, texts))) for text in texts]
+
+
+def _in_full(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1e5 else f"{value:,.6g}"
+
+
+def _names(ids: list[Id]) -> str:
+    more = f" and {len(ids) - _IDS_SHOWN} more" if ids[_IDS_SHOWN:] else ""
+    return ", ".join(map(_name, ids[:_IDS_SHOWN])) + more
+
+
+def _name(name: Id, longest: int | None = None) -> str:
+    text = str(name) if str(name).isprintable() else repr(name)
+    return text if longest is None or len(text) <= longest else text[: longest - 1] + "…"
