@@ -70,7 +70,7 @@ def population(path: Path) -> Places:
         name = f"{metres[k] / 1000:.1f} km {wind} of {towns[nearest[k]]['name']}"
         seen[name] += 1
         name += f" ({seen[name]})" if seen[name] > 1 else ""
-        weight = round(float(counts[rows[k], columns[k]]), 2)
+        weight = max(round(float(counts[rows[k], columns[k]]), 2), 0.01)
         places.append({"id": name, "lon": lon, "lat": lat, "weight": weight})
     return places
 
