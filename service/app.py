@@ -21,7 +21,7 @@ from service.http.openapi import complete_schema
 from service.http.problems import answer_with_problems
 from service.http.spool import Spools
 from service.http.sub_path import SubPath
-from service.routes import fronts, jobs, operations, solve
+from service.routes import fronts, jobs, operations, report, solve
 from service.routes.page import serve_page
 from worker.connection import connect, risky_settings
 from worker.store import JobStore
@@ -52,7 +52,7 @@ def create_app(config: Config, redis_url: str) -> FastAPI:
     )
     spools = Spools(_SPOOLED_BODIES * config.max_body_bytes)
     app.state.parts = Parts(config, JobStore(connect(redis_url)), JobWatcher(redis_url), spools)
-    for routes in (solve, jobs, fronts, operations):
+    for routes in (solve, jobs, fronts, report, operations):
         app.include_router(routes.router)
     serve_page(app)
     answer_with_problems(app)

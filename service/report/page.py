@@ -1,0 +1,116 @@
+"""Putting a report together."""
+
+import json
+from collections import Counter
+from dataclasses import asdict
+from importlib.metadata import version
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from service.report import tables, words
+from service.report.case import Case, Plan
+from service.report.maps import WIDTH, Map
+from service.report.measures import Measures
+from service.report.plot import plot
+from solver.objectives import gives_front
+from solver.validation.wording import counted
+
+_MANY, _FEW = 10, 5  # places that are listed
+_MAX_IDS = 300  # in a list that is printed to be typed in again
+
+_TEMPLATES = Environment(
+    loader=PackageLoader(__package__),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters |= {
+    "counted": counted,
+    **{
+        name: getattr(words, name)
+        for name in ("amount", "exact", "length", "name", "names", "plain", "share", "surface")
+    },
+}
+
+
+def render(case: Case, index: int | None = None) -> str:
+    """The report on the plan at `index`, by default the recommended one."""
+    instance, front, objective = case.instance, case.front, case.settings.objective
+    index = case.recommended if index is None else index
+    if not 0 <= index < len(front):
+        raise IndexError(f"The front's plans are numbered from 0 to {len(front) - 1}.")
+    ends = [0, len(front) - 1] if len(front) > 1 else []
+    plans = {k: case.plan(k) for k in {index, *ends}}
+    plan, today = plans[index], [case.plan(None)] if instance.constraints.existing else []
+    measures = Measures(plan, objective)
+    axes = measures.axes if ends else []
+    marked = [*ends, case.recommended, index]
+    return _TEMPLATES.get_template("report.html").render(
+        case=case,
+        instance=instance,
+        land=instance.land,
+        rules=instance.constraints,
+        objective=objective,
+        trades_off=gives_front(objective),
+        plan=plan,
+        ends=[plans[k] for k in ends],
+        today=today,
+        measures=measures,
+        unit=plan.instance.client_unit,
+        map=None if instance.facility_points is None else Map(instance, plan),
+        map_width=WIDTH,
+        plots=[plot(front, x, y, marked, WIDTH // len(axes)) for x, y in axes],
+        sites=tables.sites(plan),
+        rings=tables.rings([plan, *today]),
+        nearest=tables.nearest_places(plan, _MANY, existing=False),
+        nearest_today=tables.nearest_places(plan, _FEW, existing=True),
+        longest=tables.longest_hauls(plan, _FEW) if "haul" in objective else [],
+        candidates=len(instance.facility_ids) - len(instance.closed_positions),
+        rejected=Counter(one.layer for one in instance.land.rejected) if instance.land else {},
+        files=_files(case),
+        request=_request(case, plan),
+        version=version("biopm"),
+    )
+
+
+def _files(case: Case) -> dict[str, dict[str, Any]]:
+    """What is known of each file. Jobs of format 1 kept its columns only."""
+    files = {field: {"columns": columns} for field, columns in case.columns.items() if columns}
+    for field, reading in case.readings.items():
+        files[field] = files.get(field, {}) | {k: v for k, v in reading.items() if v is not None}
+    return files
+
+
+def _request(case: Case, plan: Plan) -> dict[str, str]:
+    """The request without its data, a part a line, and the plan as `/evaluate` takes it."""
+    instance, settings = case.instance, case.settings.model_dump(exclude_defaults=True)
+    if summary := case.summary:
+        settings |= {
+            "algorithm": summary.algorithm,
+            "seed": summary.seed,
+            "threads": summary.threads,
+        }
+    rules = asdict(instance.constraints)
+    parts = {
+        "p": instance.p,
+        "impact_radius": instance.impact_radius,
+        "constraints": {k: v for k, v in rules.items() if v or (k == "budget" and v == 0)},
+        "settings": {"objective": case.settings.objective} | settings,
+        "plan": plan.instance.ids_of(plan.anatomy.new),
+    }
+    return {
+        name: json.dumps(_cut(part), ensure_ascii=False) for name, part in parts.items() if part
+    }
+
+
+def _cut(value: Any, room: int = _MAX_IDS) -> Any:
+    """A JSON value whose long lists give way to their length."""
+    if not isinstance(value, dict | list | tuple):
+        return words.plain(value) if isinstance(value, str) else value
+    if len(value) > room:
+        return f"({len(value):,} entries, not shown)"
+    if isinstance(value, dict):
+        return {words.plain(key): _cut(part) for key, part in value.items()}
+    return [_cut(part, room // len(value)) for part in value]

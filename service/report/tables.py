@@ -1,0 +1,117 @@
+"""The rows of a report's tables."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from service.report.case import Plan
+from service.report.words import round_step
+from solver.arrays import Floats, Ints
+from solver.details import Nearest
+from solver.instance import Id
+
+MAX_SITES = 250
+
+_RADII = (0.25, 0.5, 0.75, 1, 2, 5)  # where the rings end
+_RINGS = 7
+
+
+@dataclass(frozen=True)
+class Site:
+    number: int
+    id: Id
+    existing: bool
+    group: str | None
+    coordinates: list[float] | None
+    nearest: Id
+    distance: float
+    exposed: float  # of those who have no nearer site
+    demand: float
+    cost: float | None
+
+
+@dataclass(frozen=True)
+class Ring:
+    """From `start` to below `end`. There is a weight for each plan that is compared."""
+
+    start: float
+    end: float | None
+    weights: list[float]
+
+
+@dataclass(frozen=True)
+class Place:
+    id: Id
+    weight: float
+    distance: float
+    site: int
+
+
+def sites(plan: Plan) -> list[Site]:
+    instance, anatomy = plan.instance, plan.anatomy
+    served, closest, count = (
+        anatomy.facility_of_client,
+        anatomy.client_of_facility,
+        len(anatomy.opened),
+    )
+    within = served.distance < (instance.impact_radius or np.inf)
+    exposed = np.bincount(served.index, instance.weights * within, count)
+    demand = np.bincount(anatomy.haul_of_client.index, instance.for_haul.weights, count)
+    points, costs = instance.facility_points, instance.costs
+    return [
+        Site(
+            number=k + 1,
+            id=instance.facility_ids[site],
+            existing=k >= len(anatomy.new),
+            group=instance.groups[site],
+            coordinates=None if points is None else points[site].tolist(),
+            nearest=instance.client_ids[closest.index[k]],
+            distance=closest.distance[k],
+            exposed=exposed[k],
+            demand=demand[k],
+            cost=None if costs is None or k >= len(anatomy.new) else costs[site],
+        )
+        for k, site in enumerate(anatomy.opened[:MAX_SITES])
+    ]
+
+
+def rings(plans: list[Plan]) -> list[Ring]:
+    """Rings that suit the first plan: parts of the radius, or else round steps."""
+    instance, farthest = plans[0].instance, plans[0].anatomy.figures.farthest_client_distance
+    if instance.impact_radius:
+        ends = instance.impact_radius * np.array(_RADII)
+    else:
+        step = round_step(farthest / _RINGS or 1)
+        ends = step * np.arange(1, max(farthest // step, 1) + 1)
+    weights = [
+        np.bincount(
+            np.searchsorted(ends, plan.anatomy.facility_of_client.distance, side="right"),
+            instance.weights,
+            len(ends) + 1,
+        )
+        for plan in plans
+    ]
+    limits = ends.tolist()
+    return list(map(Ring, [0.0, *limits], [*limits, None], np.transpose(weights).tolist()))
+
+
+def nearest_places(plan: Plan, count: int, existing: bool) -> list[Place]:
+    """The first of the places whose nearest site is a new one, or an existing one."""
+    served = plan.anatomy.facility_of_client
+    places = np.flatnonzero((served.index >= len(plan.anatomy.new)) == existing)
+    first = places[np.argsort(served.distance[places], kind="stable")[:count]]
+    return _places(plan, first, served, plan.instance.weights)
+
+
+def longest_hauls(plan: Plan, count: int) -> list[Place]:
+    hauled, demands = plan.anatomy.haul_of_client, plan.instance.for_haul.weights
+    places = np.flatnonzero(demands)
+    first = places[np.argsort(-hauled.distance[places], kind="stable")[:count]]
+    return _places(plan, first, hauled, demands)
+
+
+def _places(plan: Plan, places: Ints, nearest: Nearest, weights: Floats) -> list[Place]:
+    return [
+        Place(plan.instance.client_ids[k], weights[k], nearest.distance[k], nearest.index[k] + 1)
+        for k in places.tolist()
+    ]
