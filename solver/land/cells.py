@@ -9,7 +9,7 @@ from solver.arrays import Flags, Floats
 from solver.land.given import LandLimits, Raster
 from solver.land.ground import AREA, Ground
 from solver.land.plane import WGS84, parse_crs, transformer
-from solver.land.rasters import affine, has_data
+from solver.land.rasters import has_data, locate
 from solver.land.shapes import Box, as_layer
 
 _CLIENTS = ("instance", "clients")
@@ -44,7 +44,7 @@ def cells_near(area: Any, raster: Raster, radius: float | None) -> tuple[Flags, 
     shapely.prepare(ground.shape)
 
     def placed(cells: Floats) -> Floats:
-        points = np.column_stack(affine(raster) * tuple(cells.reshape(-1, 2).T))
+        points = locate(raster.transform, cells.reshape(-1, 2))
         moved: Floats = np.nan_to_num(convert(points), posinf=1e6, neginf=-1e6)
         return moved.reshape(cells.shape)
 

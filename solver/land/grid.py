@@ -96,7 +96,7 @@ class Grid:
 
     def __init__(self, area: Figure, step: float, max_pairs: int, angle: float = 0.0) -> None:
         self.unit = step * complex(math.cos(angle), math.sin(angle))
-        self._max_pairs = max_pairs
+        self._max_rows, self._pairs_left = max_pairs // 100, max_pairs
         corners = _complex(area.vertices) / self.unit
         self.origin = complex(np.floor(corners.real.min()), np.floor(corners.imag.min()))
         self.width = math.ceil(corners.real.max() - self.origin.real) + 1
@@ -180,13 +180,15 @@ class Grid:
         first, last = (np.clip(np.ceil(y), 0, self.height).astype(np.int64) for y in (bottom, top))
         rows = last - first
         total = rows.sum(dtype=float)
-        if rows.max(initial=0) > self._max_pairs // 100:
+        if rows.max(initial=0) > self._max_rows:
             raise TooMuchWorkError
+        too_many = total > self._pairs_left
         batches = min(math.ceil(total / _PAIRS_AT_A_TIME), len(rows))
         for batch in range(batches):
-            if total > self._max_pairs and batch == _TRIAL_BATCHES:
+            if too_many and batch == _TRIAL_BATCHES:
                 raise TooMuchWorkError
             edges = np.arange(batch, len(rows), batches)
+            self._pairs_left -= int(rows[edges].sum())
             yield edges.repeat(rows[edges]), _ranges(first[edges], rows[edges])
 
 

@@ -1,6 +1,7 @@
 """An area in its plane, and other layers brought into that plane."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from solver.land import rasters
 from solver.land.given import LandLimitError, LandLimits, Raster, Shapes
 from solver.land.grid import Figure
 from solver.land.plane import WGS84, Plane, join_at_180, parse_crs, piece_length, transformer
-from solver.land.shapes import Box, Geometries, clip, dissolve, meeting, mend, polygons_of
+from solver.land.shapes import Box, Geometries, batches, clip, dissolve, meeting, mend, polygons_of
 from solver.validation.wording import counted, refusal
 
 LAND = ("instance", "land")
@@ -20,6 +21,17 @@ AREA = (*LAND, "area")
 
 _WIDEST_KM = 7400  # from the middle, in the plane: 60° on the globe
 _SEAM_KM = 0.0004  # neighbouring polygons that are nearer than this share a border
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """A layer's shapes, or its chosen cells, that meet the windows. None stands for everywhere."""
+
+    parts: Geometries
+    masks: list[Raster]
+    crs: pyproj.CRS | None
+    windows: list[Box] | None
+    loc: Location
 
 
 class Ground:
@@ -34,7 +46,7 @@ class Ground:
         self.warnings: list[Notice] = []
         self._places, self._limits, self._vertices = places, limits, 0
         crs = self._crs_of(area, AREA)
-        polygons = polygons_of(self._valid_parts(area, crs, None, None, AREA))
+        polygons = polygons_of(self._valid_parts(self._select(area, crs, None, None, AREA)))
         if not len(polygons):
             message = "The area holds no polygon. Give its boundary as polygons, not as lines."
             raise refusal(AREA, message)
@@ -52,13 +64,17 @@ class Ground:
             raise refusal(AREA, "The area's polygons enclose nothing.")
         self.figure = Figure(shapely.get_parts(self.shape), self.plane)
 
-    def bring(
+    def select(
         self, layer: Shapes | Raster, values: Sequence[float] | None, reach: float, loc: Location
-    ) -> Geometries:
-        """What lies near the area, of a layer, in the plane."""
+    ) -> Selection:
+        """What lies near the area, of a layer. This is quick, and refuses too many vertices."""
         crs = self._crs_of(layer, loc)
         windows = self.plane.windows(self.shape.bounds, reach, crs)
-        return self._project(self._valid_parts(layer, crs, values, windows, loc), crs, loc)
+        return self._select(layer, crs, values, windows, loc)
+
+    def bring(self, selection: Selection) -> Geometries:
+        """Its valid shapes in the plane."""
+        return self._project(self._valid_parts(selection), selection.crs, selection.loc)
 
     def _crs_of(self, layer: Shapes | Raster, loc: Location) -> pyproj.CRS | None:
         crs = parse_crs(layer.crs, loc)
@@ -70,23 +86,20 @@ class Ground:
             self.warnings.append(Notice("land_taken_as_planar", message, loc))
         return None if self._places is None else crs or self._places
 
-    def _valid_parts(
+    def _select(
         self,
         layer: Shapes | Raster,
         crs: pyproj.CRS | None,
         values: Sequence[float] | None,
         windows: list[Box] | None,
         loc: Location,
-    ) -> Geometries:
-        """The layer's shapes in its own system, within the windows if there are any."""
-        none = np.empty(0, object)
+    ) -> Selection:
         if isinstance(layer, Raster):
             rasters.check_raster(layer, loc)
             crops = [layer] if windows is None else [rasters.crop(layer, box) for box in windows]
             masks = [rasters.chosen_cells(part, values) for part in crops]
             self._count(sum(rasters.count_corners(mask.cells) for mask in masks), loc)
-            traced = [rasters.trace(mask.cells, rasters.affine(mask)) for mask in masks]
-            return np.concatenate([none, *traced])
+            return Selection(np.empty(0, object), masks, crs, windows, loc)
         parts = np.asarray(layer.geometries, dtype=object)
         if crs is not None and crs.is_geographic:
             _check_degrees(parts, loc)
@@ -94,25 +107,31 @@ class Ground:
         if windows is not None:
             parts = parts[sum((meeting(parts, box) for box in windows), np.zeros(len(parts))) > 0]
         self._count(shapely.get_num_coordinates(parts).sum(), loc)
-        parts, broken = mend(parts)
+        return Selection(parts, [], crs, windows, loc)
+
+    def _valid_parts(self, selection: Selection) -> Geometries:
+        """In the layer's own system."""
+        parts, broken = mend(selection.parts)
         if broken:
-            message = (
-                f"Mended {counted(broken, 'invalid shape')}, such as a ring that crosses itself."
-            )
-            self.warnings.append(Notice("shapes_mended", message, loc))
-        if windows is None:
-            return parts
-        return np.concatenate([none, *(clip(parts, box) for box in windows)])
+            count = counted(broken, "invalid shape")
+            message = f"Mended {count}, such as a ring that crosses itself."
+            self.warnings.append(Notice("shapes_mended", message, selection.loc))
+        windows = selection.windows
+        clipped = [parts] if windows is None else [parts[:0], *(clip(parts, w) for w in windows)]
+        traced = [rasters.trace(mask.cells, mask.transform) for mask in selection.masks]
+        return np.concatenate([*clipped, *traced])
 
     def _project(self, parts: Geometries, crs: pyproj.CRS | None, loc: Location) -> Geometries:
         if crs is None or self.plane.crs is None or crs == self.plane.crs:
             return parts
-        piece, lengths = piece_length(crs), shapely.length(parts)
-        self._count(lengths.sum() / piece, loc)
-        parts = parts.copy()
-        parts[lengths > piece] = shapely.segmentize(parts[lengths > piece], piece)
-        convert = transformer(crs, self.plane.crs)
-        moved: Geometries = shapely.transform(parts, lambda points: _finite(convert(points), loc))
+        piece, convert = piece_length(crs), transformer(crs, self.plane.crs)
+        lengths = shapely.length(parts)
+        self._count((lengths // piece).sum(), loc)
+        moved = parts.copy()
+        for some in batches(parts):
+            long = some[lengths[some] > piece]
+            moved[long] = shapely.segmentize(parts[long], piece)
+            moved[some] = shapely.transform(moved[some], lambda xy: _finite(convert(xy), loc))
         return moved
 
     def _count(self, vertices: float, loc: Location) -> None:

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import shapely
-from rasterio import Affine
 
 from solver.arrays import Flags, Floats
 from solver.land.grid import Grid
@@ -41,7 +40,7 @@ def cover_outline(grid: Grid, covered: Flags, plane: Plane, corners: int) -> Out
             break
         block += 1 + block // 2
     side, origin = grid.unit * block, grid.unit * grid.origin
-    transform = Affine(side.real, -side.imag, origin.real, side.imag, side.real, origin.imag)
+    transform = (side.real, -side.imag, origin.real, side.imag, side.real, origin.imag)
     squares = trace(mask, transform, whole=True)
     simple = shapely.simplify(squares, abs(side), preserve_topology=False)
     return _geojson(simple, plane, abs(side))

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from rasterio import Affine, features
 
-from solver.arrays import Flags
+from solver.arrays import Flags, Floats
 from solver.errors import Location
 from solver.land.given import Raster
 from solver.land.shapes import Box, Geometries
@@ -17,15 +17,24 @@ from solver.validation.wording import refusal
 _STRIP_CELLS = 500_000
 
 
-def affine(raster: Raster) -> Any:
-    return Affine(*raster.transform[:6])
+def locate(transform: Sequence[float], cells: Floats) -> Floats:
+    """The x and y of some columns and rows."""
+    matrix = np.reshape(transform[:6], (2, 3))
+    points: Floats = cells @ matrix[:, :2].T + matrix[:, 2]
+    return points
+
+
+def _from_cell(transform: Sequence[float], column: int, row: int) -> tuple[float, ...]:
+    """The transform of the part of a raster that starts at this cell."""
+    a, b, c, d, e, f = transform[:6]
+    return a, b, a * column + b * row + c, d, e, d * column + e * row + f
 
 
 def check_raster(raster: Raster, loc: Location) -> None:
     if np.ndim(raster.cells) != 2 or np.asarray(raster.cells).dtype.kind not in "biuf":
         raise refusal(loc, "A raster's cells must be numbers, in rows and columns.")
     numbers = np.array(raster.transform[:6], dtype=float)
-    if len(numbers) < 6 or not np.isfinite(numbers).all() or affine(raster).is_degenerate:
+    if len(numbers) < 6 or not np.isfinite(numbers).all() or Affine(*numbers).is_degenerate:
         raise refusal(loc, "A raster's transform must be six numbers that give its cells a size.")
 
 
@@ -49,13 +58,13 @@ def chosen_cells(raster: Raster, values: Sequence[float] | None) -> Raster:
 
 def crop(raster: Raster, box: Box) -> Raster:
     """The part of the raster that covers the box."""
-    corners = np.array(~affine(raster) * (np.array(box)[[0, 0, 2, 2]], np.array(box)[[1, 3, 1, 3]]))
+    inverse = (~Affine(*raster.transform[:6]))[:6]
+    corners = locate(inverse, shapely.get_coordinates(shapely.box(*box))).T
     size = np.shape(raster.cells)[::-1]
     left, top = np.clip(np.floor(corners.min(axis=1)), 0, size).astype(int)
     right, bottom = np.clip(np.ceil(corners.max(axis=1)), 0, size).astype(int)
-    moved = affine(raster) * Affine.translation(left, top)
     cells = np.asanyarray(raster.cells)[top:bottom, left:right]
-    return replace(raster, cells=cells, transform=moved[:6])
+    return replace(raster, cells=cells, transform=_from_cell(raster.transform, left, top))
 
 
 def count_corners(mask: Flags) -> int:
@@ -67,7 +76,7 @@ def count_corners(mask: Flags) -> int:
     return int(np.count_nonzero(across[:, 1:] ^ across[:, :-1]) + 2 * np.count_nonzero(touching))
 
 
-def trace(mask: Flags, transform: Any, whole: bool = False) -> Geometries:
+def trace(mask: Flags, transform: Sequence[float], whole: bool = False) -> Geometries:
     """The polygons of the true cells, which are cut between strips unless `whole`."""
 
     def polygons() -> Iterator[Any]:
@@ -75,7 +84,7 @@ def trace(mask: Flags, transform: Any, whole: bool = False) -> Geometries:
         for top in range(0, len(mask), height):
             strip = np.ascontiguousarray(mask[top : top + height])
             if strip.any():
-                moved = transform * Affine.translation(0, top)
+                moved = Affine(*_from_cell(transform, 0, top))
                 for found, _ in features.shapes(strip.view(np.uint8), strip, transform=moved):
                     shell, *holes = map(np.array, found["coordinates"])
                     yield shapely.Polygon(shell, holes)

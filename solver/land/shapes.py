@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry import shape
 
-from solver.arrays import Flags
+from solver.arrays import Flags, Ints
 from solver.errors import Location
 from solver.land.given import Raster, Shapes
 from solver.validation.values import MAX_MAGNITUDE
@@ -20,6 +20,7 @@ Box = tuple[float, float, float, float]
 
 _CODE = re.compile(r"(EPSG|ESRI)[:/]+(?:[\d.]+[:/]+)?(\d{1,7})$|CRS:?84$", re.IGNORECASE | re.ASCII)
 _FIRST_COLLECTION = 4  # shapely's type ids from here on hold other geometries
+_VERTICES_AT_A_TIME = 100_000
 _MALFORMED = (AttributeError, LookupError, OverflowError, TypeError, ValueError)
 
 
@@ -39,7 +40,8 @@ def as_layer(given: Any, loc: Location) -> Shapes | Raster:
     parts = single_parts(geometries)
     if (flat := shapely.has_z(parts)).any():
         parts[flat] = shapely.force_2d(parts[flat])
-    if not (np.abs(shapely.get_coordinates(parts)) <= MAX_MAGNITUDE).all():
+    sizes = (np.abs(shapely.get_coordinates(parts[some])) for some in batches(parts))
+    if not all((size <= MAX_MAGNITUDE).all() for size in sizes):
         raise refusal(loc, f"Coordinates must be finite, and at most {MAX_MAGNITUDE:g} in size.")
     return Shapes(parts, given.crs)
 
@@ -50,6 +52,12 @@ def single_parts(geometries: Any) -> Geometries:
     while (nested := shapely.get_type_id(parts) >= _FIRST_COLLECTION).any():
         parts = np.concatenate([parts[~nested], shapely.get_parts(parts[nested])])
     return parts.compress(shapely.get_num_coordinates(parts) > 0)
+
+
+def batches(parts: Geometries) -> list[Ints]:
+    """Positions, few at a time, since shapely holds the GIL while it copies coordinates."""
+    batch = np.cumsum(shapely.get_num_coordinates(parts) + 10) // _VERTICES_AT_A_TIME
+    return np.split(np.arange(len(parts)), np.flatnonzero(np.diff(batch)) + 1)
 
 
 def polygons_of(parts: Geometries) -> Geometries:

@@ -13,7 +13,7 @@ from solver.arrays import Flags
 from solver.errors import Fault, Location, Notice
 from solver.land.given import Exclusion, Land, LandLimitError, Raster, Shapes
 from solver.land.grid import Figure, Grid, Scatter, TooMuchWorkError
-from solver.land.ground import AREA, LAND, Ground
+from solver.land.ground import AREA, LAND, Ground, Selection
 from solver.land.plane import WGS84, parse_crs
 from solver.land.shapes import as_layer
 from solver.validation.lengths import checked_length, length_text
@@ -76,9 +76,9 @@ class Study:
         self.plane, self.unit = self.ground.plane, self.ground.plane.unit
         self.site_radius = self._reach(land.site_radius, (*LAND, "site_radius"))
         self.spacing = None if land.spacing is None else self._spacing(land.spacing)
-        self.zones: list[Zone] = []
-        for exclusion, layer, loc in zip(land.exclusions, layers, locs, strict=True):
-            self.zones.append(self._zone(exclusion, layer, loc))
+        self._names = set[str]()
+        checked = list(map(self._check, land.exclusions, layers, locs))
+        self.zones = [self._zone(*exclusion) for exclusion in checked]
 
     @property
     def warnings(self) -> list[Notice]:
@@ -111,8 +111,8 @@ class Study:
             yield
         except TooMuchWorkError:
             message = (
-                "This layer has too many edges for its buffer and the grid: they reach more than "
-                f"{self._max_pairs:,} rows in all. Simplify the shapes, or widen the spacing."
+                "With this layer the land has too many edges for such buffers: they reach more "
+                f"than {self._max_pairs:,} rows of the grid in all. Simplify the shapes."
             )
             raise LandLimitError(Fault(loc, message), "max_vertices") from None
 
@@ -157,11 +157,14 @@ class Study:
             raise LandLimitError(Fault(spacing.loc, message), "max_grid_points")
         return spacing
 
-    def _zone(self, exclusion: Exclusion, layer: Shapes | Raster, loc: Location) -> Zone:
+    def _check(
+        self, exclusion: Exclusion, layer: Shapes | Raster, loc: Location
+    ) -> tuple[str, Measure, list[float] | None, Selection]:
         name = checked_text(str(exclusion.name), (*loc, "name"))
-        if not name.strip() or any(zone.name == name for zone in self.zones):
+        if not name.strip() or name in self._names:
             message = f"Give each exclusion a name of its own, not {quote(name)}."
             raise refusal((*loc, "name"), message)
+        self._names.add(name)
         buffer = self._reach(exclusion.buffer, (*loc, "buffer"))
         values = None
         if exclusion.values is not None:
@@ -172,8 +175,14 @@ class Study:
             if not 0 < len(numbers) <= _MAX_VALUES or not np.isfinite(numbers).all():
                 raise refusal((*loc, "values"), f"List from 1 to {_MAX_VALUES:,} numbers.")
             values = numbers.tolist()
-        parts = self.ground.bring(layer, values, buffer.length + self.site_radius.length, loc)
-        return Zone(name, buffer, values, len(parts), Figure(parts, self.plane), loc)
+        reach = buffer.length + self.site_radius.length
+        return name, buffer, values, self.ground.select(layer, values, reach, loc)
+
+    def _zone(
+        self, name: str, buffer: Measure, values: list[float] | None, selection: Selection
+    ) -> Zone:
+        parts = self.ground.bring(selection)
+        return Zone(name, buffer, values, len(parts), Figure(parts, self.plane), selection.loc)
 
 
 def two_digits(number: float) -> float:
