@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks import land
 from benchmarks.bench import Bench
 from benchmarks.search import limits, paper, quality
-from benchmarks.service import faults, load, schema, speed
+from benchmarks.service import faults, load, schema, sharing, speed
 from solver.warm_up import warm_up
 
 SECTIONS = {
@@ -25,6 +25,9 @@ SECTIONS = {
     "http": speed.http,
     "start": speed.start,
     "intake": speed.intake,
+    "packed": sharing.packed,
+    "slow": sharing.slow,
+    "country": sharing.country,
     "load": load.load,
     "namespaces": load.namespaces,
     "recovery": faults.recovery,

@@ -9,6 +9,7 @@ from solver.errors import Fault, InputError, Location
 from solver.instance import Instance
 from solver.land import LandLimitError, LandLimits
 from solver.memory import table_bytes
+from solver.objectives import needs_facility_distances
 from solver.settings import Settings
 
 
@@ -30,7 +31,10 @@ class Limits(BaseModel):
     max_cells: int = Field(
         default=400_000_000,
         ge=1,
-        description="Clients times facilities, and facilities squared where dispersion counts.",
+        description="Cells in the clients' matrices; facilities squared where dispersion counts.",
+    )
+    max_pairs: int = Field(
+        default=10_000_000_000, ge=1, description="Clients times facilities, from coordinates."
     )
     max_places: int = Field(
         default=1_000_000, ge=1, description="Clients, or facilities, in one instance."
@@ -54,6 +58,7 @@ class Limits(BaseModel):
         default=86_400.0, gt=0, description="The longest `time_limit` of a job, in seconds."
     )
     max_threads: int = Field(default=64, ge=1, description="The most `threads` of a job.")
+    max_workers: int = Field(default=64, ge=1, description="The most `workers` of a job.")
     max_queued: int = Field(default=10_000, ge=1, description="Jobs that may wait in the queue.")
 
 
@@ -95,16 +100,34 @@ def naming_land_limits() -> Iterator[None]:
         raise TooLargeError(Fault(fault.loc, message)) from None
 
 
+def check_instance(limits: Limits, instance: Instance) -> None:
+    """Refuse too many distances to clients. Those from coordinates are never all held at once."""
+    clients, facilities = len(instance.client_ids), len(instance.facility_ids)
+    check_count(limits, clients, ("instance", "clients"))
+    check_count(limits, facilities, ("instance", "facilities"))
+    pairs, shape = clients * facilities, f"{clients:,} by {facilities:,} distances"
+    matrices = sum(m is not None for m in (instance.client_distances, instance.haul_distances))
+    if matrices > 1 and 2 * pairs > limits.max_cells:
+        cause = f"{shape} in two matrices are {2 * pairs:,} cells"
+        raise TooLargeError(past_limit(limits, "max_cells", ("instance", "haul_distances"), cause))
+    # An operator who sets only max_cells means it for every instance.
+    if matrices or limits.model_fields_set & {"max_cells", "max_pairs"} == {"max_cells"}:
+        check_cells(limits, clients, facilities, ("instance", "clients"))
+    elif pairs > limits.max_pairs:
+        cause = f"{shape} are {pairs:,} pairs"
+        raise TooLargeError(past_limit(limits, "max_pairs", ("instance", "clients"), cause))
+
+
 def check_job(limits: Limits, instance: Instance, settings: Settings) -> None:
-    """Refuse a job that would take more time, threads or memory than allowed."""
-    for field in ("time_limit", "threads"):
+    """Refuse a job that would take more time, threads, workers or memory than allowed."""
+    for field in ("time_limit", "threads", "workers"):
         asked = getattr(settings, field)
         if asked is not None and asked > getattr(limits, f"max_{field}"):
             cause = f"{field} is too high"
             raise InputError(past_limit(limits, f"max_{field}", ("settings", field), cause))
-    facilities = len(instance.facility_ids)
-    check_cells(limits, len(instance.client_ids), facilities, ("instance", "clients"))
-    if settings.objective != "distance" or instance.constraints.min_separation > 0:
+    check_instance(limits, instance)
+    if needs_facility_distances(settings.objective) or instance.constraints.min_separation > 0:
+        facilities = len(instance.facility_ids)
         check_cells(limits, facilities, facilities, ("instance", "facilities"))
     if (needed := table_bytes(instance, settings)) > limits.max_table_bytes:
         cause = f"The solver's tables would take {needed:,} bytes"

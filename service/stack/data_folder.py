@@ -9,14 +9,15 @@ from pathlib import Path
 
 log = logging.getLogger(__name__)
 
-SPARE_BYTES = 2**24
+INCREMENTS = "appendonlydir/*.incr.aof"
+_SPARE_BYTES = 2**24
 _BLOCK = 2**20
 
 
 def prepare(data_dir: Path) -> None:
     """docker-compose.yml does the same for its Redis."""
     keep_spare_room(data_dir)
-    for path in data_dir.glob("appendonlydir/*.incr.aof"):
+    for path in data_dir.glob(INCREMENTS):
         with suppress(OSError):  # the server will say what is wrong with it
             _cut_padding(path)
 
@@ -29,7 +30,7 @@ def keep_spare_room(data_dir: Path) -> None:
     spare = data_dir / "spare-room"
     with suppress(OSError):
         total, _, free = shutil.disk_usage(data_dir)
-        size = min(SPARE_BYTES, total // 16)
+        size = min(_SPARE_BYTES, total // 16)
         if free < size // 2:
             spare.unlink()
             log.warning("disk full, spare room given up", extra={"free": free})

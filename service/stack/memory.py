@@ -1,7 +1,6 @@
 """How much memory the embedded server may take."""
 
 import logging
-import math
 import os
 from contextlib import suppress
 from pathlib import Path
@@ -12,20 +11,29 @@ from redis import Redis
 log = logging.getLogger(__name__)
 
 _OWN_SHARE = 0.25  # the rest is for the workers, the API and the fork that rewrites the store
-_FULL = 0.93  # new jobs are refused from 0.9, and workers halt at 1
+_HEADROOM_BYTES = 2**26
+
+
+def memory_limit(asked: int | None) -> int:
+    """0 is none."""
+    return int(_OWN_SHARE * machine_bytes()) if asked is None else asked
 
 
 def cap_memory(redis: Redis, asked: int | None) -> int:
-    """Set the loaded server's `maxmemory`. A store above it gets room to finish its open jobs."""
-    cap = int(_OWN_SHARE * machine_bytes()) if asked is None else asked
+    """Set the loaded server's `maxmemory`.
+
+    A store that is above the limit gets more, or its open jobs could never end. New jobs are still
+    held to the limit, by `Room`.
+    """
+    cap = memory_limit(asked)
     memory: Any = redis.info("memory")
-    if cap and (needed := math.ceil(memory["used_memory"] / _FULL)) > cap:
+    if 0 < cap < (used := memory["used_memory"]):
         log.warning(
-            "The store is at or above BIOPM_MAXMEMORY, so it takes no new job until some are "
-            "deleted or expire.",
-            extra={"used": memory["used_memory"], "maxmemory": cap},
+            "The store is above BIOPM_MAXMEMORY, so it takes no new job until some are deleted or "
+            "expire.",
+            extra={"used": used, "maxmemory": cap},
         )
-        cap = needed
+        cap = used + used // 10 + _HEADROOM_BYTES
     redis.config_set("maxmemory", cap)
     return cap
 

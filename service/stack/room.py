@@ -1,17 +1,20 @@
-"""The disk under the store: refusing jobs before it is full, and clearing deleted ones off it."""
+"""Refusing jobs before the store runs out of room, and clearing deleted ones off its disk."""
 
 import math
 import shutil
 import time
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from redis import Redis
 from redis.exceptions import ResponseError
 
+from service.config import Config
 from service.stack.data_folder import keep_spare_room
+from service.stack.memory import memory_limit
+from worker.store import StoreFullError
 
+_FULL = 0.9  # of the memory, as the store has it for any Redis
 _MARGIN_BYTES = 2**28  # or a tenth of a small disk
 _FIRST_REWRITE_SECONDS, _REWRITE_SECONDS, _PAUSE_SECONDS = 3600, 86_400, 10
 
@@ -24,34 +27,40 @@ class DiskFullError(Exception):
         )
 
 
-class Disk:
-    """Does nothing if the store's `folder` is unknown. `ours` says that we may write there."""
+class Room:
+    """What the API knows of the store's machine: all of an embedded one, or else its disk."""
 
-    def __init__(self, redis: Redis, folder: Path | None, ours: bool) -> None:
+    def __init__(self, redis: Redis, config: Config) -> None:
         self.redis: Any = redis
-        self.folder, self.ours = folder, ours
+        self.embedded = config.redis_url is None
+        self.folder = config.data_dir if self.embedded else config.redis_dir
+        self.memory = memory_limit(config.maxmemory) if self.embedded else 0
         self._rewritten = -math.inf
         self._due = time.monotonic() + _FIRST_REWRITE_SECONDS
 
     def admit(self, size: int = 0) -> None:
         """Raise unless there is room for so many more bytes, and to rewrite the store with them."""
-        free, margin = self._room()
-        if free < math.inf and free < margin + 2 * size + self._stored(self.redis.info("memory")):
+        if self.folder is None:
+            return
+        (free, margin), info = self._disk(), self.redis.info("memory")
+        if free < margin + 2 * size + info["used_memory_dataset"]:
             raise DiskFullError(free)
+        if 0 < _FULL * self.memory < info["used_memory"] + size:
+            raise StoreFullError
 
     def outage(self) -> DiskFullError | None:
         """The disk's part in it, when the store does not answer."""
-        free, margin = self._room()
+        free, margin = self._disk()
         return DiskFullError(free) if free < margin / 4 else None
 
     def tend(self) -> None:
         """Rewrite the append-only file daily, and at once if that would free room that is short."""
         if self.folder is None:
             return
-        if self.ours:
+        if self.embedded:
             keep_spare_room(self.folder)
-        now, (free, margin), info = time.monotonic(), self._room(), self.redis.info()
-        stored, on_disk = self._stored(info), info.get("aof_current_size", 0)
+        now, (free, margin), info = time.monotonic(), self._disk(), self.redis.info()
+        stored, on_disk = info["used_memory_dataset"], info.get("aof_current_size", 0)
         short = free < 2 * (margin + stored) and on_disk > stored + margin / 16
         wanted = now > self._due or (short and now > self._rewritten + _PAUSE_SECONDS)
         if wanted and on_disk and free > stored:
@@ -59,14 +68,10 @@ class Disk:
             with suppress(ResponseError):  # one is under way
                 self.redis.bgrewriteaof()
 
-    def _room(self) -> tuple[float, float]:
+    def _disk(self) -> tuple[float, float]:
         """The free bytes, and how many of them are kept for running jobs."""
         with suppress(OSError):
             if self.folder is not None:
                 total, _, free = shutil.disk_usage(self.folder)
                 return free, min(_MARGIN_BYTES, total / 10)
         return math.inf, 0
-
-    @staticmethod
-    def _stored(info: dict[str, Any]) -> int:
-        return int(info["used_memory_dataset"])
