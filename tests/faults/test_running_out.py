@@ -2,7 +2,6 @@
 
 import shlex
 import shutil
-import signal
 import subprocess
 from contextlib import suppress
 from pathlib import Path
