@@ -30,6 +30,18 @@ def villages(**changes):
     return {"name": "villages", "instance": copy.deepcopy(_VILLAGES) | changes}
 
 
+def sited(**changes):
+    """The villages under the whole siting model: by air to be spared, by road to be served."""
+    rules = {"existing": ["marsh"], "budget": 8}
+    by_road = [[700, 900, 1500, 2000], [600, 1400, 800, 1600]]
+    given = {"p": 1, "impact_radius": 550, "haul_distances": by_road, "constraints": rules}
+    request = villages(**given | changes) | {"settings": {"objective": "distance-haul"}}
+    request["instance"]["clients"][1]["demand"] = 5
+    for site, cost in zip(request["instance"]["facilities"], (3, 8, 9, 100), strict=True):
+        site["cost"] = cost
+    return request
+
+
 def example(name):
     return json.loads((ROOT / "examples" / name).read_text(encoding="utf-8"))
 

@@ -1,6 +1,7 @@
 """Solving in this process."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import msgspec
 
@@ -48,7 +49,16 @@ def solve_here(
         return describe(instance, front.facilities[index].tolist(), front, index)
 
     def report(index: int) -> bytes:
-        raise UserError("The report needs --server.")
+        from service.report import render_report
+
+        about: dict[str, Any] = {
+            "name": given.name,
+            "columns": given.columns,
+            "readings": given.inputs,
+        }
+        return render_report(
+            instance, result, plan=index, settings=given.settings, **about
+        ).encode()
 
     document = result_document(Summary.of(result), front, instance.facility_ids)
     return Outcome(msgspec.json.decode(msgspec.json.encode(document)), detail, report)
