@@ -23,6 +23,7 @@ from service.http.spool import Spools
 from service.http.sub_path import SubPath
 from service.routes import fronts, jobs, operations, report, solve
 from service.routes.page import serve_page
+from service.stack.room import Room
 from worker.connection import connect, risky_settings
 from worker.store import JobStore
 from worker.upkeep import sweep
@@ -51,7 +52,9 @@ def create_app(config: Config, redis_url: str) -> FastAPI:
         lifespan=_lifespan,
     )
     spools = Spools(_SPOOLED_BODIES * config.max_body_bytes)
-    app.state.parts = Parts(config, JobStore(connect(redis_url)), JobWatcher(redis_url), spools)
+    room = Room(redis := connect(redis_url), config)
+    store = JobStore(redis)
+    app.state.parts = Parts(config, store, JobWatcher(redis_url), spools, room)
     for routes in (solve, jobs, fronts, report, operations):
         app.include_router(routes.router)
     serve_page(app)
@@ -79,6 +82,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
         chores = [
             group.create_task(parts.watcher.listen()),
             group.create_task(_keep_up(parts.store)),
+            group.create_task(parts.room.keep_tending()),
         ]
         yield
         for chore in chores:

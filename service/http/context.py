@@ -12,6 +12,7 @@ from fastapi import Depends, HTTPException, Path, Query, Request, Response
 
 from service.config import Config
 from service.http.spool import Spools
+from service.stack.room import Room
 from worker.record import Record
 from worker.store import JobStore, UnknownJobError, is_job_id
 from worker.watcher import JobWatcher
@@ -28,6 +29,7 @@ class Parts:
     store: JobStore
     watcher: JobWatcher
     spools: Spools
+    room: Room
     # Few large replies are written at once, so that small ones keep their share of the interpreter.
     large_replies: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(2))
 

@@ -16,6 +16,7 @@ from service.admission import BusyError
 from service.errors import explain
 from service.exports import NotGeographicError
 from service.limits import TooLargeError
+from service.stack.room import DiskFullError
 from solver.errors import Fault, InputError
 from worker.record import NewerFormatError
 from worker.store import KeyReusedError, QueueFullError, StoreFullError, UnknownJobError
@@ -88,9 +89,14 @@ async def _answer(request: Request, error: Exception) -> Response:
             return problem(error.status_code, error.detail, headers=error.headers)
         case NotGeographicError():
             return problem(409, str(error))
+        case DiskFullError():
+            return problem(503, str(error))
+        case RedisError() if full := request.app.state.parts.room.outage():
+            return problem(503, str(full))
     return problem(*next(reply for kind, reply in _FIXED.items() if isinstance(error, kind)))
 
 
 def answer_with_problems(app: FastAPI) -> None:
-    for kind in (InputError, RequestValidationError, HTTPException, NotGeographicError, *_FIXED):
+    told = (InputError, RequestValidationError, HTTPException, NotGeographicError, DiskFullError)
+    for kind in (*told, *_FIXED):
         app.add_exception_handler(kind, _answer)

@@ -31,6 +31,7 @@ async def health() -> Health:
 @router.get("/ready", responses=problems(503))
 def ready(parts: Server) -> Readiness:
     """Answers 200 when Redis does and a worker is there."""
+    parts.room.admit()
     if not (workers := len(live_workers(parts.store))):
         cause = "No worker is there yet; a new one compiles first."
         if parts.store.free_bytes(0.98) < 0:

@@ -1,13 +1,14 @@
 """Refusing jobs before the store runs out of room, and clearing deleted ones off its disk."""
 
+import asyncio
 import math
 import shutil
 import time
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-from redis import Redis
-from redis.exceptions import ResponseError
+from redis import Redis, RedisError
 
 from service.config import Config
 from service.stack.data_folder import keep_spare_room
@@ -16,7 +17,7 @@ from worker.store import StoreFullError
 
 _FULL = 0.9  # of the memory, as the store has it for any Redis
 _MARGIN_BYTES = 2**28  # or a tenth of a small disk
-_FIRST_REWRITE_SECONDS, _REWRITE_SECONDS, _PAUSE_SECONDS = 3600, 86_400, 10
+_FIRST_REWRITE_SECONDS, _REWRITE_SECONDS, _PAUSE_SECONDS = 3600, 86_400, 5
 
 
 class DiskFullError(Exception):
@@ -53,20 +54,23 @@ class Room:
         free, margin = self._disk()
         return DiskFullError(free) if free < margin / 4 else None
 
-    def tend(self) -> None:
+    async def keep_tending(self) -> None:
+        while self.folder is not None:
+            with suppress(RedisError):
+                await asyncio.to_thread(self._tend, self.folder)
+            await asyncio.sleep(1)
+
+    def _tend(self, folder: Path) -> None:
         """Rewrite the append-only file daily, and at once if that would free room that is short."""
-        if self.folder is None:
-            return
         if self.embedded:
-            keep_spare_room(self.folder)
+            keep_spare_room(folder)
         now, (free, margin), info = time.monotonic(), self._disk(), self.redis.info()
         stored, on_disk = info["used_memory_dataset"], info.get("aof_current_size", 0)
         short = free < 2 * (margin + stored) and on_disk > stored + margin / 16
         wanted = now > self._due or (short and now > self._rewritten + _PAUSE_SECONDS)
         if wanted and on_disk and free > stored:
             self._rewritten, self._due = now, now + _REWRITE_SECONDS
-            with suppress(ResponseError):  # one is under way
-                self.redis.bgrewriteaof()
+            self.redis.bgrewriteaof()
 
     def _disk(self) -> tuple[float, float]:
         """The free bytes, and how many of them are kept for running jobs."""

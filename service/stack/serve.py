@@ -12,7 +12,6 @@ from contextlib import ExitStack
 import uvicorn
 
 from biopm_launcher import python_command
-from service.app import create_app
 from service.config import Config
 from service.errors import UserError
 from service.stack.supervisor import Child, Command
@@ -48,6 +47,8 @@ def serve(config: Config) -> None:
         children = [running.enter_context(Child(command)) for _ in range(workers)]
         for child in children:
             running.callback(child.ask_to_end)
+        from service.app import create_app  # slow, so the workers start meanwhile
+
         options = uvicorn.Config(
             create_app(config, url), log_config=None, access_log=False, timeout_graceful_shutdown=3
         )
