@@ -12,15 +12,34 @@ from solver.errors import Fault, Location, Notice
 from solver.land import rasters
 from solver.land.given import LandLimitError, LandLimits, Raster, Shapes
 from solver.land.grid import Figure
-from solver.land.plane import WGS84, Plane, join_at_180, parse_crs, piece_length, transformer
-from solver.land.shapes import Box, Geometries, batches, clip, dissolve, meeting, mend, polygons_of
+from solver.land.plane import (
+    WGS84,
+    Plane,
+    gather_at,
+    join_at_180,
+    parse_crs,
+    piece_length,
+    transformer,
+)
+from solver.land.shapes import (
+    Box,
+    Geometries,
+    batches,
+    clip,
+    dissolve,
+    fill_slivers,
+    meeting,
+    mend,
+    polygons_of,
+)
 from solver.validation.wording import counted, refusal
 
 LAND = ("instance", "land")
 AREA = (*LAND, "area")
 
 _WIDEST_KM = 7400  # from the middle, in the plane: 60° on the globe
-_SEAM_KM = 0.0004  # neighbouring polygons that are nearer than this share a border
+_SLIVER_KM = 0.0004
+_THINNEST = 1e-9  # of the coordinates' size; what is narrower is lost in their rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +73,22 @@ class Ground:
         if places is WGS84 and crs is not None:
             degrees = transformer(crs, WGS84)(shapely.get_coordinates(polygons))
             self.plane = Plane.about(_finite(degrees, AREA))
-        polygons = polygons_of(mend(self._project(polygons, crs, AREA))[0])
+        if self.plane.middle and crs is not None and crs.is_geographic:
+            polygons = mend(gather_at(self.plane.middle[0], polygons))[0]
+        polygons = polygons_of(mend(self._project(dissolve(polygons), crs, AREA))[0])
         extent = np.abs(shapely.get_coordinates(polygons)).max(initial=0)
-        if self.plane.middle and not 0 < extent <= _WIDEST_KM:
+        if self.plane.middle and extent > _WIDEST_KM:
             message = "The area spans more than a third of the way round the Earth. Split it."
             raise refusal(AREA, message)
-        self.shape = dissolve(polygons, _SEAM_KM if self.plane.middle else 1e-9 * extent)
-        if not self.shape.area > 1e-100:
-            raise refusal(AREA, "The area's polygons enclose nothing.")
+        if not shapely.area(polygons).sum() > max(
+            _THINNEST * extent * shapely.length(polygons).sum(), 1e-100
+        ):
+            raise refusal(
+                AREA, "The area's polygons enclose next to nothing. Check their coordinates."
+            )
+        self.shape = shapely.multipolygons(
+            fill_slivers(polygons, _SLIVER_KM if self.plane.middle else _THINNEST * extent)
+        )
         self.figure = Figure(shapely.get_parts(self.shape), self.plane)
 
     def select(

@@ -84,6 +84,15 @@ def join_at_180(parts: Geometries) -> Geometries:
     return joined
 
 
+def gather_at(meridian: float, parts: Geometries) -> Geometries:
+    """Shapes in degrees, each turned to lie near the meridian. Those cut at 180 then touch."""
+    turns = np.round((meridian - shapely.bounds(parts)[:, ::2].mean(axis=1)) / 360)
+    points, owner = shapely.get_coordinates(parts, return_index=True)
+    points[:, 0] += 360 * turns[owner]
+    gathered: Geometries = shapely.set_coordinates(parts.copy(), points)
+    return gathered
+
+
 @dataclass(frozen=True)
 class Plane:
     """`middle` and the Earth's `radius` there are set for longitudes and latitudes."""

@@ -87,13 +87,19 @@ def clip(parts: Geometries, box: Box) -> Geometries:
     return np.concatenate([parts[~cut], pieces])
 
 
-def dissolve(polygons: Geometries, gap: float) -> Any:
-    """One geometry, without the borders between neighbours that are less than `gap` apart."""
-    one, other = shapely.STRtree(polygons).query(polygons, "dwithin", distance=gap)
+def dissolve(polygons: Geometries) -> Geometries:
+    """Without the borders between neighbours. Islands are spared the union, which is slow."""
+    one, other = shapely.STRtree(polygons).query(polygons, "intersects")
     joined = np.isin(np.arange(len(polygons)), one[one != other])
-    grown = shapely.union_all(shapely.buffer(polygons[joined], gap, join_style="mitre"))
-    merged = single_parts(shapely.buffer(grown, -gap, join_style="mitre"))
-    return shapely.multipolygons(np.concatenate([polygons[~joined], merged]))
+    return np.concatenate([polygons[~joined], single_parts(shapely.union_all(polygons[joined]))])
+
+
+def fill_slivers(polygons: Geometries, width: float) -> Geometries:
+    """Without the holes that are narrower than this, which borders leave where they do not meet."""
+    rings, owner = shapely.get_rings(polygons, return_index=True)
+    wide = 2 * shapely.area(shapely.polygons(rings)) > width * shapely.length(rings)
+    kept = wide | (np.diff(owner, prepend=-1) > 0)
+    return single_parts(shapely.polygons(rings[kept], indices=owner[kept]))
 
 
 def _geometries(document: Mapping[str, Any], loc: Location) -> Iterator[Any]:

@@ -142,6 +142,15 @@ def test_the_cut_at_180_and_the_borders_between_districts_are_no_edges():
         assert survey.eligible_area == pytest.approx((21.3 - 2) * (11.07 - 2), rel=5e-3)
 
 
+def test_a_sliver_between_districts_is_no_edge():
+    gap = Polygon([(6.05, 50.02), (6.05, 50.08), (6.050001, 50.05)])
+    whole, cracked = (
+        screen(Land(area, site_radius="1 km"), geographic=True).survey.eligible_area
+        for area in (box(6, 50, 6.1, 50.1), box(6, 50, 6.1, 50.1).difference(gap))
+    )
+    assert cracked == pytest.approx(whole, rel=1e-3)
+
+
 def test_a_sea_that_wraps_the_earth_excludes_only_its_coast():
     island = box(10, 0, 10.2, 0.2)
     land = Land(island, [Exclusion("sea", box(-180, -90, 180, 90).difference(island), "1 km")])
