@@ -36,7 +36,7 @@ def packed(_: Bench) -> Report:
     for name, (size, send) in _packed_requests().items():
         with fresh_stack() as stack, ThreadPoolExecutor(_CROWD) as pool:
             api = stack.serve("--workers", "0").await_up()
-            api.http.timeout = None  # type: ignore[assignment]
+            api.http.timeout = None
             alone = _watch(api, [pool.submit(send, api)])
             crowd = _watch(api, [pool.submit(send, api) for _ in range(_CROWD)])
         rows.append([name, f"{size / 1e3:,.0f} KB", alone[0], *crowd])

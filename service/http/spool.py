@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO
 
-_LEAVE_FREE = 2**30  # the store may be on the same disk
+_LEAVE_FREE = 2**30  # or a quarter of a small disk, as the store may be on it too
 
 
 class Spools:
@@ -27,7 +27,8 @@ class Spools:
 
     def has_room(self) -> bool:
         held = sum(spool.size for spool in self.open.copy())
-        return held < self.size and shutil.disk_usage(tempfile.gettempdir()).free > _LEAVE_FREE
+        total, _, free = shutil.disk_usage(tempfile.gettempdir())
+        return held < self.size and free > min(_LEAVE_FREE, total / 4)
 
 
 class Spool:

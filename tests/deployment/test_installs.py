@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from zipfile import ZipFile
 
 import httpx
 import psutil
@@ -24,6 +25,7 @@ NOBODY = 65534
 def run(*args, **options):
     done = subprocess.run(args, capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
 
 
 def use(port):
@@ -33,7 +35,11 @@ def use(port):
         assert "page/main.js" in http.get("/").text
         assert http.get("/page/main.js").is_success
         example = http.get("/examples/bulgaria.json").raise_for_status().content
-        assert len(http.post("/solve?wait=60", content=example).json()["result"]["front"]) > 100
+        job = http.post("/solve?wait=60", content=example).json()
+        assert len(job["result"]["front"]) > 100
+        assert "<svg" in http.get(f"/jobs/{job['id']}/report").text
+        land = http.get("/examples/sao-miguel.json").raise_for_status().content
+        assert http.post("/solve", content=land).status_code == 202
 
 
 def serve_until_ctrl_c(args, data, env, **options):
@@ -61,8 +67,14 @@ def test_pip_installs_a_service_that_runs_from_another_folder(source, tmp_path):
     if source == "wheel":
         run(tools / "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT)
         (package,) = tmp_path.glob("biopm-*.whl")
+        packed = {name.removeprefix("service/") for name in ZipFile(package).namelist()}
+        kept = run("git", "ls-files", "service", "solver", "worker", "examples", cwd=ROOT)
+        assert {name.removeprefix("service/") for name in kept.splitlines()} <= packed
     run(tools / "pip", "install", "--no-compile", package)
-    serve_until_ctrl_c([tools / "biopm", "serve"], tmp_path / "data", os.environ, cwd=tmp_path)
+    for name in ("service", "solver", "worker"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('not biopm')")
+    env = os.environ | {"PYTHONPATH": str(tmp_path)}
+    serve_until_ctrl_c([tools / "biopm", "serve"], tmp_path / "data", env, cwd=tmp_path)
 
 
 def test_make_run_needs_only_python_and_make(tmp_path):
