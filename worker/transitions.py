@@ -1,4 +1,4 @@
-"""Calling the steps in transitions.lua, and making the RQ tickets that they queue."""
+"""Calling the steps in lua/, and making the RQ tickets that they queue."""
 
 import json
 import secrets
@@ -32,7 +32,10 @@ class Transitions:
         }
         prelude = [f"local {name} = {json.dumps(value)};" for name, value in constants.items()]
         prelude.append(f"local BUCKETS = {{{json.dumps(BUCKETS)[1:-1]}}};")
-        source = files("worker").joinpath("transitions.lua").read_text(encoding="utf-8")
+        source = "".join(
+            files("worker").joinpath(f"lua/{name}.lua").read_text("utf-8")
+            for name in ("call", "jobs")
+        )
         self._script = redis.register_script(" ".join(prelude) + source)
 
     def take(

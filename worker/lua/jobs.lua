@@ -2,28 +2,6 @@
 --
 -- A *ticket* is the job's entry in RQ. The record names the one ticket that counts, so an attempt
 -- that holds any other can write nothing. Each step is safe to repeat when its reply is lost.
---
--- transitions.py defines the constants in capitals. ARGV is the step's name, the job's id, its
--- options as JSON, then runs of fields and values, each run led by its length.
-
-local step, id, options = ARGV[1], ARGV[2], cjson.decode(ARGV[3])
-local key = JOB .. id
-local clock = redis.call('TIME')
-local now = clock[1] + clock[2] / 1e6
-
-local runs, at = {}, 4
-while at <= #ARGV do
-  runs[#runs + 1] = {unpack(ARGV, at + 1, at + ARGV[at])}
-  at = at + ARGV[at] + 1
-end
-
-local function get(field) return redis.call('HGET', key, field) end
-local function set(...) redis.call('HSET', key, ...) end
-local function stamp(seconds) return string.format('%.6f', seconds) end
-
-local function write(target, fields)
-  if #fields > 0 then redis.call('HSET', target, unpack(fields)) end
-end
 
 -- A full Redis lets a script go on once it has written. So a step that must work even then, to
 -- end or remove a job, begins with a removal.
@@ -97,8 +75,6 @@ local function long_missing()
   if get('missing') ~= ticket then set('missing', ticket, 'missing_since', stamp(now)) end
   return now - get('missing_since') > LEASE / 2
 end
-
-local steps = {}
 
 -- Gives the job's id, an earlier job's for a known idempotency key, or why there is no job.
 function steps.submit()
