@@ -4,7 +4,7 @@ import asyncio
 import gc
 import logging
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from importlib.metadata import version
 
 from fastapi import FastAPI
@@ -24,7 +24,9 @@ from service.http.sub_path import SubPath
 from service.routes import fronts, jobs, operations, report, solve
 from service.routes.page import serve_page
 from service.stack.room import Room
+from service.webhooks.delivery import deliver_webhooks
 from worker.connection import connect, risky_settings
+from worker.outages import cause
 from worker.store import JobStore
 from worker.upkeep import sweep
 from worker.watcher import JobWatcher
@@ -53,7 +55,7 @@ def create_app(config: Config, redis_url: str) -> FastAPI:
     )
     spools = Spools(_SPOOLED_BODIES * config.max_body_bytes)
     room = Room(redis := connect(redis_url), config)
-    store = JobStore(redis)
+    store = JobStore(redis, room.admit)
     app.state.parts = Parts(config, store, JobWatcher(redis_url), spools, room)
     for routes in (solve, jobs, fronts, report, operations):
         app.include_router(routes.router)
@@ -83,6 +85,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
             group.create_task(parts.watcher.listen()),
             group.create_task(_keep_up(parts.store)),
             group.create_task(parts.room.keep_tending()),
+            group.create_task(deliver_webhooks(parts.store, parts.config)),
         ]
         yield
         for chore in chores:
@@ -92,11 +95,14 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
 
 async def _keep_up(store: JobStore) -> None:
     """Sweep as the workers do, so that statuses stay true when none of them is left."""
-    checked = False
+    checked, logged = False, None
     while True:
-        with suppress(RedisError):
+        try:
             await run_in_threadpool(sweep, store)
             for risk in [] if checked else await run_in_threadpool(risky_settings, store.redis):
                 log.warning(risk)
-            checked = True
+            checked, logged = True, None
+        except RedisError as error:
+            if cause(error) != logged:
+                log.warning("Redis cannot be used", extra={"cause": (logged := cause(error))})
         await asyncio.sleep(_SWEEP_SECONDS)

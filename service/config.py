@@ -20,7 +20,6 @@ from redis.connection import parse_url
 from service.addresses import host_name, sub_path
 from service.errors import UserError
 from service.limits import Limits
-from service.webhooks.addresses import check_secret, host_and_port
 from solver.memory import usable_cores
 
 
@@ -90,6 +89,8 @@ class Config(BaseSettings, Limits):
     @classmethod
     def _only_hosts(cls, hosts: list[str]) -> list[str]:
         for host in hosts:
+            from service.webhooks.addresses import host_and_port  # httpx is slow to import
+
             host_and_port(host)
         return hosts
 
@@ -97,6 +98,8 @@ class Config(BaseSettings, Limits):
     @classmethod
     def _can_sign(cls, secret: SecretStr | None, info: ValidationInfo) -> SecretStr | None:
         if secret is not None or info.data.get("webhook_hosts"):
+            from service.webhooks.addresses import check_secret
+
             check_secret(secret.get_secret_value() if secret else "")
         return secret
 

@@ -30,6 +30,12 @@ def persistently(action: Callable[[], Outcome]) -> Outcome:
             time.sleep(_BEAT_SECONDS)
 
 
+def exit_if_orphaned(parent: int) -> None:
+    """Once its worker is killed, nothing would ever end this process."""
+    if os.getppid() != parent:
+        os._exit(1)
+
+
 class Lease:
     """While it is entered, a thread renews the lease, saves progress and listens for a stop."""
 
@@ -88,8 +94,7 @@ class Lease:
     def _keep(self, parent: int) -> None:
         saved = None
         while not self._closing.wait(_BEAT_SECONDS):
-            if os.getppid() != parent:
-                os._exit(1)  # the worker was killed, and nothing would ever end this orphan
+            exit_if_orphaned(parent)
             front = self._front
             fields = _encoded(None if front is saved else front)
             options = {"ticket": self.ticket}

@@ -1,6 +1,6 @@
 """What is stored about a job, apart from its arrays."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import UTC, datetime
 from typing import Any, Literal, cast
@@ -45,7 +45,7 @@ class Summary:
 
     @classmethod
     def of(cls, result: Result, workers: int = 1) -> "Summary":
-        values = vars(result) | {"workers": workers}
+        values: dict[str, Any] = vars(result) | {"workers": workers}
         return cls(**{field.name: values[field.name] for field in fields(cls)})
 
 
@@ -69,16 +69,17 @@ class Record:
     summary: Summary | None
     fingerprint: str  # of the request, when it came with an idempotency key
     parent: str | None  # the job that it revises
-    queue_position: int | None = None  # from 1
-    waiting_for: WaitingFor | None = None
+    queue_position: int | None  # from 1
+    waiting_for: WaitingFor | None
 
     @property
     def ended(self) -> bool:
         return self.finished_at is not None
 
 
-def read_record(job_id: str, stored: Mapping[Any, Any]) -> Record | None:
-    """The record in a job's hash, or None where there is no such hash."""
+def read_record(job_id: str, fields_and_values: Sequence[Any]) -> Record | None:
+    """The record in a job's hash as lua/read.lua gives it, or None where there is no such hash."""
+    stored = dict(zip(fields_and_values[::2], fields_and_values[1::2], strict=True))
     if not stored:
         return None
     if int(stored[b"format"]) > FORMAT:
@@ -109,4 +110,6 @@ def read_record(job_id: str, stored: Mapping[Any, Any]) -> Record | None:
         summary=parsed(b"summary", Summary) if b"summary" in stored else None,
         fingerprint=stored[b"fingerprint"].decode(),
         parent=stored.get(b"parent", b"").decode() or None,
+        queue_position=stored.get(b"queue_position"),
+        waiting_for=stored.get(b"waiting_for", b"").decode() or None,
     )

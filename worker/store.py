@@ -4,7 +4,7 @@ import hashlib
 import math
 import re
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,9 +17,11 @@ from solver.errors import Notice
 from solver.instance import Id, Instance
 from solver.result import Front
 from solver.settings import Settings
-from worker import codec, keys
+from worker import codec, keys, rights
 from worker.record import FORMAT, Record, Status, read_record
-from worker.transitions import Transitions
+from worker.transitions import Transitions, script
+
+SHORT_SECONDS = 10  # a job with no more time than this may run beside a longer one
 
 _ID = re.compile("[0-9a-f]{32}")
 _STAGING_SECONDS = 600  # how long the input of a submission that broke off stays
@@ -69,9 +71,20 @@ def is_job_id(text: str) -> bool:
 
 
 class JobStore:
-    def __init__(self, redis: Redis) -> None:
+    def __init__(self, redis: Redis, admit: Callable[[int], None] | None = None) -> None:
+        """`admit` is given the bytes that a new job may add, and refuses it by raising."""
         self.redis: Any = redis
         self.transitions = Transitions(redis)
+        self._admit = admit
+        self._read = self.redis.register_script(script("read"))
+
+    def check(self, needed: int = 0) -> None:
+        """Raise whatever would keep a job of so many bytes from being accepted."""
+        self.transitions.take("check", "", {"rights": rights.STORE})
+        if needed > self.free_bytes(_FULL):
+            raise StoreFullError
+        if self._admit:
+            self._admit(needed)
 
     def submit(self, job: NewJob, max_queued: int, keep_seconds: float) -> Record:
         """Store the input, then create the record and its queue entry in one step."""
@@ -91,17 +104,14 @@ class JobStore:
         memory = self.redis.info("memory")
         return float(share * (memory.get("maxmemory") or math.inf) - memory["used_memory"])
 
-    def _has_room(self, job: NewJob) -> bool:
-        """For its input, and for the results of the open jobs if they are like this one's."""
-        if (free := self.free_bytes(_FULL)) == math.inf:
-            return True
+    def _room_for(self, job: NewJob) -> int:
+        """Bytes for its input, and for the results of the open jobs if they are like this one's."""
         unfinished: int = self.redis.hlen(keys.WAITING) + self.redis.zcard(keys.LEASES)
         results = unfinished * codec.front_bytes(job.instance, job.settings.objective)
-        return codec.stored_bytes(job.instance) + results <= free
+        return codec.stored_bytes(job.instance) + results
 
     def _create(self, job: NewJob, marker: str | None, max_queued: int, keep: float) -> str:
-        if not self._has_room(job):
-            raise StoreFullError
+        self.check(self._room_for(job))
         job_id = secrets.token_hex(16)
         ticket, entry = self.transitions.new_ticket(job_id)
         fields = {
@@ -113,7 +123,11 @@ class JobStore:
             "warnings": msgspec.json.encode(list(job.instance.warnings)),
             "columns": msgspec.json.encode(job.columns),
         }
-        optional = {"parent": job.parent, "webhook_url": job.webhook_url}
+        optional = {
+            "parent": job.parent,
+            "webhook_url": job.webhook_url,
+            "short": int(job.settings.time_limit <= SHORT_SECONDS),
+        }
         fields |= {name: value for name, value in optional.items() if value}
         options = {"new_ticket": ticket, "idempotency": marker, "max_queued": max_queued}
         try:
@@ -153,22 +167,21 @@ class JobStore:
             self.redis.unlink(keys.job(job_id, keys.INPUT), keys.job(job_id, keys.COLUMNS))
 
     def record(self, job_id: str) -> Record:
-        record = read_record(job_id, self.redis.hgetall(keys.job(job_id)))
-        if record is None:
-            raise UnknownJobError
-        return record
+        for record in self.records([job_id]):
+            return record
+        raise UnknownJobError
+
+    def records(self, ids: Sequence[str]) -> list[Record]:
+        """Those that are there, as they all were at one moment."""
+        return [record for record in map(read_record, ids, self._read(args=ids)) if record]
 
     def page(self, owner: str, status: Status | None, limit: int, cursor: int | None) -> Page:
         """An owner's jobs, newest first, from before `cursor`."""
         index, top = keys.index(owner, status), "+inf" if cursor is None else f"({cursor}"
         entries = self.redis.zrevrangebyscore(index, top, 0, 0, limit + 1, withscores=True)
         ids = [job_id.decode() for job_id, _ in entries[:limit]]
-        with self.redis.pipeline(transaction=False) as reads:
-            for job_id in ids:
-                reads.hgetall(keys.job(job_id))
-            *hashes, total = reads.zcard(index).execute()
-        records = [record for record in map(read_record, ids, hashes) if record]
-        records = [record for record in records if status in (None, record.status)]
+        records = [record for record in self.records(ids) if status in (None, record.status)]
+        total = self.redis.zcard(index)
         return Page(records, total, int(entries[limit - 1][1]) if entries[limit:] else None)
 
     def stop(self, job_id: str) -> None:

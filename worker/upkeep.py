@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import msgspec
-from redis import RedisError
 
 from worker import keys
 from worker.connection import connect
@@ -18,11 +17,13 @@ from worker.transitions import BUCKETS, LEASE_SECONDS
 
 log = logging.getLogger(__name__)
 
-MAX_CRASHES = 3
+# Lost attempts in a row that fail a job, unless one of them searched for _PROGRESS_SECONDS.
+MAX_CRASHES, _MAX_SILENCES, _PROGRESS_SECONDS = 3, 10, 1
 _CRASHED = Failure(
     "worker_crashed",
-    f"The job's worker died {MAX_CRASHES} times while running it, most often for want of memory. "
-    "Try fewer threads or a smaller instance, or give the workers more memory.",
+    f"The job lost its worker {MAX_CRASHES} times in a row or more, each time without progress. "
+    "Any plans that it saved are still on its front. If the workers' logs show them killed, try "
+    "fewer threads or a smaller instance, or give them more memory.",
 )
 
 
@@ -40,7 +41,8 @@ def sweep(store: JobStore) -> None:
     for job_id in silent + [job_id for job_id, ticket in waiting.items() if ticket not in queued]:
         recover(store, job_id.decode())
     store.transitions.take("forget_expired", "", {})
-    redis.zremrangebyscore(keys.WORKERS, 0, now)
+    for workers in (keys.WORKERS, keys.COMPILING):
+        redis.zremrangebyscore(workers, 0, now)
 
 
 def recover(store: JobStore, job_id: str, ticket: str | None = None, blame: bool = True) -> None:
@@ -53,6 +55,8 @@ def recover(store: JobStore, job_id: str, ticket: str | None = None, blame: bool
         "ticket": ticket,
         "new_ticket": new_ticket,
         "max_crashes": MAX_CRASHES if blame else None,
+        "max_silences": _MAX_SILENCES,
+        "progress_seconds": _PROGRESS_SECONDS,
     }
     failure = {"error": msgspec.json.encode(_CRASHED)}
     if status := store.transitions.take("recover", job_id, options, entry, failure):
@@ -65,23 +69,26 @@ def worker_name() -> str:
 
 def is_worker_here(redis_url: str) -> bool:
     """Whether a worker on this host, or in this container, is alive."""
-    try:
-        names = live_workers(JobStore(connect(redis_url)))
-    except RedisError:
-        return False
+    names = live_workers(JobStore(connect(redis_url)))
     return any(name.startswith(f"{socket.gethostname()}:") for name in names)
 
 
-def announce(store: JobStore, worker: str) -> None:
-    store.redis.zadd(keys.WORKERS, {worker: _now(store) + LEASE_SECONDS})
+def announce(store: JobStore, worker: str, compiling: bool) -> None:
+    workers = keys.COMPILING if compiling else keys.WORKERS
+    store.redis.zadd(workers, {worker: _now(store) + LEASE_SECONDS})
 
 
 def withdraw(store: JobStore, worker: str) -> None:
-    store.redis.zrem(keys.WORKERS, worker)
+    for workers in (keys.WORKERS, keys.COMPILING):
+        store.redis.zrem(workers, worker)
 
 
 def live_workers(store: JobStore) -> list[str]:
     return [name.decode() for name in store.redis.zrangebyscore(keys.WORKERS, _now(store), "inf")]
+
+
+def compiling_workers(store: JobStore) -> int:
+    return len(store.redis.zrangebyscore(keys.COMPILING, _now(store), "inf"))
 
 
 @dataclass(frozen=True)

@@ -11,18 +11,21 @@ from worker import keys
 from worker.connection import connect_async
 from worker.record import Record, read_record
 from worker.store import UnknownJobError
+from worker.transitions import script
 
 _RECHECK_SECONDS = 2.0  # in case the word that a job ended is lost with a connection
+_RENEW_SECONDS = 30  # or a subscription would stay with a former primary for good
 
 
 class JobWatcher:
     def __init__(self, url: str) -> None:
         self.redis: Any = connect_async(url)
+        self._read = self.redis.register_script(script("read"))
         self._waiters: defaultdict[str, set[asyncio.Event]] = defaultdict(set)
         self._released = False
 
     async def record(self, job_id: str) -> Record:
-        record = read_record(job_id, await self.redis.hgetall(keys.job(job_id)))
+        record = read_record(job_id, *await self._read(args=[job_id]))
         if record is None:
             raise UnknownJobError
         return record
@@ -56,11 +59,13 @@ class JobWatcher:
 
     async def listen(self) -> None:
         """Wake waiters as their jobs end, until cancelled."""
+        clock = asyncio.get_running_loop().time
         while True:
             try:
+                renewal = clock() + _RENEW_SECONDS
                 async with self.redis.pubsub(ignore_subscribe_messages=True) as channel:
                     await channel.subscribe(keys.ENDED)
-                    while True:
+                    while clock() < renewal:
                         if message := await channel.get_message(timeout=1.0):
                             self._wake(message["data"].decode())
             except (RedisError, OSError):

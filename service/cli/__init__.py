@@ -28,6 +28,12 @@ def _run(arguments: Namespace) -> None:
         revise(arguments)
         return
 
+    if arguments.command == "jobs":
+        from service.cli.jobs import jobs
+
+        jobs(arguments)
+        return
+
     from service.config import load_config
 
     config = load_config(
@@ -40,10 +46,9 @@ def _run(arguments: Namespace) -> None:
     elif config.redis_url is None:
         raise UserError("A worker needs --redis-url, or BIOPM_REDIS_URL.")
     elif arguments.check:
-        from worker.upkeep import is_worker_here
+        from service.cli.jobs import check_worker
 
-        if not is_worker_here(config.redis_url):
-            raise UserError("Redis has not heard from a worker on this host.")
+        check_worker(config.redis_url)
     else:
         from worker.logs import log_as_json
         from worker.process import work

@@ -112,7 +112,18 @@ def parser() -> ArgumentParser:
         help="drop a rule or the radius, or give a setting its default",
     )
     _describe_run(revise)
+    _describe_jobs(commands.add_parser("jobs", help="list or stop anybody's jobs, as the operator"))
     return root
+
+
+def _describe_jobs(jobs: ArgumentParser) -> None:
+    jobs.add_argument("action", nargs="?", choices=("list", "stop"), help="by default list")
+    jobs.add_argument("ids", nargs="*", metavar="ID", help="to stop; a running job keeps its front")
+    jobs.add_argument("--owner", help="only this owner's jobs, as the list names it")
+    jobs.add_argument("--all", action="store_true", help="list ended jobs too")
+    jobs.add_argument("--json", action="store_true", help="list job objects, not a table")
+    jobs.add_argument("--redis-url", metavar="URL", help="the server's Redis; or BIOPM_REDIS_URL")
+    jobs.add_argument("--data-dir", metavar="DIR", help="else the folder of a running biopm serve")
 
 
 def describe_input(command: ArgumentParser) -> None:

@@ -18,6 +18,7 @@ from service.exports import NotGeographicError
 from service.limits import TooLargeError
 from service.stack.room import DiskFullError
 from solver.errors import Fault, InputError
+from worker.outages import cause
 from worker.record import NewerFormatError
 from worker.store import KeyReusedError, QueueFullError, StoreFullError, UnknownJobError
 
@@ -38,10 +39,9 @@ _FIXED: dict[type[Exception], tuple[int, str]] = {
     ),
     StoreFullError: (
         503,
-        "Redis is full, or will be with the open jobs' results, and the job was not accepted. Try "
+        "Redis is full, or will be with the open jobs' results, and accepts no new job. Try "
         "again later, delete old jobs, or raise its `maxmemory`.",
     ),
-    RedisError: (503, "Redis is not answering. Accepted jobs are kept. Try again shortly."),
     BusyError: (503, "Too many large requests are waiting for their turn. Try again shortly."),
     MemoryError: (413, "The server has too little memory for this request. Send a smaller one."),
     ClientDisconnect: (400, "The connection closed before the whole request had arrived."),
@@ -93,10 +93,12 @@ async def _answer(request: Request, error: Exception) -> Response:
             return problem(503, str(error))
         case RedisError() if full := request.app.state.parts.room.outage():
             return problem(503, str(full))
+        case RedisError():
+            return problem(503, cause(error))
     return problem(*next(reply for kind, reply in _FIXED.items() if isinstance(error, kind)))
 
 
 def answer_with_problems(app: FastAPI) -> None:
     told = (InputError, RequestValidationError, HTTPException, NotGeographicError, DiskFullError)
-    for kind in (*told, *_FIXED):
+    for kind in (*told, RedisError, *_FIXED):
         app.add_exception_handler(kind, _answer)

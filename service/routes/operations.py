@@ -17,7 +17,7 @@ from prometheus_client.registry import Collector
 from service.http.context import Server
 from service.http.openapi import problems
 from service.schemas.replies import Health, Readiness
-from worker.upkeep import Statistics, live_workers, statistics
+from worker.upkeep import Statistics, compiling_workers, live_workers, statistics
 
 router = APIRouter(tags=["operations"])
 
@@ -30,13 +30,12 @@ async def health() -> Health:
 
 @router.get("/ready", responses=problems(503))
 def ready(parts: Server) -> Readiness:
-    """Answers 200 when Redis does and a worker is there."""
-    parts.room.admit()
+    """Answers 200 when a job would be accepted and a worker is there."""
+    parts.store.check()
     if not (workers := len(live_workers(parts.store))):
-        cause = "No worker is there yet; a new one compiles first."
-        if parts.store.free_bytes(0.98) < 0:
-            cause = "Redis is full, which halts the workers. Delete old jobs, or raise `maxmemory`."
-        raise HTTPException(503, f"{cause} Jobs wait in the queue.")
+        if compiling_workers(parts.store):
+            raise HTTPException(503, "A worker compiles its kernels. All but tiny jobs wait.")
+        raise HTTPException(503, "No worker is there. Jobs wait in the queue.")
     return Readiness(status="ready", workers=workers)
 
 

@@ -22,4 +22,8 @@ local function write(target, fields)
   if #fields > 0 then redis.call('HSET', target, unpack(fields)) end
 end
 
+local function held()
+  return get('status') == 'running' and get('ticket') == options.ticket
+end
+
 local steps = {}

@@ -8,6 +8,8 @@
 local function release()
   redis.call('ZREM', LEASES, id)
   redis.call('HDEL', WAITING, id)
+  if get('owner') then leave_lanes() end
+  dismiss_helpers()
 end
 
 local function enter(status)
@@ -24,13 +26,14 @@ local function void_ticket()
   redis.call('DEL', RQ_JOB .. ticket)
 end
 
-local function issue_ticket(fields, push)
+local function issue_ticket(fields, resumed)
   set('ticket', options.new_ticket)
   write(RQ_JOB .. options.new_ticket, fields)
   redis.call('SADD', RQ_QUEUES, RQ_QUEUE)
-  redis.call(push, RQ_QUEUE, options.new_ticket)
+  redis.call(resumed and 'LPUSH' or 'RPUSH', RQ_QUEUE, options.new_ticket)
   redis.call('HSET', WAITING, id, options.new_ticket)
   enter('queued')
+  join_lanes(resumed)
 end
 
 local function observe(name, seconds)
@@ -46,6 +49,9 @@ local function job_keys()
   return {key, key .. INPUT, key .. COLUMNS, key .. FRONT, get('idempotency') or nil}
 end
 
+-- Waiters also look for themselves, so a user without the right to publish loses only time.
+local function announce_end() redis.pcall('PUBLISH', ENDED, id) end
+
 local function conclude(status)
   local expires = now + get('keep')
   enter(status)
@@ -56,11 +62,8 @@ local function conclude(status)
   redis.call('ZADD', EXPIRY, expires, get('owner') .. ':' .. status .. ':' .. id)
   redis.call('HINCRBY', TOTALS, status, 1)
   if get('started_at') then observe('run', now - get('started_at')) end
-  redis.call('PUBLISH', ENDED, id)
-end
-
-local function held()
-  return get('status') == 'running' and get('ticket') == options.ticket
+  post_webhook(status)
+  announce_end()
 end
 
 local function save()
@@ -95,7 +98,7 @@ function steps.submit()
   end
   redis.call('ZADD', INDEX .. get('owner') .. ':all', get('sequence'), id)
   redis.call('HINCRBY', TOTALS, 'submitted', 1)
-  issue_ticket(runs[2], 'RPUSH')
+  issue_ticket(runs[2], false)
   return id
 end
 
@@ -106,6 +109,7 @@ function steps.claim()
   redis.call('ZADD', LEASES, now + LEASE, id)
   enter('running')
   redis.call('HINCRBY', key, 'attempts', 1)
+  set('elapsed_before', get('elapsed') or 0)
   if not get('started_at') then
     set('started_at', stamp(now))
     observe('wait', now - get('created_at'))
@@ -116,7 +120,7 @@ end
 -- Gives 0 to an attempt that no longer counts, 2 when it is asked to stop, else 1.
 function steps.beat()
   if not held() then return 0 end
-  release()
+  redis.call('ZREM', LEASES, id)
   redis.call('ZADD', LEASES, now + LEASE, id)
   save()
   return get('stop') and 2 or 1
@@ -134,8 +138,21 @@ function steps.hand_back()
   if not held() then return 0 end
   release()
   save()
-  issue_ticket(runs[3], 'LPUSH')
+  issue_ticket(runs[3], true)
   return 1
+end
+
+-- Count a lost attempt, unless it searched for a while and has a front to show. One that saved a
+-- little and then fell silent may only have been cut off, so the job gets more of those.
+local function is_crash_loop()
+  local gain = (get('elapsed') or 0) - (get('elapsed_before') or 0)
+  if redis.call('EXISTS', key .. FRONT) == 0 then gain = 0 end
+  if gain >= options.progress_seconds then
+    set('crashes', 0)
+    return false
+  end
+  local most = gain > 0 and not options.ticket and options.max_silences or options.max_crashes
+  return redis.call('HINCRBY', key, 'crashes', 1) >= most
 end
 
 -- Queue again a job whose attempt or ticket is lost. With a `ticket` its worker saw it die.
@@ -151,14 +168,13 @@ function steps.recover()
   end
   release()
   void_ticket()
-  local blamed = status == 'running' and options.max_crashes
-  if blamed and redis.call('HINCRBY', key, 'crashes', 1) >= options.max_crashes then
+  if status == 'running' and options.max_crashes and is_crash_loop() then
     write(key, runs[2])
     conclude('failed')
     return 'failed'
   end
   redis.call('HINCRBY', TOTALS, 'recovered', 1)
-  issue_ticket(runs[1], 'LPUSH')
+  issue_ticket(runs[1], true)
   return 'queued'
 end
 
@@ -183,7 +199,8 @@ function steps.delete()
   redis.call('ZREM', INDEX .. owner .. ':' .. status, id)
   redis.call('ZREM', EXPIRY, owner .. ':' .. status .. ':' .. id)
   redis.call('UNLINK', unpack(job_keys()))
-  redis.call('PUBLISH', ENDED, id)
+  drop_webhook(id)
+  announce_end()
 end
 
 -- Redis removes an expired job's own keys. This takes it out of the lists.
