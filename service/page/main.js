@@ -1,10 +1,10 @@
 // Starts the page, and shows whatever the address names.
 
-import { address, readAddress } from "./address.js";
-import { byId } from "./dom.js";
-import { startForm } from "./form.js";
-import { followJob } from "./job.js";
-import { refreshRecent } from "./recent.js";
+import { address, readAddress } from "./common/address.js";
+import { byId } from "./common/dom.js";
+import { startForm } from "./form/form.js";
+import { followJob } from "./job/job.js";
+import { refreshRecent } from "./job/recent.js";
 
 let showing = null;
 

@@ -1,7 +1,7 @@
 // The headline figures of a plan, and how it differs from the plan kept for comparison.
 
-import { byId, element } from "./dom.js";
-import { counted, difference, listed, measure, planName } from "./format.js";
+import { byId, element } from "../common/dom.js";
+import { counted, difference, listed, measure, planName } from "../common/format.js";
 
 const FIGURES = [
   {

@@ -1,8 +1,8 @@
 // The front as a plot. Markers are elements above the canvas, so choosing a plan redraws nothing.
 
-import { byId, colour, element, showTip } from "./dom.js";
-import { counted, measure, number, planName } from "./format.js";
-import uPlot from "./vendor/uplot-1.6.32/uPlot.esm.js";
+import { byId, colour, element, showTip } from "../common/dom.js";
+import { counted, measure, number, planName } from "../common/format.js";
+import uPlot from "../vendor/uplot-1.6.32/uPlot.esm.js";
 
 const MOST_DOTS = 600;
 const TICK_DIGITS = 12;

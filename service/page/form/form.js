@@ -1,7 +1,7 @@
 // The form for a new job: what it sends, and what comes back about its inputs.
 
-import { ApiError, send } from "./api.js";
-import { byId } from "./dom.js";
+import { ApiError, send } from "../common/api.js";
+import { byId } from "../common/dom.js";
 import { buildFileInputs, describeColumns } from "./files.js";
 import { addNote, clearNotes } from "./notes.js";
 

@@ -1,7 +1,7 @@
 // The table of a plan's open sites.
 
-import { byId, element, showText } from "./dom.js";
-import { measure, number, percent } from "./format.js";
+import { byId, element, showText } from "../common/dom.js";
+import { measure, number, percent } from "../common/format.js";
 
 /** Each column is a heading, what a site shows there, and whether that is a number. */
 function detailColumns({ sites, unit, facility_unit, closest_pair }) {

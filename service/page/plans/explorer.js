@@ -1,14 +1,14 @@
 // Which plan is chosen and which is kept for comparison, and the views that follow them.
 
-import { address } from "./address.js";
-import { download, read } from "./api.js";
-import { byId, setText } from "./dom.js";
+import { address } from "../common/address.js";
+import { download, read } from "../common/api.js";
+import { byId, setText } from "../common/dom.js";
 import { showChanges, showFigures } from "./figures.js";
-import { measure, number, planName } from "./format.js";
-import { PlanMap } from "./map.js";
+import { measure, number, planName } from "../common/format.js";
+import { PlanMap } from "../map/map.js";
 import { FrontPlot } from "./plot.js";
 import { showSites } from "./sites.js";
-import { showError } from "./status.js";
+import { showError } from "../job/status.js";
 
 // Details are fetched, and the link is rewritten, once the choice has rested for this long.
 const REST_MS = 120;

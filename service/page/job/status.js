@@ -1,7 +1,7 @@
 // The head of a job: its name, its state in words, its progress, and what went wrong.
 
-import { byId, element, setText, showText } from "./dom.js";
-import { counted, jobName, number } from "./format.js";
+import { byId, element, setText, showText } from "../common/dom.js";
+import { counted, jobName, number } from "../common/format.js";
 
 const STOP_LABELS = { queued: "Cancel", running: "Stop and keep these plans" };
 const STATES = {

@@ -1,6 +1,6 @@
 // Errors and warnings, each beside the input that it concerns.
 
-import { byId, element } from "./dom.js";
+import { byId, element } from "../common/dom.js";
 
 const NESTING = ["instance", "settings", "constraints"];
 const CONTROL = "input, select, textarea";

@@ -1,8 +1,8 @@
 // The map of a plan: what it holds, which part of it shows, and moving about on it.
 
-import { byId, showTip } from "./dom.js";
+import { byId, showTip } from "../common/dom.js";
 import { drawPlaces, drawPlan, sizeClients } from "./drawing.js";
-import { measure, number, planName } from "./format.js";
+import { measure, number, planName } from "../common/format.js";
 import { extentOf, projectionAround, roundLength } from "./projection.js";
 
 const MARGIN = 30;

@@ -1,9 +1,9 @@
 // The list of recent jobs.
 
-import { address, readAddress } from "./address.js";
-import { read } from "./api.js";
-import { byId, element, showText } from "./dom.js";
-import { counted, jobName, moment } from "./format.js";
+import { address, readAddress } from "../common/address.js";
+import { read } from "../common/api.js";
+import { byId, element, showText } from "../common/dom.js";
+import { counted, jobName, moment } from "../common/format.js";
 
 const STEP = 6;
 const MOST = 1000;

@@ -1,6 +1,6 @@
 // The form's file inputs: somewhere to drop each file, and the options for reading it.
 
-import { element } from "./dom.js";
+import { element } from "../common/dom.js";
 
 const ROLES = {
   id: "Name or id",

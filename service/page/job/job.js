@@ -1,9 +1,9 @@
 // Following one job, from the queue to its final front.
 
-import { read, send } from "./api.js";
-import { byId } from "./dom.js";
-import { Explorer } from "./explorer.js";
-import { annotateForm } from "./form.js";
+import { read, send } from "../common/api.js";
+import { byId } from "../common/dom.js";
+import { Explorer } from "../plans/explorer.js";
+import { annotateForm } from "../form/form.js";
 import { refreshRecent } from "./recent.js";
 import { showError, showStatus, showTitleOnly, showWarnings } from "./status.js";
 

@@ -1,6 +1,6 @@
 // Painting the map's two layers. `pixel` turns a place into its position on the canvas.
 
-import { colour } from "./dom.js";
+import { colour } from "../common/dom.js";
 
 const LONGEST_LABEL = 24;
 const LABELLED_SITES = 30;
