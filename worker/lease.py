@@ -4,6 +4,7 @@ import os
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import msgspec
@@ -45,6 +46,7 @@ class Lease:
         self.lost = False
         self._progress: dict[str, float] = {}
         self._front: Front | None = None
+        self._saved: Front | None = None
         self._closing = threading.Event()
 
     def claim(self) -> bool:
@@ -91,21 +93,19 @@ class Lease:
         options = options | {"ticket": self.ticket}
         return persistently(lambda: self.store.transitions.take(step, self.job_id, options, *runs))
 
+    def beat(self) -> None:
+        """Renew the lease, and save what was noted."""
+        front, options = self._front, {"ticket": self.ticket}
+        fields = _encoded(None if front is self._saved else front)
+        reply = self.store.transitions.take("beat", self.job_id, options, self._progress, fields)
+        self._saved = front
+        self.lost, self.stop_requested = reply == _LOST, reply == _STOP
+
     def _keep(self, parent: int) -> None:
-        saved = None
         while not self._closing.wait(_BEAT_SECONDS):
             exit_if_orphaned(parent)
-            front = self._front
-            fields = _encoded(None if front is saved else front)
-            options = {"ticket": self.ticket}
-            try:
-                reply = self.store.transitions.take(
-                    "beat", self.job_id, options, self._progress, fields
-                )
-            except RedisError:
-                continue
-            saved = front
-            self.lost, self.stop_requested = reply == _LOST, reply == _STOP
+            with suppress(RedisError):
+                self.beat()
 
 
 def _encoded(front: Front | None) -> dict[str, bytes]:

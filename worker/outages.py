@@ -64,7 +64,7 @@ def _right(text: str) -> str:
     if found := _REFUSED.search(text):
         return f"the right to {found[1].upper().replace('|', ' ')}"
     if found := re.match("lacks (.*)", text):
-        return f"the right to {found[1]}"
+        return f"the right to {found[1]} on the keys biopm:*"
     return (
         f"the right to the {'channels biopm:*' if 'channel' in text else 'keys biopm:* and rq:*'}"
     )

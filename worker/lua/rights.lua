@@ -3,19 +3,15 @@
 
 local function refusal(rights)
   if not redis.acl_check_cmd then return end
+  if redis.acl_check_cmd('DEL', PROBE) ~= redis.acl_check_cmd('DEL', RQ_QUEUE) then
+    return redis.error_reply('NOPERM no permissions to access a key')
+  end
   local samples, missing = {PROBE, PROBE, PROBE, PROBE, PROBE}, {}
   for command, count in pairs(rights) do
     if not redis.acl_check_cmd(command, unpack(samples, 1, count)) then
       missing[#missing + 1] = command
     end
   end
-  local lacking = PREFIX
-  if redis.acl_check_cmd('DEL', PROBE) then
-    lacking = not redis.acl_check_cmd('DEL', RQ_QUEUE) and 'rq:'
-  elseif #missing < 10 then
-    lacking = nil
-  end
-  if lacking then return redis.error_reply('NOPERM lacks the keys ' .. lacking .. '*') end
   table.sort(missing)
   if #missing > 0 then return redis.error_reply('NOPERM lacks ' .. table.concat(missing, ', ')) end
 end
