@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks import land
 from benchmarks.bench import Bench
 from benchmarks.search import limits, paper, quality
-from benchmarks.service import faults, load, schema, sharing, speed
+from benchmarks.service import faults, islands, load, schema, sharing, soak, speed, turns
 from solver.warm_up import warm_up
 
 SECTIONS = {
@@ -31,7 +31,9 @@ SECTIONS = {
     "load": load.load,
     "namespaces": load.namespaces,
     "recovery": faults.recovery,
-    "soak": faults.soak,
+    "soak": soak.soak,
+    "turns": turns.turns,
+    "islands": islands.islands,
     "schema": schema.schema,
 }
 

@@ -146,10 +146,9 @@ class Stack:
         """The API alone, on this stack's Redis."""
         return self.serve("--redis-url", self.redis_url, **env).await_up()
 
-    def worker(self, threads: int = 1) -> Process:
-        return self.run(
-            [*BIOPM, "worker", "--redis-url", self.redis_url, "--threads", str(threads)]
-        )
+    def worker(self, threads: int = 1, **env: str) -> Process:
+        options = ["--redis-url", self.redis_url, "--threads", str(threads)]
+        return self.run([*BIOPM, "worker", *options], **env)
 
     def _log(self) -> Path:
         return self.folder / f"process-{len(self.processes)}.log"

@@ -1,13 +1,10 @@
 """The API under load, and workers on hosts of their own."""
 
 import json
-import os
 import shutil
 import subprocess
-import sys
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing
 from functools import partial
 from http.client import HTTPConnection
 
@@ -16,15 +13,14 @@ import numpy as np
 from benchmarks import cases
 from benchmarks.bench import Bench, Report, table
 from benchmarks.probes import pulse, timed
+from benchmarks.service.hosts import NOT_MEASURED, can_make_hosts, hosts
 from benchmarks.service.speed import TINY
-from benchmarks.stack import BIOPM, COMPILE_SECONDS, Api, fresh_stack, redis_command, until
+from benchmarks.stack import COMPILE_SECONDS, Api, fresh_stack, until
 from solver import Front, Progress, Settings
 from worker.connection import connect
 from worker.lease import Lease
 from worker.record import Summary
 from worker.store import JobStore, NewJob
-
-_ON_HOST = ("ip", "netns", "exec")
 
 
 def load(_: Bench) -> Report:
@@ -97,20 +93,16 @@ def _large_front(api: Api, store: JobStore) -> list[str]:
 
 
 def namespaces(bench: Bench) -> Report:
-    """Redis and each worker in a network namespace of its own, joined by virtual cables."""
-    if sys.platform != "linux" or os.geteuid() != 0 or not shutil.which("ip"):
-        yield "Not measured: this needs root and iproute2."
+    """Many jobs on one worker, then on two."""
+    if not can_make_hosts():
+        yield NOT_MEASURED
         return
     settings = {"max_iterations": 150, "time_limit": 600, "seed": 1}
     request = {"instance": cases.as_request(cases.random_map(300, 300, 40)), "settings": settings}
-    with _hosts(2) as (hub, *spokes), fresh_stack() as stack:
-        socket, times = stack.folder / "redis.sock", []
-        options = ["--protected-mode", "no", "--unixsocket", str(socket)]
-        stack.run([*_ON_HOST, hub, *redis_command(), *options])
-        api = stack.serve("--redis-url", f"unix://{socket}")
-        for k, spoke in enumerate(spokes):
-            options = ["--redis-url", f"redis://10.0.{k}.1:6379", "--threads", "1"]
-            stack.run([*_ON_HOST, spoke, *BIOPM, "worker", *options])
+    with hosts(2) as net:
+        api, times = net.stack.serve("--redis-url", net.redis_url), []
+        for k in range(2):
+            net.worker(k, threads=1)
             until(partial(_has_workers, api, k + 1), COMPILE_SECONDS)
             times.append(timed(lambda: _clear(api, request, max(2, round(40 * bench.time_scale)))))
     one, two = times
@@ -125,21 +117,3 @@ def _clear(api: Api, request: object, count: int) -> None:
     """Queue jobs of a fixed amount of work, and wait for them all."""
     for job_id in [api.submit(request) for _ in range(count)][-2:]:
         assert api.ended(job_id)["result"]["stopped_by"] == "max_iterations"
-
-
-@contextmanager
-def _hosts(spokes: int) -> Iterator[list[str]]:
-    def ip(words: str) -> None:
-        subprocess.run(["ip", *words.split()], check=True)
-
-    hub, *others = names = [f"biopm-{os.getpid()}-{k}" for k in range(spokes + 1)]
-    with ExitStack() as made:
-        for name in names:
-            ip(f"netns add {name}")
-            made.callback(ip, f"netns delete {name}")
-        for k, spoke in enumerate(others):
-            ip(f"link add cable{k} netns {hub} type veth peer name cable{k} netns {spoke}")
-            for end, name in enumerate((hub, spoke), 1):
-                ip(f"-n {name} address add 10.0.{k}.{end}/24 dev cable{k}")
-                ip(f"-n {name} link set cable{k} up")
-        yield names

@@ -1,6 +1,7 @@
 """How quickly the service starts, takes a job in, and gives its answer."""
 
 import json
+import time
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,8 @@ import numpy as np
 from benchmarks import cases
 from benchmarks.bench import Bench, Report, quality, table
 from benchmarks.probes import peak_megabytes, pulse, timed
-from benchmarks.stack import Api, fresh_stack
+from benchmarks.service.faults import searching
+from benchmarks.stack import COMPILE_SECONDS, Api, fresh_stack, until
 
 TINY = json.loads((Path(__file__).parents[2] / "examples" / "tiny.json").read_bytes())
 
@@ -64,15 +66,23 @@ def _cost(api: Api, call: Any) -> tuple[float, float]:
 
 
 def start(_: Bench) -> Report:
+    """Seconds from the command, at first with an empty kernel cache."""
     with fresh_stack() as stack:
-        api = stack.serve(BIOPM_CACHE_DIR=str(stack.folder / "kernels"))
-        times = [timed(api.await_ready)]
+        began = time.monotonic()
+        api = stack.serve(BIOPM_CACHE_DIR=str(stack.folder / "kernels")).await_up()
+        real = api.submit(searching(0.01))
+        assert api.solve(TINY)["status"] == "succeeded"
+        tiny, sign = time.monotonic() - began, api.job(real)["waiting_for"]
+        until(lambda: api.job(real, wait=60)["finished_at"], COMPILE_SECONDS)
+        first, later = time.monotonic() - began, []
         for _start in range(3):
             api.end()
             api.start()
-            times.append(timed(api.await_ready))
-    first, *later = times
-    yield f"First start, compiling: {first:.1f} s. Later starts: at worst {max(later):.1f} s."
+            later.append(timed(api.await_ready))
+    yield (
+        f"First start: a tiny job solved after {tiny:.1f} s; a real one, waiting for `{sign}`, "
+        f"after {first:.1f} s. Later starts: ready after at worst {max(later):.1f} s."
+    )
 
 
 def intake(_: Bench) -> Report:

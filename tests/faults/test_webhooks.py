@@ -1,13 +1,10 @@
 """Webhooks, against a receiver on loopback that checks them with the standardwebhooks package."""
 
-import base64
 import signal
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from standardwebhooks import Webhook
 
+from benchmarks.service.receiver import SECRET, Receiver
 from benchmarks.stack import until
 from service.config import load_config
 from service.errors import UserError
@@ -16,37 +13,16 @@ from tests.requests import problem, villages
 from worker import keys
 from worker.connection import connect
 
-SECRET = "whsec_" + base64.b64encode(b"a secret of twenty-four+ bytes").decode()
-
-
-class Receiver(BaseHTTPRequestHandler):
-    def do_POST(self):
-        body = self.rfile.read(int(self.headers["content-length"]))
-        event = Webhook(SECRET).verify(body, dict(self.headers))
-        answers = self.server.answers.get(self.path)
-        status = answers.pop(0) if answers else 204
-        self.server.calls.append((self.path, self.headers, event))
-        self.send_response(status)
-        self.send_header("Location", "/elsewhere")
-        self.send_header("Set-Cookie", "session=1")
-        self.end_headers()
-
 
 @pytest.fixture
 def receiver():
-    with ThreadingHTTPServer(("127.0.0.1", 0), Receiver) as server:
-        server.calls, server.answers = [], {}
-        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
+    with Receiver() as server:
         yield server
-        server.shutdown()
 
 
 def test_every_end_is_told_signed_retried_and_across_a_restart(stack, receiver):
-    host = f"127.0.0.1:{receiver.server_port}"
-    redis = stack.redis()
-    api = stack.api(
-        BIOPM_WEBHOOK_HOSTS=host, BIOPM_WEBHOOK_SECRET=SECRET, BIOPM_RETENTION_SECONDS="0.5"
-    )
+    host, redis = receiver.host, stack.redis()
+    api = stack.api(BIOPM_RETENTION_SECONDS="0.5", **receiver.options)
     receiver.answers = {"/redirects": [307], "/fails": [500], "/gone": [410]}
 
     def submit(path, **changes):
