@@ -65,9 +65,7 @@ class Ground:
 
     def front(self) -> Floats:
         archive, scale = self.run.archive, self.run.scale
-        return np.column_stack(
-            [archive.distance / scale.distance, archive.dispersion / scale.dispersion]
-        )
+        return np.column_stack([archive.first / scale.distance, archive.second / scale.dispersion])
 
 
 class _Siting(Problem):  # type: ignore[misc]

@@ -88,8 +88,8 @@ def refill(tables: Tables, aim: Aim, memory: Walk, choices: int) -> bool:
         best = -np.inf
         for k in range(choices if choices > 0 else count):
             a = tables.scratch[below(memory.random, count) if choices > 0 else k]
-            gain = aim.distance_weight * clients.opening[a]
-            gain += aim.dispersion_weight * facilities.opening[a]
+            gain = aim.first_weight * clients.opening[a]
+            gain += aim.second_weight * facilities.opening[a]
             if gain > best:
                 best, tables.target[slot] = gain, a
         tables.counts[WORK] += 2 * len(tables.names)

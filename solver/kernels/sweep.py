@@ -13,48 +13,48 @@ ILLEGAL = -1  # the value of a swap that breaks a rule; real values are never ne
 
 
 class Aim(NamedTuple):
-    """A direction to push the front in, seen from the point (`distance`, `dispersion`).
+    """A direction to push the front in, seen from the point (`first`, `second`).
 
     With x and y the weighted gains over that point, a plan scores x + y − sharpness · |x − y|.
     Sharpness 0 is a weighted sum. Towards 1 only gains in both count, which holds a walk in a
     hollow of the front that a weighted sum would slide out of.
     """
 
-    distance: float
-    dispersion: float
-    distance_weight: float
-    dispersion_weight: float
+    first: float
+    second: float
+    first_weight: float
+    second_weight: float
     sharpness: float
 
 
 @inline
-def score(aim: Aim, distance_gain: float, dispersion_gain: float) -> np.float32:
-    x = np.float32(aim.distance_weight) * np.float32(distance_gain)
-    y = np.float32(aim.dispersion_weight) * np.float32(dispersion_gain)
+def score(aim: Aim, first_gain: float, second_gain: float) -> np.float32:
+    x = np.float32(aim.first_weight) * np.float32(first_gain)
+    y = np.float32(aim.second_weight) * np.float32(second_gain)
     return np.float32(x + y - np.float32(aim.sharpness) * abs(x - y))
 
 
 @inline
-def score_values(aim: Aim, distance: float, dispersion: float) -> np.float32:
-    return score(aim, distance - aim.distance, dispersion - aim.dispersion)
+def score_values(aim: Aim, first: float, second: float) -> np.float32:
+    return score(aim, first - aim.first, second - aim.second)
 
 
 @inline
 def swap_values(tables: Tables, slot: int, a: int) -> tuple[float, float]:
     clients, facilities = tables.clients, tables.facilities
-    distance = clients.opening[a] + clients.closing[slot, a]
-    return float(distance), float(facilities.opening[a] + facilities.closing[slot, a])
+    first = clients.opening[a] + clients.closing[slot, a]
+    return float(first), float(facilities.opening[a] + facilities.closing[slot, a])
 
 
 @inner
 def offer(tables: Tables, archive: Staircase, slot: int, a: int) -> bool:
     """Offer the plan that one swap leads to. True if it enters the archive."""
-    distance, dispersion = swap_values(tables, slot, a)
+    first, second = swap_values(tables, slot, a)
     if a == tables.plan[slot]:
-        distance, dispersion = tables.value[0], tables.value[1]
-    if dominated(archive, distance, dispersion):
+        first, second = tables.value[0], tables.value[1]
+    if dominated(archive, first, second):
         return False
-    row = insert(archive, distance, dispersion)
+    row = insert(archive, first, second)
     if row >= 0:
         for k in range(len(tables.plan)):
             archive.plans[row, k] = tables.names[a if k == slot else tables.plan[k]]
@@ -79,23 +79,23 @@ def _scan(tables: Tables, slot: int) -> None:
         facilities.closing[slot],
     )
     own, group = np.int32(slot), np.int32(group_need_of(tables, slot))
-    distance = dispersion = gain = illegal = whole(ILLEGAL)
+    first = second = gain = illegal = whole(ILLEGAL)
     for a in range(len(needs)):
         x, y = whole(clients.opening[a] + gains[a]), whole(facilities.opening[a] + spreads[a])
         legal = allows(needs[a], own, group)  # type: ignore[arg-type]
-        distance = max(distance, x if legal else illegal)
-        dispersion = max(dispersion, y if legal else illegal)
+        first = max(first, x if legal else illegal)
+        second = max(second, y if legal else illegal)
         gain = max(gain, gains[a])
-    clients.best_by_slot[slot], facilities.best_by_slot[slot] = distance, dispersion
+    clients.best_by_slot[slot], facilities.best_by_slot[slot] = first, second
     tables.screen.gains[slot] = gain
 
 
 @inline
 def _set_bars(tables: Tables, archive: Staircase, gain: float, bars: Ints) -> None:
-    """For each column, what `closing` must add to dispersion if it adds `gain` to distance."""
-    distance, dispersion = tables.clients.opening, tables.facilities.opening
+    """For each column, what `closing` must add to the second value, given `gain` in the first."""
+    first, second = tables.clients.opening, tables.facilities.opening
     for a in range(len(tables.names)):
-        bars[a] = np.int64(floor_at(archive, distance[a] + gain)) - dispersion[a]
+        bars[a] = np.int64(floor_at(archive, first[a] + gain)) - second[a]
     tables.counts[WORK] += 2 * len(tables.names)
 
 
@@ -111,8 +111,8 @@ def _offer_above(tables: Tables, archive: Staircase, slot: int, bars: Ints) -> N
         if screen.mark_words[word] != 0:
             seen += 1
             for a in range(8 * word, 8 * word + 8):
-                distance, dispersion = swap_values(tables, slot, a)
-                if screen.marks[a] and dispersion > floor_at(archive, distance):
+                first, second = swap_values(tables, slot, a)
+                if screen.marks[a] and second > floor_at(archive, first):
                     offer(tables, archive, slot, a)
     tables.counts[WORK] += 20 + len(needs) // 4 + 30 * seen
 
@@ -122,8 +122,8 @@ def sweep(tables: Tables, archive: Staircase) -> None:
     """Score every swap and offer it to the archive.
 
     A slot is passed over when the pair of its best values is dominated. The others are sorted
-    into levels by the most that closing them adds to distance, halving from level to level. That
-    caps the distance of a level's swaps, and so gives each column a bar for dispersion to clear.
+    into levels by the most that closing them adds to the first objective, halving from level to
+    level. That caps it for a level's swaps, and so gives each column a bar for the second.
     """
     clients, facilities, screen = tables.clients, tables.facilities, tables.screen
     p, top = len(tables.plan), 0.0
@@ -137,10 +137,8 @@ def sweep(tables: Tables, archive: Staircase) -> None:
 
     ready = 0
     for slot in range(p):
-        distance = float(clients.best_by_slot[slot])
-        if distance == ILLEGAL or dominated(
-            archive, distance, float(facilities.best_by_slot[slot])
-        ):
+        first = float(clients.best_by_slot[slot])
+        if first == ILLEGAL or dominated(archive, first, float(facilities.best_by_slot[slot])):
             continue
         level, gain = 0, top
         while level + 1 < len(screen.bars) and screen.gains[slot] <= gain / 2:
@@ -157,12 +155,12 @@ def _score_slot(tables: Tables, aim: Aim, slot: int, scores: Floats) -> None:
     use_widest_vectors()
     clients, facilities, needs = tables.clients, tables.facilities, tables.needs
     whole = clients.opening.dtype.type
-    distance, dispersion = whole(aim.distance), whole(aim.dispersion)
+    first, second = whole(aim.first), whole(aim.second)
     loses, spreads = clients.closing[slot], facilities.closing[slot]
     own, group = np.int32(slot), np.int32(group_need_of(tables, slot))
     for a in range(len(needs)):
-        x = whole(clients.opening[a] + loses[a] - distance)
-        y = whole(facilities.opening[a] + spreads[a] - dispersion)
+        x = whole(clients.opening[a] + loses[a] - first)
+        y = whole(facilities.opening[a] + spreads[a] - second)
         gain = score(aim, x, y)  # type: ignore[arg-type]
         legal = allows(needs[a], own, group)  # type: ignore[arg-type]
         scores[a] = gain if legal else np.float32(-np.inf)
@@ -187,8 +185,8 @@ def best_swap(tables: Tables, aim: Aim, tabu: Tabu, step: int, start: int) -> tu
         slot = start + k if start + k < p else start + k - p
         if clients.best_by_slot[slot] == ILLEGAL or tabu.open_until[slot] > step:
             continue
-        distance, dispersion = clients.best_by_slot[slot], facilities.best_by_slot[slot]
-        if score_values(aim, float(distance), float(dispersion)) <= best:
+        first, second = clients.best_by_slot[slot], facilities.best_by_slot[slot]
+        if score_values(aim, float(first), float(second)) <= best:
             continue
         _score_slot(tables, aim, slot, scores)
         better = False

@@ -14,13 +14,13 @@ _BUCKETS = 8192
 
 
 class Scored(NamedTuple):
-    distance: Floats
-    dispersion: Floats
+    first: Floats
+    second: Floats
     plans: Ints
 
 
 class Archive:
-    """Non-dominated plans in a model's numbers, by falling distance."""
+    """Non-dominated plans in a model's numbers, by falling first objective."""
 
     def __init__(self, p: int) -> None:
         self.stairs = empty_staircase(MAX_PLANS, p, _BUCKETS)
@@ -35,12 +35,12 @@ class Archive:
         return int(self.stairs.counts[INSERTIONS])
 
     @property
-    def distance(self) -> Floats:
-        return self.stairs.distance[: len(self)]
+    def first(self) -> Floats:
+        return self.stairs.first[: len(self)]
 
     @property
-    def dispersion(self) -> Floats:
-        return self.stairs.dispersion[: len(self)]
+    def second(self) -> Floats:
+        return self.stairs.second[: len(self)]
 
     def plan(self, step: int) -> Ints:
         plan: Ints = self.stairs.plans[self.stairs.rows[step]].copy()
@@ -51,7 +51,7 @@ class Archive:
 
     def best(self, count: int) -> Ints:
         """At most `count` plans that keep as much of the hypervolume as they can."""
-        return self.plans(thin(self.distance, self.dispersion, count))
+        return self.plans(thin(self.first, self.second, count))
 
     def add(self, scored: Scored, shared: bool = False) -> None:
         offer_all(self.stairs, *scored[:2], np.ascontiguousarray(scored.plans, np.int32), shared)
@@ -61,12 +61,12 @@ class Archive:
         """The plans that came in since the last call."""
         steps = np.flatnonzero(self.stairs.fresh[self.stairs.rows[: len(self)]])
         self.stairs.fresh[:] = False
-        return Scored(self.distance[steps], self.dispersion[steps], self.plans(steps))
+        return Scored(self.first[steps], self.second[steps], self.plans(steps))
 
     def tidy(self) -> None:
         """Thin a crowded archive, and fit the screen's buckets to a changed one."""
         if len(self) > CROWDED:
-            self._keep(thin(self.distance, self.dispersion, KEPT))
+            self._keep(thin(self.first, self.second, KEPT))
         if self.insertions > self._floor_laid_at + min(len(self), self._floor_laid_at):
             lay_floor(self.stairs)
             self._floor_laid_at = self.insertions
@@ -74,26 +74,26 @@ class Archive:
     def _keep(self, steps: Ints) -> None:
         stairs, count = self.stairs, len(steps)
         stairs.free_rows[count : len(self)] = np.delete(stairs.rows[: len(self)], steps)
-        for column in (stairs.distance, stairs.dispersion, stairs.rows):
+        for column in (stairs.first, stairs.second, stairs.rows):
             column[:count] = column[steps]
         stairs.counts[SIZE], self.thinned = count, True
 
-    def mean_distance(self) -> float:
-        """The hypervolume over the greatest dispersion: one number that rises with the front."""
-        if self.dispersion[-1] == 0:
-            return float(self.distance[0])
-        widths = np.diff(self.dispersion, prepend=0.0)
-        return float((self.distance * widths).sum() / self.dispersion[-1])
+    def mean_first(self) -> float:
+        """The hypervolume over the greatest second value: one number that rises with the front."""
+        if self.second[-1] == 0:
+            return float(self.first[0])
+        widths = np.diff(self.second, prepend=0.0)
+        return float((self.first * widths).sum() / self.second[-1])
 
 
-def thin(distance: Floats, dispersion: Floats, count: int) -> Ints:
+def thin(first: Floats, second: Floats, count: int) -> Ints:
     """The steps of a staircase to keep. Its ends stay, and the least hypervolume goes.
 
     Each pass removes steps that cost less than both neighbours, so that their costs add up.
     """
-    kept = np.arange(len(distance))
+    kept = np.arange(len(first))
     while len(kept) > max(count, 2):
-        cost = -np.diff(distance[kept])[1:] * np.diff(dispersion[kept])[:-1]
+        cost = -np.diff(first[kept])[1:] * np.diff(second[kept])[:-1]
         around = np.pad(cost, 1, constant_values=np.inf)
         odd = np.arange(len(cost)) % 2 == 1
         least = np.minimum(around[:-2], around[2:])

@@ -29,8 +29,8 @@ def test_a_crowded_archive_is_thinned_and_keeps_its_ends_and_its_plans():
         archive.add(Scored(distance[part], dispersion[part], part[:, None]))
     assert 20_000 <= KEPT <= len(archive) <= MAX_PLANS
     assert archive.plans()[[0, -1], 0].tolist() == [0, 59_999]
-    assert np.array_equal(distance[archive.plans()[:, 0]], archive.distance)
-    assert hypervolume(archive.distance, archive.dispersion) > 0.9999 * np.pi / 4
+    assert np.array_equal(distance[archive.plans()[:, 0]], archive.first)
+    assert hypervolume(archive.first, archive.second) > 0.9999 * np.pi / 4
 
 
 def test_thinning_drops_what_costs_the_least_hypervolume():

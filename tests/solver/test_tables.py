@@ -73,7 +73,7 @@ def test_sweeps_keep_exactly_the_non_dominated_neighbours(dtype):
         seen.add(oracle.values(plan.tolist()))
     best = {a for a in seen if not any(b != a and b[0] >= a[0] and b[1] >= a[1] for b in seen)}
     archive = walker.archive
-    assert list(zip(archive.distance, archive.dispersion, strict=True)) == sorted(best)[::-1]
+    assert list(zip(archive.first, archive.second, strict=True)) == sorted(best)[::-1]
     assert [oracle.values(plan) for plan in archive.plans().tolist()] == sorted(best)[::-1]
 
 

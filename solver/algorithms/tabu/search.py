@@ -73,7 +73,7 @@ def _search(
     run: Run, model: Model, basins: Basins, plans: Ints, coarse: bool
 ) -> Generator[None, None, None]:
     yield from run.reseed(model, plans)
-    start = Scored(run.archive.distance, run.archive.dispersion, run.archive.plans())
+    start = Scored(run.archive.first, run.archive.second, run.archive.plans())
     threads = []
     for rng in run.rng.spawn(run.pool.threads):
         searcher = Searcher(model, basins, run.settings.beta, rng)
@@ -86,7 +86,7 @@ def _search(
     while not run.out_of_iterations():
         yield
         shared = _epoch(run, threads, shared)
-        levels.append(run.archive.mean_distance())
+        levels.append(run.archive.mean_first())
         if coarse and len(levels) % 8 == 0:
             gain = levels[-1] - levels[len(levels) // 2 - 1]
             if gain < _WORTHWHILE_GAIN * _aggregation_error(run):
@@ -115,8 +115,8 @@ def _aggregation_error(run: Run) -> float:
     """How much the clusters overrate the distance of the archive's plans, in the model's units."""
     archive = run.archive
     steps = np.unique(
-        np.searchsorted(archive.dispersion, archive.dispersion[-1] * np.array([0.2, 0.5, 0.8]))
+        np.searchsorted(archive.second, archive.second[-1] * np.array([0.2, 0.5, 0.8]))
     )
     plans = run.problem.candidates[archive.plans(steps)]
     true = score_exactly(run.problem.instance, plans, run.pool).distance
-    return float(np.abs(archive.distance[steps] - true * run.scale.distance).mean()) + 1
+    return float(np.abs(archive.first[steps] - true * run.scale.distance).mean()) + 1

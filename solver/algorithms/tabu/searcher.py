@@ -70,15 +70,15 @@ class Searcher:
         if draw > np.clip(_FRESH_AT_FIRST / self.iterations**0.5, *_FRESH_SHARES):
             return None
         aim, repairer = goal.aim, self.whole.repairer
-        spacings = aim.dispersion / self.model.p * rng.uniform(0.65, 1.0, _FRESH_DRAWS)
+        spacings = aim.second / self.model.p * rng.uniform(0.65, 1.0, _FRESH_DRAWS)
         drawn = [self.basins.draw(repairer, rng, spacing) for spacing in spacings]
         plans = np.array([plan for plan in drawn if plan is not None])
         yield 500_000 + len(drawn) * self.model.p * len(self.model.names), 0
         if not len(plans):
             return None
         distance, dispersion = score_in_model(self.model, plans, self.alone)
-        x = aim.distance_weight * (distance - aim.distance)
-        y = aim.dispersion_weight * (dispersion - aim.dispersion)
+        x = aim.first_weight * (distance - aim.first)
+        y = aim.second_weight * (dispersion - aim.second)
         best: Ints = plans[np.argmax(x + y - 0.3 * np.abs(x - y))]
         return best
 
