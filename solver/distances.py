@@ -44,7 +44,7 @@ def pairwise(origins: Floats, targets: Floats, metric: Metric) -> Floats:
     trigonometry for each pair but the last arcsine.
     """
     if metric == "haversine":
-        origins, targets = _unit_vectors(origins), _unit_vectors(targets)
+        origins, targets = unit_vectors(origins), unit_vectors(targets)
     fold = np.abs if metric == "manhattan" else np.square
     total = np.zeros((len(origins), len(targets)))
     step = np.empty_like(total)
@@ -53,14 +53,18 @@ def pairwise(origins: Floats, targets: Floats, metric: Metric) -> Floats:
         total += fold(step, out=step)
     if metric != "manhattan":
         np.sqrt(total, out=total)
-    if metric == "haversine":
-        total *= 0.5
-        np.arcsin(np.minimum(total, 1.0, out=total), out=total)
-        total *= 2 * EARTH_RADIUS_KM
-    return total
+    return arcs(total) if metric == "haversine" else total
 
 
-def _unit_vectors(points: Floats) -> Floats:
+def arcs(chords: Floats) -> Floats:
+    """Turn the chords between unit vectors into kilometres on the ground, in place."""
+    chords *= 0.5
+    np.arcsin(np.minimum(chords, 1.0, out=chords), out=chords)
+    chords *= 2 * EARTH_RADIUS_KM
+    return chords
+
+
+def unit_vectors(points: Floats) -> Floats:
     lon, lat = np.radians(np.ascontiguousarray(points.T))
     return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 

@@ -1,30 +1,42 @@
 """How much memory a search needs, known before it starts."""
 
-import os
-
 import numpy as np
 
+from solver.cores import usable_cores
 from solver.instance import Instance
+from solver.pair import pair_for
 from solver.scaling import choose_scale
 from solver.settings import Settings
 
 MAX_PLANS = 25_000  # in an archive, and so in a front
 
+_MATRIX_BYTES = 256 * 2**20  # for clusters of clients that come from coordinates
+_FEWEST_CLUSTERS = 256
 
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+# Annealing reads a transposed copy of a client matrix of up to so many rows.
+ANNEALED_ROWS = 2560
+
+
+def most_clusters(instance: Instance, cell_bytes: int) -> int | None:
+    """The finest clustering of the clients, where memory does not allow each its own row."""
+    most = max(_FEWEST_CLUSTERS, _MATRIX_BYTES // (cell_bytes * len(instance.facility_ids)))
+    too_many = instance.client_distances is None and len(instance.client_ids) > 2 * most
+    return most if too_many else None
 
 
 def table_bytes(instance: Instance, settings: Settings) -> int:
     """An upper estimate of the matrices, tables and archives that `solve` builds."""
-    n, m, p = len(instance.client_ids), len(instance.facility_ids), instance.p
-    spaced = settings.objective != "distance" or instance.constraints.min_separation > 0
-    cells = n * m + (m * m if spaced else 0)
-    cell = np.dtype(choose_scale(instance).dtype).itemsize
-    archive = 4 * p * (MAX_PLANS if settings.objective == "both" else 1)
-    total = cells * cell + (settings.threads or usable_cores()) * (2 * p * m * cell + archive)
+    n, m = len(instance.client_ids), len(instance.facility_ids)
+    p, pair = instance.p + len(instance.existing_positions), pair_for(instance, settings.objective)
+    cell = np.dtype(choose_scale(instance, pair).dtype).itemsize
+    spaced = m if pair.disperse or instance.constraints.min_separation > 0 else 0
+    rows = spaced
+    for summed in pair.sums:
+        finest = n if settings.algorithm == "pbm" else most_clusters(summed, cell) or n
+        rows += finest + (0 if settings.algorithm == "pbm" else min(finest, ANNEALED_ROWS))
+    archive = 4 * p * (MAX_PLANS if len(pair.sums) + pair.disperse > 1 else 1)
+    total = rows * m * cell + (settings.threads or usable_cores()) * (2 * p * m * cell + archive)
     if settings.algorithm == "exact":
-        total += 8 * (2 * cells + p * (n + m))
+        rows = spaced + n * len(pair.sums)
+        total += 8 * ((2 * rows + n * (pair.haul is not None)) * m + p * (rows + m))
     return total

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.distances import ALL, client_block, facility_block, pairwise
 from solver.instance import Instance
+from solver.pair import Pair
 
 # No objective may pass these. 64-bit sums stop where float64 still holds them exactly.
 _CEILING = {np.int32: 2.0**30 * 0.99, np.int64: 2.0**52}
@@ -21,32 +23,43 @@ SMALL_CELLS = 5_000
 
 @dataclass(frozen=True)
 class Scale:
-    """Powers of two that distances are multiplied by, so whole numbers that fit lose nothing."""
+    """The type of a cell, and the factor on the distances between facilities."""
 
     dtype: type
-    distance: float
     dispersion: float
 
 
-UNSCALED = Scale(np.float64, 1.0, 1.0)
+UNSCALED = Scale(np.float64, 1.0)
 
 
-def choose_scale(instance: Instance) -> Scale:
+def choose_scale(instance: Instance, pair: Pair) -> Scale:
     """32 bits as a rule; 64 where an outlier or a skewed weight would drown the rest."""
     n, m = len(instance.client_ids), len(instance.facility_ids)
-    clients, facilities = _sample(n, 256), _sample(m, 32)
-    block = client_block(instance, clients, facilities) * instance.weights[clients, None]
-    tops, variations = [_distance_bound(instance), 0.0], [n * _variation(block), 0.0]
+    clients, facilities, widest = _sample(n, 256), _sample(m, 32), 0.0
+    ranges = []  # of each objective: its greatest value, and how much it ordinarily varies
+    for summed in pair.sums:
+        block = client_block(summed, clients, facilities) * summed.weights[clients, None]
+        ranges.append((_distance_bound(summed), n * _variation(block)))
     if instance.has_facility_distances:
-        tops[1] = (instance.p + 1) * _separation_bound(instance)
+        p = instance.p + len(instance.existing_positions)
+        widest = (p + 1) * separation_bound(instance)
         block = facility_block(instance, _sample(m, 256), facilities)
-        variations[1] = instance.p * _variation(block)
+        ranges.append((widest, p * _variation(block)))
 
-    narrow = [_factor(top, _CEILING[np.int32]) for top in tops]
-    steps = [size * factor for size, factor in zip(variations, narrow, strict=True) if size > 0]
-    if max(n, m) * m > SMALL_CELLS and all(count >= _ENOUGH_STEPS for count in steps):
-        return Scale(np.int32, *narrow)
-    return Scale(np.int64, *(_factor(top, _CEILING[np.int64]) for top in tops))
+    steps = [size * factor_for(top, np.int32) for top, size in ranges if size > 0]
+    narrow = max(n, m) * m > SMALL_CELLS and all(count >= _ENOUGH_STEPS for count in steps)
+    dtype = np.int32 if narrow else np.int64
+    return Scale(dtype, factor_for(widest, dtype))
+
+
+def factor_for(top: float, dtype: Any) -> float:
+    """The power of two that brings sums up to `top` to a type's ceiling.
+
+    So whole numbers that fit lose nothing.
+    """
+    if top <= 0:
+        return 1.0
+    return float(2.0 ** min(math.floor(math.log2(_CEILING[dtype]) - math.log2(top)), 1000))
 
 
 def _sample(count: int, size: int) -> Ints:
@@ -69,7 +82,8 @@ def _distance_bound(instance: Instance) -> float:
     return float((instance.weights * farthest).sum())
 
 
-def _separation_bound(instance: Instance) -> float:
+def separation_bound(instance: Instance) -> float:
+    """No two facilities are farther apart."""
     if instance.facility_distances is not None:
         return float(instance.facility_distances.max())
     return 2 * _radius(instance)
@@ -80,9 +94,3 @@ def _radius(instance: Instance) -> float:
     assert instance.facility_points is not None
     points = instance.facility_points
     return float(pairwise(points[:1], points, instance.metric).max())
-
-
-def _factor(top: float, ceiling: float) -> float:
-    if top <= 0:
-        return 1.0
-    return 2.0 ** min(math.floor(math.log2(ceiling) - math.log2(top)), 1000)

@@ -10,17 +10,21 @@ import numpy as np
 from solver.algorithms.exact import exact, fits
 from solver.algorithms.pbm import pbm
 from solver.algorithms.tabu.search import pbm_tabu
+from solver.arrays import Ints
+from solver.cores import usable_cores
 from solver.instance import Instance
-from solver.memory import usable_cores
 from solver.model.problem import reduce
+from solver.pair import pair_for
 from solver.result import Front, Progress, Result, StopReason
 from solver.running.reporting import Reporter
 from solver.running.run import Run, Steps
+from solver.running.seeds import find_seeds
 from solver.running.stopping import stop_criteria
 from solver.scaling import choose_scale
 from solver.selection import knee
 from solver.settings import Algorithm, Settings
 from solver.threads import ThreadPool
+from solver.tiny import listed_front, needs_kernels
 from solver.validation import check_settings
 from solver.warm_up import warm_up_for
 
@@ -34,31 +38,46 @@ def solve(
     start_from: Front | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
+    incoming: Callable[[], Ints | None] | None = None,
+    on_compile: Callable[[], None] | None = None,
 ) -> Result:
-    """Find the front. Both callbacks run on the calling thread, as a rule every 100 ms or sooner.
+    """Find the front. All callbacks run on the calling thread, as a rule every 100 ms or sooner.
 
-    `start_from` is an earlier front of the same instance, which the result is never worse than.
+    `start_from` is an earlier front on the same facilities; p, the radius, the rules and the
+    objective may have changed. The result is never worse than those of its plans that keep the
+    rules. `incoming` gives plans that other searches of the instance have found, as rows of
+    positions, or None. `on_compile` is called once if the kernels have to be compiled first.
+
     Raises InputError if the settings do not suit the instance, and NoPlanError if no plan keeps
     its rules.
     """
     settings = settings or Settings()
     check_settings(instance, settings)
-    scale = choose_scale(instance)
-    warm_up_for(scale.dtype)
-    started = time.monotonic()
     seed = secrets.randbits(32) if settings.seed is None else settings.seed
-    with closing(ThreadPool(settings.threads or usable_cores())) as pool:
+    threads, started = settings.threads or usable_cores(), time.monotonic()
+    if not needs_kernels(instance, settings) and (front := listed_front(instance, settings)):
+        elapsed = time.monotonic() - started
+        if on_progress:
+            on_progress(Progress(1.0, elapsed, len(front), front))
+        return Result(front, knee(front), True, "complete", "exact", seed, threads, 1, 0, elapsed)
+
+    scale = choose_scale(instance, pair_for(instance, settings.objective))
+    warm_up_for(scale.dtype, on_compile)
+    started = time.monotonic()
+    with closing(ThreadPool(threads)) as pool:
         problem = reduce(instance, settings.objective, pool)
         algorithm = settings.algorithm
         if algorithm == "auto":
             algorithm = "exact" if fits(problem, settings.time_limit) else "pbm-tabu"
         rng = np.random.default_rng(seed)
-        run = Run(problem, settings, scale, rng, pool, deadline=started + settings.time_limit)
-        reporter = Reporter(run, started, on_progress, start_from)
+        run = Run(problem, settings, scale, rng, pool, started + settings.time_limit, incoming)
+        reporter = Reporter(run, started, on_progress)
         reason = _drive(
             _steps(run, algorithm, start_from), stop_criteria(reporter, should_stop), reporter
         )
+        searched = time.monotonic() - started
         front = reporter.final_front(reason)
+        late_growth = reporter.late_growth(front, searched)
     return Result(
         front=front,
         recommended=knee(front),
@@ -71,11 +90,12 @@ def solve(
         swaps=run.swaps,
         elapsed=time.monotonic() - started,
         warnings=run.warnings,
+        late_growth=late_growth,
     )
 
 
 def _steps(run: Run, algorithm: Algorithm, start_from: Front | None) -> Steps:
-    yield from run.find_seeds(start_from)
+    yield from find_seeds(run, start_from)
     return (yield from _ALGORITHMS[algorithm](run))
 
 

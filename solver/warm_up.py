@@ -1,24 +1,29 @@
 """Compiling the kernels, or loading them from disk, before a clock starts."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 import numpy as np
+from numba.core import event
 
+from solver.algorithms.tabu.aims import draw_goal
+from solver.algorithms.tabu.annealer import Annealer, build_landscape
 from solver.algorithms.tabu.walker import Walker
 from solver.kernels.archive import step_along
 from solver.kernels.compiler import random_state
 from solver.kernels.enumeration import enumerate_plans
 from solver.kernels.exchanges import DOMINANCE, TabuList, exchange
-from solver.kernels.sweep import Aim
-from solver.kernels.tables import Rules
-from solver.model.archive import Archive, Scored
-from solver.model.matrices import Model, padded
-from solver.model.scoring import score_in_model
+from solver.kernels.ties import preferred_swap
+from solver.model.problem import reduce
 from solver.model.shortlist import narrow
+from solver.model.sites import build_sites
 from solver.model.tree import new_tree
-from solver.running.run import finished
+from solver.running.run import Run, finished
+from solver.scaling import Scale
+from solver.settings import Settings
 from solver.threads import ThreadPool
+from solver.validation import make_instance
 
 
 def warm_up() -> None:
@@ -27,22 +32,48 @@ def warm_up() -> None:
         warm_up_for(dtype)
 
 
+def warm_up_for(dtype: Any, on_compile: Callable[[], None] | None = None) -> None:
+    """`on_compile` is called once, if a kernel turns out not to be in the cache."""
+    with event.install_listener("numba:compile", _FirstCompile(on_compile)):
+        _call_kernels(dtype)
+
+
+class _FirstCompile(event.Listener):  # type: ignore[misc]
+    def __init__(self, tell: Callable[[], None] | None) -> None:
+        self.tell = tell
+
+    def on_start(self, _: Any) -> None:
+        tell, self.tell = self.tell, None
+        if tell:
+            tell()
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
 @cache
-def warm_up_for(dtype: Any) -> None:
+def _call_kernels(dtype: Any) -> None:
     """Call each kernel once, on a model of three facilities."""
-    rng, names = np.random.default_rng(0), np.arange(3, dtype=np.int32)
-    rules = Rules(np.zeros(3, np.bool_), np.zeros(3, np.int32), np.array([2], np.int32), 0.0)
-    model = narrow(Model(2, padded(1, 3, dtype), padded(3, 3, dtype), True, rules, names), names)
-    archive, plan, aim = Archive(2), names[:2], Aim(0.0, 0.0, 1.0, 1.0, 0.0)
-    archive.add(Scored(*score_in_model(model, plan[None], ThreadPool(1)), plan[None]))
+    rng, names, pool = np.random.default_rng(0), np.arange(3, dtype=np.int32), ThreadPool(1)
+    problem = reduce(make_instance(2, [[0, 0]], [[1, 0], [0, 2], [3, 3]]), "both", pool)
+    run = Run(problem, Settings(), Scale(dtype, 1.0), rng, pool, np.inf)
+    model, plan = narrow(finished(run.build_model()), names), names[:2]
+    archive = run.archive
+    finished(run.reseed(model, plan[None]))
     step_along(archive.stairs, 0.5)
     enumerate_plans(finished(new_tree(model)), archive.stairs)
 
-    walker = Walker(model, 3, archive, rng)
+    goal, walker = draw_goal(archive, rng, None), Walker(model, 3, archive, rng)
     walker.repairer.repair(plan, 0)
-    list(walker.rebuild(plan, names[2:], aim, 0))
-    list(walker.rate(plan, aim))
-    list(walker.walk(aim, 1, 1))
+    list(walker.rebuild(plan, names[2:], goal.aim, 0))
+    list(walker.rate(plan, goal.aim))
+    list(walker.walk(goal.aim, 1, 1))
     list(walker.explore(1, 1))
+    preferred_swap(walker.tables, names)
     tabu = TabuList(names.copy(), names.copy(), np.zeros(1, np.int64), random_state(rng))
     exchange(walker.tables, archive.stairs, tabu, DOMINANCE, 0)
+
+    sites = finished(build_sites(problem, run.scale, model.between, pool))
+    list(
+        Annealer(model, finished(build_landscape(model, sites)), archive, rng).race([plan], goal, 0)
+    )

@@ -1,5 +1,6 @@
 """Plain numpy answers that share no code with the solver, and random instances to ask about."""
 
+import math
 from collections import Counter
 from itertools import combinations
 
@@ -19,62 +20,102 @@ def metric_matrix(first, second, metric):
 
 
 class Oracle:
-    def __init__(self, instance):
-        self.instance, sites = instance, instance.facility_points
+    """Plans are lists of the new facilities' positions. Values are two merits: more is better."""
+
+    def __init__(self, instance, objective="both"):
+        self.instance, self.objective, sites = instance, objective, instance.facility_points
         self.to_clients, self.between = instance.client_distances, instance.facility_distances
         if self.to_clients is None:
             self.to_clients = metric_matrix(instance.client_points, sites, instance.metric)
         if self.between is None and sites is not None:
             self.between = metric_matrix(sites, sites, instance.metric)
+        by_road, ids = instance.haul_distances, [str(name) for name in instance.facility_ids]
+        self.by_road = self.to_clients if by_road is None else by_road
+        self.existing = [ids.index(str(name)) for name in instance.constraints.existing]
 
     def gaps(self, plan):
-        return (self.between[np.ix_(plan, plan)] + np.diag([np.inf] * len(plan))).min(axis=1)
+        """From each open facility, the new ones first, to its nearest open neighbour."""
+        opened = [*plan, *self.existing]
+        return (self.between[np.ix_(opened, opened)] + np.diag([np.inf] * len(opened))).min(axis=1)
+
+    def figures(self, plan):
+        instance, opened = self.instance, [*plan, *self.existing]
+        weights, radius = instance.weights, instance.impact_radius
+        demands = weights if instance.demands is None else instance.demands
+        nearest = self.to_clients[:, opened].min(axis=1)
+        figures = {
+            "distance": (weights * np.minimum(nearest, radius or np.inf)).sum(),
+            "haul": (demands * self.by_road[:, opened].min(axis=1)).sum(),
+            "nearest_client_distance": nearest.min(),
+            "farthest_client_distance": nearest.max(),
+        }
+        if self.between is not None:
+            figures["dispersion"] = self.gaps(plan).sum() if len(opened) > 1 else 0.0
+        if radius is not None:
+            figures["exposed_weight"] = weights[nearest < radius].sum()
+        if instance.costs is not None:
+            figures["cost"] = math.fsum(instance.costs[list(plan)])
+        return figures
 
     def values(self, plan):
-        distance = (self.instance.weights * self.to_clients[:, list(plan)].min(axis=1)).sum()
-        spread = len(plan) > 1 and self.between is not None
-        return distance, self.gaps(plan).sum() if spread else 0.0
+        figures = self.figures(plan)
+        second = -figures["haul"] if "haul" in self.objective else figures.get("dispersion", 0.0)
+        return figures["distance"], second
 
     def is_feasible(self, plan):
         instance, rules = self.instance, self.instance.constraints
         ids, sizes = set(instance.ids_of(plan)), Counter(instance.groups[k] for k in plan)
+        taken = Counter(instance.groups[k] for k in self.existing)
         return (
             len(ids) == instance.p
             and ids >= set(rules.required)
-            and not ids & set(rules.excluded)
+            and not ids & {*rules.excluded, *rules.existing}
             and self.to_clients[:, list(plan)].min() >= rules.min_client_distance
-            and (not rules.min_separation or self.gaps(plan).min() >= rules.min_separation)
-            and all(sizes[group] <= limit for group, limit in rules.group_limits.items())
+            and (
+                not rules.min_separation
+                or self.gaps(plan)[: len(plan)].min() >= rules.min_separation
+            )
+            and all(sizes[g] <= max(0, limit - taken[g]) for g, limit in rules.group_limits.items())
+            and (rules.budget is None or instance.costs[list(plan)].sum() <= rules.budget + 1e-9)
         )
+
+    def plans(self):
+        plans = combinations(range(len(self.instance.facility_ids)), self.instance.p)
+        return [plan for plan in plans if self.is_feasible(plan)]
 
     def front(self):
         """The Pareto points by falling distance, from every plan there is."""
-        plans = combinations(range(len(self.instance.facility_ids)), self.instance.p)
-        values = [self.values(plan) for plan in plans if self.is_feasible(plan)]
+        values = map(self.values, self.plans())
         rounded = {tuple(float(f"{value:.13e}") for value in pair) for pair in values}
         front = []
-        for distance, dispersion in sorted(rounded, reverse=True):
-            if not front or dispersion > front[-1][1]:
-                front.append((distance, dispersion))
+        for first, second in sorted(rounded, reverse=True):
+            if not front or second > front[-1][1]:
+                front.append((first, second))
         return np.array(front)
 
     def check(self, front):
-        """Every plan is feasible and rightly scored, and none dominates another."""
+        """Every plan is feasible and has the right figures, and none dominates another."""
         assert len(front) > 0
         assert all(self.is_feasible(plan) for plan in front.facilities.tolist())
-        true = [self.values(plan) for plan in front.facilities.tolist()]
-        np.testing.assert_allclose(points(front), true, rtol=1e-11)
+        true = [self.figures(plan) for plan in front.facilities.tolist()]
+        assert set(front.columns) == set(true[0])
+        for name, column in front.columns.items():
+            np.testing.assert_allclose(
+                column, [row[name] for row in true], rtol=1e-11, err_msg=name
+            )
         assert (np.diff(points(front), axis=0) * [-1, 1] > 0).all()
 
 
 def points(front):
     dispersion = np.zeros(len(front)) if front.dispersion is None else front.dispersion
-    return np.column_stack([front.distance, dispersion])
+    return np.column_stack(
+        [front.distance, -front.haul if "haul" in front.objective else dispersion]
+    )
 
 
 def covers(front, values):
     """Whether some plan of the front is at least as good as these values."""
-    return (points(front) >= np.multiply(values, 1 - 1e-12)).all(axis=1).any()
+    return (points(front) >= values - 1e-12 * np.abs(values)).all(axis=1).any()
 
 
 def planar(seed, n=15, m=12, p=4, **more):
@@ -102,3 +143,34 @@ def ruled(seed):
         group_limits={"g0": 1, "g1": 2} if rng.random() < 0.6 else {},
     )
     return planar(seed, m=13, p=int(rng.integers(2, 6)), constraints=rules)
+
+
+def siting(seed, n=15, m=13, p=None, ruled=True):
+    """A small instance with a radius and a random mix of all else, whose rules may leave no plan.
+
+    Odd seeds are on a coarse grid with whole costs, where plans often tie.
+    """
+    rng = np.random.default_rng([seed, 2])
+    spots = rng.integers(0, 6, (n + m, 2)) * 200.0 if seed % 2 else rng.uniform(0, 1000, (n + m, 2))
+    p, order = p or int(rng.integers(1, 5)), rng.permutation(m).tolist()
+    costs = rng.integers(0, 6, m) if seed % 2 else rng.uniform(1, 9, m)
+    required, closed = order[: rng.integers(0, 2)], order[1:6]
+    cheapest = costs[required].sum() + np.sort(costs[order[6:]])[: p - len(required)].sum()
+    rules = Constraints(
+        required=required,
+        excluded=closed[: rng.integers(0, 3)],
+        existing=closed[2 : 2 + rng.integers(0, 4)],
+        min_client_distance=float(rng.choice([0, 0, 60])),
+        min_separation=float(rng.choice([0, 200, 300])),
+        group_limits={"g0": 2, "g1": 2} if rng.random() < 0.5 and not required else {},
+        budget=float(cheapest + rng.choice([0, 1, 5])) if rng.random() < 0.6 else None,
+    )
+    demands = rng.integers(0, 9, n) if rng.random() < 0.5 else None
+    return make_instance(
+        p,
+        Places(spots[:n], weights=rng.integers(0, 50, n), demands=demands),
+        Places(spots[n:], groups=[f"g{k % 3}" for k in range(m)], costs=costs),
+        constraints=rules if ruled else None,
+        impact_radius=float(rng.choice([1e-3, 200, 400, 400, 1e9])),
+        haul_distances=rng.integers(1, 30, (n, m)) if rng.random() < 0.4 else None,
+    )

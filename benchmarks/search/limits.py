@@ -114,7 +114,9 @@ def _measure(bench: Bench, instance: Instance, seconds: float) -> tuple[Result, 
     peak, ground = peak_megabytes(os.getpid()), Ground(instance, 0)
     walker = Walker(ground.model, ground.m, ground.run.archive, ground.rng)
     plan, scale = result.front.facilities[result.recommended], ground.run.scale
-    across, up = np.ptp(points(result.front), axis=0) * [scale.distance, scale.dispersion] + 1
+    across, up = (
+        np.ptp(points(result.front), axis=0) * [ground.model.clients.factor, scale.dispersion] + 1
+    )
     aim = Aim(0.0, 0.0, float(1 / across), float(1 / up), 0.0)
     list(walker.rebuild(plan, plan[:0], aim, 0))
     began = time.monotonic()

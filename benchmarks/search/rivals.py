@@ -20,10 +20,11 @@ from pymoo.core.termination import NoTermination
 from solver import Instance, Settings
 from solver.arrays import Floats, Ints
 from solver.kernels.compiler import random_state
-from solver.kernels.exchanges import DISPERSION, DISTANCE, DOMINANCE, TabuList, exchange
+from solver.kernels.exchanges import DOMINANCE, FIRST, SECOND, TabuList, exchange
 from solver.kernels.tables import EMPTY, load
 from solver.model.problem import reduce
 from solver.model.tables import new_tables
+from solver.objectives import Objective
 from solver.running.run import Run, finished
 from solver.scaling import choose_scale
 from solver.threads import ThreadPool
@@ -35,10 +36,12 @@ _MAX_SHAKE = 0.3  # of p
 class Ground:
     """An instance's model and archive, and the moves that rivals make on it."""
 
-    def __init__(self, instance: Instance, seed: int) -> None:
+    def __init__(self, instance: Instance, seed: int, objective: Objective = "both") -> None:
         pool, self.rng, self.seed = ThreadPool(1), np.random.default_rng(seed), seed
-        problem = reduce(instance, "both", pool)
-        self.run = Run(problem, Settings(), choose_scale(instance), self.rng, pool, np.inf)
+        problem = reduce(instance, objective, pool)
+        self.run = Run(
+            problem, Settings(), choose_scale(instance, problem.pair), self.rng, pool, np.inf
+        )
         self.model = finished(self.run.build_model())
         self.m, self.p = len(self.model.names), instance.p
         self.tables = new_tables(self.model, self.m)
@@ -64,8 +67,14 @@ class Ground:
         return np.sort(self.tables.plan)
 
     def front(self) -> Floats:
-        archive, scale = self.run.archive, self.run.scale
-        return np.column_stack([archive.first / scale.distance, archive.second / scale.dispersion])
+        return self.merits(self.run.archive.first, self.run.archive.second)
+
+    def merits(self, first: Floats, second: Floats) -> Floats:
+        """The model's values in the instance's units: distance, and dispersion or minus haul."""
+        clients, hauls = self.model.clients, self.model.hauls
+        unit = self.run.scale.dispersion if self.model.disperse else hauls.factor
+        distance = clients.zero + (first - clients.depth) / clients.factor
+        return np.column_stack([distance, second / unit - hauls.zero])
 
 
 class _Siting(Problem):  # type: ignore[misc]
@@ -76,7 +85,7 @@ class _Siting(Problem):  # type: ignore[misc]
     def _evaluate(self, plans: Ints, out: dict[str, Any], *_: Any, **__: Any) -> None:
         run = self.ground.run
         run.archive.add(scored := run.score(self.ground.model, plans.astype(np.int32)))
-        out["F"] = -np.column_stack(scored[:2]) / [run.scale.distance, run.scale.dispersion]
+        out["F"] = -self.ground.merits(*scored[:2])
 
 
 class _KeepCommon(Crossover):  # type: ignore[misc]
@@ -139,7 +148,7 @@ def aols(ground: Ground) -> Iterator[None]:
     """The same, improving the two objectives in turn, either one first."""
 
     def improve(plan: Ints) -> Ints:
-        return ground.descend(plan, ground.rng.permutation([DISTANCE, DISPERSION]).tolist())
+        return ground.descend(plan, ground.rng.permutation([FIRST, SECOND]).tolist())
 
     return _evolve(ground, NSGA2, _MEMETIC_POPULATION, improve)
 
@@ -152,7 +161,7 @@ def mo_pvns(ground: Ground) -> Iterator[None]:
         before = archive.insertions
         for plan in ground.rng.permutation(archive.plans()):
             shaken = ground.shake(plan, swaps)
-            for rule in (DOMINANCE, DISTANCE, DISPERSION):
+            for rule in (DOMINANCE, FIRST, SECOND):
                 ground.descend(shaken, [rule])
             yield
         stuck = archive.insertions == before and swaps < _MAX_SHAKE * ground.p
@@ -162,9 +171,11 @@ def mo_pvns(ground: Ground) -> Iterator[None]:
 RIVALS = {"Mo-PVNS": mo_pvns, "AOLS": aols, "DBLS": dbls, "NSGA-II": nsga2, "SPEA2": spea2}
 
 
-def race(name: str, instance: Instance, seed: int, marks: Sequence[float]) -> list[Floats]:
+def race(
+    name: str, instance: Instance, seed: int, marks: Sequence[float], objective: Objective = "both"
+) -> list[Floats]:
     """A rival's front after each of these rising times. It may finish the step that it is in."""
-    began, ground, fronts = time.monotonic(), Ground(instance, seed), list[Floats]()
+    began, ground, fronts = time.monotonic(), Ground(instance, seed, objective), list[Floats]()
     for _ in RIVALS[name](ground):
         passed = sum(mark <= time.monotonic() - began for mark in marks)
         fronts += [ground.front() for _ in range(passed - len(fronts))]

@@ -7,11 +7,9 @@ import numpy as np
 
 from solver.algorithms.tabu.search import pbm_tabu
 from solver.kernels.enumeration import enumerate_plans
-from solver.model.matrices import Model, build_between, build_to_clients
 from solver.model.problem import Problem
 from solver.model.tree import new_tree
 from solver.running.run import Run, Steps
-from solver.scaling import UNSCALED
 
 _AUTO_CELLS = 20_000_000  # `auto` keeps to matrices that are small even in float64
 _WARM_UP_FROM = 0.02  # estimated seconds
@@ -20,7 +18,7 @@ _WARM_UP_ROUNDS = 300
 
 def estimated_seconds(problem: Problem) -> float:
     """The time that enumeration takes if the bound prunes nothing."""
-    n, m, p = len(problem.clients), len(problem.candidates), problem.p
+    n, m, p = _rows(problem), len(problem.candidates), problem.p
     free, wanted = m - problem.required_count, p - problem.required_count
     if min(wanted, free - wanted) > 40:
         return math.inf
@@ -28,15 +26,19 @@ def estimated_seconds(problem: Problem) -> float:
     return 1e-9 * (leaves * (10 + 2 * p + n / 6) + forks * (30 + 2 * m + n / 3) + 15 * (n + m) * m)
 
 
+def _rows(problem: Problem) -> int:
+    return sum(int(np.count_nonzero(summed.weights)) for summed in problem.pair.sums)
+
+
 def fits(problem: Problem, seconds: float) -> bool:
     m = len(problem.candidates)
-    cells = m * (len(problem.clients) + m * problem.needs_facility_distances)
+    cells = m * (_rows(problem) + m * problem.needs_facility_distances)
     return cells <= _AUTO_CELLS and estimated_seconds(problem) <= seconds
 
 
 def exact(run: Run) -> Steps:
     """Enumerate, with the fast search's front to prune by and to fall back on."""
-    problem, estimate = run.problem, estimated_seconds(run.problem)
+    estimate = estimated_seconds(run.problem)
     if estimate > _WARM_UP_FROM:
         rounds = _WARM_UP_ROUNDS * min(max(estimate, 0.1), 10)
         until = run.deadline - 0.5 * (run.deadline - time.monotonic())
@@ -47,13 +49,10 @@ def exact(run: Run) -> Steps:
                 break
             yield
 
-    between = yield from build_between(problem, UNSCALED, run.pool)
-    to_clients = yield from build_to_clients(problem, UNSCALED, run.pool)
-    names = np.arange(len(problem.candidates), dtype=np.int32)
-    model = Model(problem.p, to_clients, between, problem.disperse, problem.rules, names)
+    model = yield from run.build_exact_model()
     yield from run.reseed(model, np.vstack([run.archive.plans(), *run.seeds]))
     archive, tree = run.archive, (yield from new_tree(model))
-    del model, between, to_clients
+    del model
 
     while not run.out_of_iterations():
         before = archive.insertions

@@ -11,7 +11,7 @@ import numpy as np
 from solver.algorithms.starts import Merit, scalarised_plans
 from solver.arrays import Ints
 from solver.kernels.compiler import random_state
-from solver.kernels.exchanges import DISPERSION, DISTANCE, DOMINANCE, TabuList, exchange
+from solver.kernels.exchanges import DOMINANCE, FIRST, SECOND, TabuList, exchange
 from solver.kernels.tables import EMPTY, SWAPS, load
 from solver.model.feasibility import Repairer
 from solver.model.matrices import Model
@@ -93,7 +93,7 @@ class _Search:
             )
             if rebuilt is None:  # line 4
                 continue
-            for rule in (DISPERSION, DISTANCE, DOMINANCE):  # line 5; the last is P* of line 7
+            for rule in (SECOND, FIRST, DOMINANCE):  # line 5; the last is P* of line 7
                 load(tables, rebuilt)
                 yield from self.improve(rule)
 
@@ -103,5 +103,5 @@ class _Search:
         if self.model.disperse and len(kept):
             isolation = self.model.between[kept, : len(self.model.names)].min(axis=0)
         merit = self.merit.at(self.run.rng.random(), isolation)
-        merit[dropped] = -1
+        merit[dropped] = -np.inf
         return np.argsort(-merit, kind="stable")

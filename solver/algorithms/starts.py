@@ -12,6 +12,7 @@ from solver.running.run import Run
 _REPAIR_STEPS = 50
 _ANCHORS = 8
 _SPACINGS = 10
+_FROM_CLIENT, _WITH_OUTPOSTS = 0.5, 0.3  # shares of the starts
 _SAMPLE = 256  # clients whose distances tell the anchors apart
 
 
@@ -23,7 +24,7 @@ class Merit:
 
     def __init__(self, run: Run, model: Model) -> None:
         m = len(model.names)
-        self.remoteness = model.to_clients[:, :m].sum(axis=0) / run.scale.distance
+        self.remoteness = model.clients.totals[:m] / model.clients.factor
         self.total_weight = float(run.problem.instance.weights.sum()) or 1.0
         self.unit = run.scale.dispersion
         self.isolation = model.between[:, :m].min(axis=1) if model.disperse else np.zeros(m)
@@ -52,12 +53,13 @@ class Basins:
     On a map the most distant plans huddle in one corner, and no chain of improving swaps carries
     a huddle to a better corner, nor evens out one that has jammed. So each corner gets starts of
     its own: take facilities outward from the anchor, passing over any that is nearer than some
-    spacing to those taken. The spacing says where on the front the plan falls.
+    spacing to those taken. The spacing says where on the front the plan falls. Other starts take
+    the facilities farthest from a random client, and some send a few to the far corners.
     """
 
     def __init__(self, model: Model) -> None:
-        rows = model.to_clients[:, : len(model.names)]
-        remoteness = rows.sum(axis=0).astype(np.float64)
+        self.model, rows = model, model.clients.cells[:, : len(model.names)]
+        remoteness = model.clients.totals[: len(model.names)].astype(np.float64)
         lead, sample = remoteness - remoteness.min(), rows[:: 1 + len(rows) // _SAMPLE]
         unlike = np.full(len(lead), np.inf)
         self.orders = [np.argsort(-lead, kind="stable")]
@@ -69,9 +71,23 @@ class Basins:
             self.orders += [np.argsort(key, kind="stable") for key in (apart, -harmless)]
 
     def draw(self, repairer: Repairer, rng: np.random.Generator, spacing: float) -> Ints | None:
+        model, m = self.model, len(self.model.names)
+        if len(model.hauls.cells):
+            return repairer.repair(rng.permutation(m), _REPAIR_STEPS)
         order = self.orders[int(len(self.orders) * rng.random() ** 2)]
+        if len(model.clients.cells) and rng.random() < _FROM_CLIENT:
+            order = np.argsort(-rng.choice(model.clients.cells)[:m], kind="stable")
         first = order[rng.integers(min(len(order), 8), size=1)]
-        return repairer.spaced(np.concatenate([first, order]), spacing)
+        plan = repairer.spaced(np.concatenate([first, order]), spacing)
+        if plan is None or not model.disperse or rng.random() > _WITH_OUTPOSTS:
+            return plan
+        outposts, gaps = [], model.between[plan, :m].min(axis=0)
+        gaps[plan] = 0
+        for _ in range(rng.integers(1, 4)):
+            outposts.append(int(gaps.argmax()))
+            gaps = np.minimum(gaps, model.between[outposts[-1], :m])
+            gaps[outposts[-1]] = 0
+        return repairer.repair(np.concatenate([outposts, plan]), _REPAIR_STEPS)
 
 
 def packed_plans(run: Run, model: Model, basins: Basins) -> Generator[None, None, list[Ints]]:

@@ -8,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
+from solver.kernels.bundles import bundle
 from solver.kernels.compiler import inline, inner, kernel, slide
 
 SIZE, INSERTIONS = range(2)
 ORIGIN, DENSITY = range(2)
 
 
+@bundle
 class Staircase(NamedTuple):
     """The first `counts[SIZE]` steps are in use. Plans stay put in their row when steps shift."""
 
@@ -27,6 +29,7 @@ class Staircase(NamedTuple):
     floor: Floats  # for each bucket of first values, a second that is surely dominated there
     buckets: Floats  # ORIGIN and DENSITY map a first value to its bucket
     counts: Ints
+    gained: Floats  # one entry: the hypervolume that own finds added between the front's ends
 
 
 @inline
@@ -71,10 +74,15 @@ def insert(archive: Staircase, first: float, second: float) -> int:
     if start > 0 and archive.first[start - 1] == first:
         start -= 1
     last, used = start, size
+    level = archive.second[start - 1] if start > 0 else second
     while last < size and archive.second[last] <= second:
+        archive.gained[0] += (first - archive.first[last]) * max(archive.second[last] - level, 0)
+        level = archive.second[last]
         used -= 1
         archive.free_rows[used] = archive.rows[last]
         last += 1
+    if last < size:
+        archive.gained[0] += (first - archive.first[last]) * (second - level)
     if used == len(archive.rows):
         return -1
     if last != start + 1:
@@ -98,6 +106,7 @@ def insert(archive: Staircase, first: float, second: float) -> int:
 @kernel
 def offer_all(archive: Staircase, first: Floats, second: Floats, plans: Ints, shared: bool) -> None:
     """Offer scored plans. `shared` ones come from a thread that will visit them itself."""
+    gained = archive.gained[0]
     for k in range(len(plans)):
         if dominated(archive, first[k], second[k]):
             continue
@@ -106,6 +115,7 @@ def offer_all(archive: Staircase, first: Floats, second: Floats, plans: Ints, sh
             archive.visited[row], archive.fresh[row] = shared, not shared
             for slot in range(plans.shape[1]):
                 archive.plans[row, slot] = plans[k, slot]
+    archive.gained[0] = gained
 
 
 @kernel
@@ -115,7 +125,7 @@ def lay_floor(archive: Staircase) -> None:
     span = archive.first[0] - archive.first[size - 1] if size > 0 else 0.0
     archive.buckets[ORIGIN] = archive.first[size - 1] if size > 0 else 0.0
     archive.buckets[DENSITY] = (len(archive.floor) - 2) / span if span > 1e-200 else 0.0
-    step, level = 0, -1.0
+    step, level = 0, -np.inf
     for bucket in range(len(archive.floor) - 1, -1, -1):
         while step < size and _bucket(archive, archive.first[step]) > bucket:
             level = archive.second[step]
@@ -152,7 +162,8 @@ def empty_staircase(capacity: int, p: int, bucket_count: int) -> Staircase:
         plans=np.zeros((capacity, p), np.int32),
         visited=np.zeros(capacity, np.bool_),
         fresh=np.zeros(capacity, np.bool_),
-        floor=np.full(bucket_count, -1.0),
+        floor=np.full(bucket_count, -np.inf),
         buckets=np.zeros(2),
+        gained=np.zeros(1),
         counts=np.zeros(2, np.int64),
     )

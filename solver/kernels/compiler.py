@@ -39,9 +39,10 @@ def inline(function: Function) -> Function:
 
 
 def summing(function: Function) -> Function:
-    """As `inner`, but free to reorder a floating-point sum so that it runs on vectors."""
+    """As `inline`, but free to reorder a floating-point sum so that it runs on vectors."""
     flags = {"reassoc", "nsz", "nnan", "contract"}
-    return cast(Function, numba.njit(no_cpython_wrapper=True, fastmath=flags, **_OPTIONS)(function))
+    compiler = numba.njit(no_cpython_wrapper=True, forceinline=True, fastmath=flags, **_OPTIONS)
+    return cast(Function, compiler(function))
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -72,10 +73,16 @@ def random_state(rng: np.random.Generator) -> RandomState:
 
 
 @inline
-def below(state: RandomState, bound: int) -> int:
-    """A random whole number from 0 to `bound` - 1, by the SplitMix64 generator."""
+def random_bits(state: RandomState) -> int:
+    """63 random bits, by the SplitMix64 generator."""
     state[0] += np.uint64(0x9E3779B97F4A7C15)
     bits = state[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return int(np.int64(bits >> np.uint64(33)) * bound >> 31)
+    return int(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(1)))
+
+
+@inline
+def below(state: RandomState, bound: int) -> int:
+    """A random whole number from 0 to `bound` - 1."""
+    return (random_bits(state) >> 32) * bound >> 31

@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 from solver.arrays import Floats, Ints
 from solver.kernels.archive import Staircase, dominated, insert
+from solver.kernels.bundles import bundle
 from solver.kernels.compiler import inline, kernel
 from solver.kernels.moves import SLICE_WORK
 from solver.kernels.scoring import lower, sum_of_lower
 from solver.kernels.tables import Rules
 
 
+@bundle
 class Tree(NamedTuple):
     """A place in the enumeration. Row d of each stack holds the state after d choices.
 
@@ -17,6 +19,8 @@ class Tree(NamedTuple):
     """
 
     to_clients: Floats  # a row for each facility, weights folded in
+    hauls: Floats  # the same for haul; has no columns unless that is the second objective
+    later_hauls: Floats  # row a holds the least of `hauls` over the facilities after a
     between: Floats  # has no rows when nothing needs facility distances
     disperse: bool
     rules: Rules
@@ -24,8 +28,11 @@ class Tree(NamedTuple):
     chosen: Ints  # the facility being tried at each depth
     depth: Ints
     nearest: Floats  # stack: each client's distance to the chosen
+    hauled: Floats  # stack: each client's haul to the chosen
     reach: Floats  # stack: each facility's distance to the other chosen
     distance: Floats  # stack: the sum of `nearest`
+    spent: Floats  # stack: the cost of the chosen
+    reserve: Floats  # entry k is the least that k more facilities cost
     group_sizes: Ints
 
 
@@ -44,15 +51,16 @@ def _dispersion_with(tree: Tree, depth: int, a: int) -> float:
 @inline
 def _finish(tree: Tree, archive: Staircase, depth: int, a: int) -> int:
     """Score the whole plan that ends in `a`. Gives the work that took."""
-    dispersion = _dispersion_with(tree, depth, a)
-    if dominated(archive, tree.distance[depth], dispersion):
-        return 0
+    second = _dispersion_with(tree, depth, a) - sum_of_lower(tree.hauled[depth], tree.hauls[a])
+    work = tree.hauls.shape[1] // 6
+    if dominated(archive, tree.distance[depth], second):
+        return int(work)
     distance = sum_of_lower(tree.nearest[depth], tree.to_clients[a])
-    if not dominated(archive, distance, dispersion):
-        row = insert(archive, distance, dispersion)
+    if not dominated(archive, distance, second):
+        row = insert(archive, distance, second)
         for k in range(len(tree.chosen) if row >= 0 else 0):
             archive.plans[row, k] = tree.names[tree.chosen[k]]
-    return len(tree.nearest[depth]) // 6
+    return int(work + tree.nearest.shape[1] // 6)
 
 
 @inline
@@ -60,7 +68,8 @@ def _worth_entering(tree: Tree, archive: Staircase, depth: int, a: int) -> bool:
     """Fill the next row of the stacks, and bound what the plans below it can reach.
 
     Distance only falls as facilities are added. So does each chosen facility's part of the
-    dispersion, and one still to come adds at most its distance to the chosen.
+    dispersion, and one still to come adds at most its distance to the chosen. Haul is at
+    least what it would be with all later facilities open.
     """
     missing, bound = len(tree.chosen) - depth - 1, 0.0
     if len(tree.between) > 0:
@@ -69,11 +78,14 @@ def _worth_entering(tree: Tree, archive: Staircase, depth: int, a: int) -> bool:
         farthest, fitting = 0.0, 0
         for later in range(a + 1, len(reach)):
             farthest = max(farthest, reach[later])
-            fitting += reach[later] >= tree.rules.separation
+            fitting += (reach[later] >= tree.rules.separation) | tree.rules.required[later]
         if fitting < missing:
             return False
         if tree.disperse:
             bound = _dispersion_with(tree, depth, a) + missing * farthest
+    lower(tree.hauled[depth + 1], tree.hauled[depth], tree.hauls[a])
+    bound -= sum_of_lower(tree.hauled[depth + 1], tree.later_hauls[a])
+    tree.spent[depth + 1] = tree.spent[depth] + tree.rules.costs[a]
     lower(tree.nearest[depth + 1], tree.nearest[depth], tree.to_clients[a])
     tree.distance[depth + 1] = sum_of_lower(tree.nearest[depth + 1], tree.nearest[depth + 1])
     return not dominated(archive, tree.distance[depth + 1], bound)
@@ -96,12 +108,15 @@ def enumerate_plans(tree: Tree, archive: Staircase) -> bool:
         group = rules.groups[a]
         if tree.group_sizes[group] >= rules.limits[group]:
             continue
-        if rules.separation > 0 and tree.reach[depth, a] < rules.separation:
+        if not rules.required[a] and (
+            (rules.separation > 0 and tree.reach[depth, a] < rules.separation)
+            or tree.spent[depth] + rules.costs[a] + tree.reserve[p - depth - 1] > rules.budget
+        ):
             continue
         if depth == p - 1:
             work += _finish(tree, archive, depth, a)
             continue
-        work += m + tree.nearest.shape[1] // 3
+        work += m + (tree.nearest.shape[1] + tree.hauls.shape[1]) // 3
         if _worth_entering(tree, archive, depth, a):
             tree.group_sizes[group] += 1
             depth += 1

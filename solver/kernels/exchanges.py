@@ -4,15 +4,26 @@ from typing import NamedTuple
 
 from solver.arrays import Ints
 from solver.kernels.archive import Staircase
+from solver.kernels.bundles import bundle
 from solver.kernels.compiler import RandomState, below, inline, inner, kernel
 from solver.kernels.moves import SLICE_WORK
 from solver.kernels.sweep import offer, offer_current, swap_values
-from solver.kernels.tables import EMPTY, SWAPS, WORK, Tables, allows, group_need_of, settle
+from solver.kernels.tables import (
+    EMPTY,
+    SWAPS,
+    WORK,
+    Tables,
+    afford,
+    allows,
+    group_need_of,
+    settle,
+)
 
 # Which exchanges are taken: those that dominate the plan, or those that raise one objective.
-DOMINANCE, DISTANCE, DISPERSION = range(3)
+DOMINANCE, FIRST, SECOND = range(3)
 
 
+@bundle
 class TabuList(NamedTuple):
     """A ring of the latest inverse exchanges: close `closing[k]` and open `opening[k]`."""
 
@@ -42,16 +53,16 @@ def _is_legal(tables: Tables, tabu: TabuList, slot: int, a: int) -> bool:
     closed = tables.plan[slot] + 0
     if tables.rules.required[closed]:
         return False
-    return allows(tables.needs[a], slot, group_need_of(tables, slot)) and not _is_tabu(
-        tabu, closed, a
-    )
+    afford(tables, slot)
+    need = tables.affordable[a]
+    return allows(need, slot, group_need_of(tables, slot)) and not _is_tabu(tabu, closed, a)
 
 
 @inline
 def _improves(rule: int, old: tuple[float, float], new: tuple[float, float]) -> bool:
-    if rule == DISTANCE:
+    if rule == FIRST:
         return new > old
-    if rule == DISPERSION:
+    if rule == SECOND:
         return (new[1], new[0]) > (old[1], old[0])
     return new[0] >= old[0] and new[1] >= old[1] and new != old
 
@@ -67,16 +78,17 @@ def _find(
         slot = (first_slot + k) % p
         if tables.rules.required[tables.plan[slot]]:
             continue
-        group_need = group_need_of(tables, slot)
+        afford(tables, slot)
+        needs, group_need = tables.affordable, group_need_of(tables, slot)
         tables.counts[WORK] += 4 * m
         for _ in range(m):
             a = a + 1 if a + 1 < m else 0
-            if not allows(tables.needs[a], slot, group_need):
+            if not allows(needs[a], slot, group_need):
                 continue
             tables.counts[SWAPS] += 1
             offer(tables, archive, slot, a)
             better = _improves(rule, old, swap_values(tables, slot, a))
-            if better and _is_legal(tables, tabu, slot, a):
+            if better and not _is_tabu(tabu, tables.plan[slot] + 0, a):
                 return slot, a
     return EMPTY, EMPTY
 

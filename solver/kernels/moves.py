@@ -6,15 +6,17 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.kernels.archive import SIZE, Staircase, step_at
+from solver.kernels.bundles import bundle
 from solver.kernels.compiler import RandomState, below, inline, inner, kernel
 from solver.kernels.sweep import Aim, Tabu, best_swap, offer_current, score_values, sweep
-from solver.kernels.tables import ANY, EMPTY, WORK, Tables, aim_at, settle
+from solver.kernels.tables import ANY, COST, EMPTY, WORK, Tables, aim_at, price_limit, settle
 
 SLICE_WORK = 8_000_000  # a kernel returns after so much work, to be called again
 
 STEP, LAST_GAIN = range(2)
 
 
+@bundle
 class Walk(NamedTuple):
     """A tabu walk's memory, which lets it go on from call to call."""
 
@@ -70,26 +72,29 @@ def refill(tables: Tables, aim: Aim, memory: Walk, choices: int) -> bool:
     With `choices` 0 all are looked at. Tabu ones are a last resort. Gives False when there is
     more to do; a slot stays empty when nothing may open.
     """
-    clients, facilities = tables.clients, tables.facilities
-    limit = tables.counts[WORK] + SLICE_WORK
+    rules, limit, missing = tables.rules, tables.counts[WORK] + SLICE_WORK, 0
+    for opened in tables.plan:
+        missing += opened == EMPTY
     for slot in range(len(tables.plan)):
         if tables.plan[slot] != EMPTY:
             continue
         if tables.counts[WORK] > limit:
             return False
-        count = 0
+        count, price = 0, price_limit(rules, tables.slots, tables.value[COST], missing)
+        missing -= 1
         for now in (0, 2**30):
             if count == 0:
                 for a in range(len(tables.names)):
                     tables.scratch[count] = a
-                    count += (tables.needs[a] == ANY) & (memory.tabu.closed_until[a] <= now)
+                    free = (tables.needs[a] == ANY) & (memory.tabu.closed_until[a] <= now)
+                    count += free & (rules.costs[a] <= price)
         if count == 0:
             break
         best = -np.inf
         for k in range(choices if choices > 0 else count):
             a = tables.scratch[below(memory.random, count) if choices > 0 else k]
-            gain = aim.first_weight * clients.opening[a]
-            gain += aim.second_weight * facilities.opening[a]
+            gain = aim.first_weight * tables.first.opening[a]
+            gain += aim.second_weight * tables.second.opening[a]
             if gain > best:
                 best, tables.target[slot] = gain, a
         tables.counts[WORK] += 2 * len(tables.names)

@@ -1,9 +1,42 @@
-"""Objective values of many plans at once, in float64."""
+"""The figures of many plans at once, in float64."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
+from solver.arrays import Flags, Floats, Ints
+from solver.kernels.bundles import bundle
 from solver.kernels.compiler import inner, kernel, summing
+from solver.kernels.geometry import fill_distances
+
+# The columns of `add_figures`' totals.
+CAPPED, HAULED, EXPOSED, NEAREST, FARTHEST = range(5)
+
+
+@bundle
+class Block(NamedTuple):
+    """The distances from some places to the facilities, which have a row each.
+
+    A row that is not `ready` is computed from coordinates when a plan first needs it.
+    """
+
+    cells: Floats
+    ready: Flags
+    low: Floats  # bounds on each row
+    high: Floats
+    first: int  # the number of the first place
+    own: bool  # whether the places are the facilities themselves
+    metric: int
+    places: Floats
+    sites: Floats
+
+
+class Weights(NamedTuple):
+    """What each of a block's places counts for."""
+
+    harm: Floats
+    demand: Floats
+    radius: float
 
 
 @summing
@@ -20,30 +53,61 @@ def sum_of_lower(first: Floats, second: Floats) -> float:
     return total
 
 
+@summing
+def _figures(nearest: Floats, weights: Weights) -> tuple[float, float, float, float, float]:
+    capped = hauled = exposed = 0.0
+    least = most = nearest[0]
+    for i in range(len(nearest)):
+        distance, harm = nearest[i], weights.harm[i]
+        capped += harm * (distance if distance < weights.radius else weights.radius)
+        hauled += weights.demand[i] * distance
+        exposed += harm if distance < weights.radius else 0.0
+        least = distance if distance < least else least
+        most = distance if distance > most else most
+    return capped, hauled, exposed, least, most
+
+
 @inner
-def _sum_of_own(nearest: Floats, plan: Ints, first_row: int) -> float:
-    total = 0.0
-    for facility in plan:
-        if 0 <= facility - first_row < len(nearest):
-            total += nearest[np.uint32(facility - first_row)]
-    return total
+def _make_ready(block: Block, facility: int) -> None:
+    row = block.cells[facility]
+    if not block.ready[facility]:
+        block.ready[facility] = True
+        fill_distances(row, block.metric, block.places, block.first, block.sites, facility)
+    if block.own and 0 <= facility - block.first < len(row):
+        row[facility - block.first] = np.inf
 
 
 @kernel
-def add_nearest(
-    block: Floats, plans: Ints, shared: Ints, first_row: int, stack: Floats, totals: Floats
+def add_figures(
+    totals: Floats, block: Block, weights: Weights, plans: Ints, stack: Floats, held: Ints
 ) -> None:
-    """Add to each plan's total the distances from a block's places to their nearest facility.
+    """Add to each plan's totals what a block's places contribute.
 
-    `block` has a row for each facility. Plan k begins with `shared[k]` facilities of the plan
-    before it, whose running minima are still on the `stack`. With `first_row` 0 or more the
-    places are the facilities from that one on, and only a plan's own count.
+    Facilities that cannot be the nearest of any of the places are passed over. The `stack` keeps
+    the running minima over the others, `held`, so that a plan shares them with the one before it.
+    Where the places are the facilities, only a plan's own count, in the column HAULED.
     """
-    p = plans.shape[1]
+    size, figures = 0, (0.0, 0.0, 0.0, 0.0, 0.0)
     for k in range(len(plans)):
-        for depth in range(shared[k], p):
-            lower(stack[depth + 1], stack[depth], block[plans[k, depth]])
-        if first_row < 0:
-            totals[k] += sum_of_lower(stack[p], stack[p])
-        else:
-            totals[k] += _sum_of_own(stack[p], plans[k], first_row)
+        bound, depth, changed = np.inf, 0, False
+        for facility in plans[k]:
+            bound = min(bound, block.high[np.uint32(facility)])
+        for facility in plans[k]:
+            if block.low[np.uint32(facility)] <= bound:
+                if changed or depth >= size or held[depth] != facility:
+                    _make_ready(block, facility + 0)
+                    lower(stack[depth + 1], stack[depth], block.cells[facility])
+                    held[depth], changed = facility, True
+                depth += 1
+        changed, size, nearest, total = changed or depth != size, depth, stack[depth], totals[k]
+        if block.own:
+            for facility in plans[k]:
+                if 0 <= facility - block.first < len(nearest):
+                    total[HAULED] += nearest[np.uint32(facility - block.first)]
+            continue
+        if changed:
+            figures = _figures(nearest, weights)
+        for column in (CAPPED, HAULED, EXPOSED):
+            total[column] += figures[column]
+        total[NEAREST] = min(total[NEAREST], figures[NEAREST])
+        total[FARTHEST] = max(total[FARTHEST], figures[FARTHEST])

@@ -6,8 +6,9 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.kernels.archive import Staircase, dominated, floor_at, insert
+from solver.kernels.bundles import bundle
 from solver.kernels.compiler import inline, inner, kernel, use_widest_vectors
-from solver.kernels.tables import EMPTY, SWAPS, WORK, Tables, allows, group_need_of
+from solver.kernels.tables import EMPTY, SWAPS, WORK, Tables, afford, allows, group_need_of
 
 ILLEGAL = -1  # the value of a swap that breaks a rule; real values are never negative
 
@@ -41,9 +42,8 @@ def score_values(aim: Aim, first: float, second: float) -> np.float32:
 
 @inline
 def swap_values(tables: Tables, slot: int, a: int) -> tuple[float, float]:
-    clients, facilities = tables.clients, tables.facilities
-    first = clients.opening[a] + clients.closing[slot, a]
-    return float(first), float(facilities.opening[a] + facilities.closing[slot, a])
+    first = tables.first.opening[a] + tables.first.closing[slot, a]
+    return float(first), float(tables.second.opening[a] + tables.second.closing[slot, a])
 
 
 @inner
@@ -72,30 +72,31 @@ def offer_current(tables: Tables, archive: Staircase) -> bool:
 def _scan(tables: Tables, slot: int) -> None:
     """The hot loop: both values of every swap from one slot, and the best of each."""
     use_widest_vectors()
-    clients, facilities, needs = tables.clients, tables.facilities, tables.needs
-    whole, gains, spreads = (
-        clients.opening.dtype.type,
-        clients.closing[slot],
-        facilities.closing[slot],
+    afford(tables, slot)
+    firsts, seconds, needs = tables.first, tables.second, tables.affordable
+    whole, gains, changes = (
+        firsts.opening.dtype.type,
+        firsts.closing[slot],
+        seconds.closing[slot],
     )
     own, group = np.int32(slot), np.int32(group_need_of(tables, slot))
     first = second = gain = illegal = whole(ILLEGAL)
     for a in range(len(needs)):
-        x, y = whole(clients.opening[a] + gains[a]), whole(facilities.opening[a] + spreads[a])
+        x, y = whole(firsts.opening[a] + gains[a]), whole(seconds.opening[a] + changes[a])
         legal = allows(needs[a], own, group)  # type: ignore[arg-type]
         first = max(first, x if legal else illegal)
         second = max(second, y if legal else illegal)
         gain = max(gain, gains[a])
-    clients.best_by_slot[slot], facilities.best_by_slot[slot] = first, second
+    firsts.best_by_slot[slot], seconds.best_by_slot[slot] = first, second
     tables.screen.gains[slot] = gain
 
 
 @inline
 def _set_bars(tables: Tables, archive: Staircase, gain: float, bars: Ints) -> None:
     """For each column, what `closing` must add to the second value, given `gain` in the first."""
-    first, second = tables.clients.opening, tables.facilities.opening
+    first, second = tables.first.opening, tables.second.opening
     for a in range(len(tables.names)):
-        bars[a] = np.int64(floor_at(archive, first[a] + gain)) - second[a]
+        bars[a] = np.int64(max(floor_at(archive, first[a] + gain), ILLEGAL)) - second[a]
     tables.counts[WORK] += 2 * len(tables.names)
 
 
@@ -103,10 +104,11 @@ def _set_bars(tables: Tables, archive: Staircase, gain: float, bars: Ints) -> No
 def _offer_above(tables: Tables, archive: Staircase, slot: int, bars: Ints) -> None:
     """Offer the slot's swaps that clear their bar. Marks are read eight at a time."""
     use_widest_vectors()
-    screen, needs, spreads = tables.screen, tables.needs, tables.facilities.closing[slot]
+    afford(tables, slot)
+    screen, needs, changes = tables.screen, tables.affordable, tables.second.closing[slot]
     own, group, seen = np.int32(slot), np.int32(group_need_of(tables, slot)), 0
     for a in range(len(needs)):
-        screen.marks[a] = (spreads[a] > bars[a]) & allows(needs[a], own, group)  # type: ignore[arg-type]
+        screen.marks[a] = (changes[a] > bars[a]) & allows(needs[a], own, group)  # type: ignore[arg-type]
     for word in range(len(screen.mark_words)):
         if screen.mark_words[word] != 0:
             seen += 1
@@ -125,10 +127,10 @@ def sweep(tables: Tables, archive: Staircase) -> None:
     into levels by the most that closing them adds to the first objective, halving from level to
     level. That caps it for a level's swaps, and so gives each column a bar for the second.
     """
-    clients, facilities, screen = tables.clients, tables.facilities, tables.screen
+    firsts, seconds, screen = tables.first, tables.second, tables.screen
     p, top = len(tables.plan), 0.0
     for slot in range(p):
-        clients.best_by_slot[slot] = ILLEGAL
+        firsts.best_by_slot[slot] = ILLEGAL
         if not tables.rules.required[tables.plan[slot]]:
             _scan(tables, slot)
             top = max(top, screen.gains[slot])
@@ -137,8 +139,8 @@ def sweep(tables: Tables, archive: Staircase) -> None:
 
     ready = 0
     for slot in range(p):
-        first = float(clients.best_by_slot[slot])
-        if first == ILLEGAL or dominated(archive, first, float(facilities.best_by_slot[slot])):
+        first = float(firsts.best_by_slot[slot])
+        if first == ILLEGAL or dominated(archive, first, float(seconds.best_by_slot[slot])):
             continue
         level, gain = 0, top
         while level + 1 < len(screen.bars) and screen.gains[slot] <= gain / 2:
@@ -153,19 +155,21 @@ def sweep(tables: Tables, archive: Staircase) -> None:
 def _score_slot(tables: Tables, aim: Aim, slot: int, scores: Floats) -> None:
     """The score of each swap from one slot; minus infinity where it breaks a rule."""
     use_widest_vectors()
-    clients, facilities, needs = tables.clients, tables.facilities, tables.needs
-    whole = clients.opening.dtype.type
+    afford(tables, slot)
+    firsts, seconds, needs = tables.first, tables.second, tables.affordable
+    whole = firsts.opening.dtype.type
     first, second = whole(aim.first), whole(aim.second)
-    loses, spreads = clients.closing[slot], facilities.closing[slot]
+    loses, changes = firsts.closing[slot], seconds.closing[slot]
     own, group = np.int32(slot), np.int32(group_need_of(tables, slot))
     for a in range(len(needs)):
-        x = whole(clients.opening[a] + loses[a] - first)
-        y = whole(facilities.opening[a] + spreads[a] - second)
+        x = whole(firsts.opening[a] + loses[a] - first)
+        y = whole(seconds.opening[a] + changes[a] - second)
         gain = score(aim, x, y)  # type: ignore[arg-type]
         legal = allows(needs[a], own, group)  # type: ignore[arg-type]
         scores[a] = gain if legal else np.float32(-np.inf)
 
 
+@bundle
 class Tabu(NamedTuple):
     """Which swaps a walk may not take yet."""
 
@@ -178,14 +182,14 @@ class Tabu(NamedTuple):
 def best_swap(tables: Tables, aim: Aim, tabu: Tabu, step: int, start: int) -> tuple[int, int]:
     """The best swap that is not tabu, after a `sweep`. Ties go to the first slot from `start`."""
     use_widest_vectors()
-    clients, facilities, p = tables.clients, tables.facilities, len(tables.plan)
+    firsts, seconds, p = tables.first, tables.second, len(tables.plan)
     scores, closed_until, now = tabu.scores, tabu.closed_until, np.int32(step)
     best, best_slot, best_column = np.float32(-np.inf), EMPTY, EMPTY
     for k in range(p):
         slot = start + k if start + k < p else start + k - p
-        if clients.best_by_slot[slot] == ILLEGAL or tabu.open_until[slot] > step:
+        if firsts.best_by_slot[slot] == ILLEGAL or tabu.open_until[slot] > step:
             continue
-        first, second = clients.best_by_slot[slot], facilities.best_by_slot[slot]
+        first, second = firsts.best_by_slot[slot], seconds.best_by_slot[slot]
         if score_values(aim, float(first), float(second)) <= best:
             continue
         _score_slot(tables, aim, slot, scores)
@@ -207,7 +211,7 @@ def rate_columns(tables: Tables, archive: Staircase, aim: Aim, tabu: Tabu, ratin
     sweep(tables, archive)
     scores = tabu.scores
     for slot in range(len(tables.plan)):
-        if tables.clients.best_by_slot[slot] != ILLEGAL:
+        if tables.first.best_by_slot[slot] != ILLEGAL:
             _score_slot(tables, aim, slot, scores)
             for a in range(len(ratings)):
                 ratings[a] = scores[a] if scores[a] > ratings[a] else ratings[a]

@@ -35,6 +35,10 @@ class Archive:
         return int(self.stairs.counts[INSERTIONS])
 
     @property
+    def gained(self) -> float:
+        return float(self.stairs.gained[0])
+
+    @property
     def first(self) -> Floats:
         return self.stairs.first[: len(self)]
 
@@ -78,12 +82,15 @@ class Archive:
             column[:count] = column[steps]
         stairs.counts[SIZE], self.thinned = count, True
 
-    def mean_first(self) -> float:
-        """The hypervolume over the greatest second value: one number that rises with the front."""
-        if self.second[-1] == 0:
-            return float(self.first[0])
-        widths = np.diff(self.second, prepend=0.0)
-        return float((self.first * widths).sum() / self.second[-1])
+    def corner(self) -> tuple[float, float]:
+        """The lowest values less a tenth of the ranges, to measure the hypervolume from."""
+        first, second = self.first, self.second
+        across, up = first[0] - first[-1] or 1.0, second[-1] - second[0] or 1.0
+        return float(first[-1] - 0.1 * across), float(second[0] - 0.1 * up)
+
+    def hypervolume(self, corner: tuple[float, float]) -> float:
+        first, second = np.maximum(self.first - corner[0], 0), np.maximum(self.second, corner[1])
+        return float((first * np.diff(second, prepend=corner[1])).sum())
 
 
 def thin(first: Floats, second: Floats, count: int) -> Ints:

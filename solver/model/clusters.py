@@ -4,47 +4,29 @@ A cluster's row is the sum of its clients' rows. That is exact wherever they all
 nearest facility, so only the clusters on a border between facilities are overrated.
 """
 
-import heapq
-from collections.abc import Generator
-
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.distances import client_block
-from solver.model.problem import Problem
-
-_LANDMARKS = 12
 
 
-def cluster_clients(problem: Problem, count: int) -> Generator[None, None, Ints]:
-    """A label from 0 up for each client, by halving the loosest cluster until there are `count`.
-
-    Clients are placed by their distances to a few facilities, so matrices work like coordinates.
-    """
-    landmarks = np.random.default_rng(0).permutation(problem.candidates)[:_LANDMARKS]
-    places = np.ascontiguousarray(client_block(problem.instance, problem.clients, landmarks).T)
-    places /= max(places.max(), 1e-300)
-    weights = problem.instance.weights[problem.clients]
-    weights = np.maximum(weights / weights.max(), 1e-12)
-
-    heap = [_measure(places, weights, np.arange(len(weights)))]
-    while len(heap) < count and heap[0][0] < 0:
-        _, _, members, beyond = heapq.heappop(heap)
-        for half in (members[beyond], members[~beyond]):
-            heapq.heappush(heap, _measure(places, weights, half))
-        yield
-    labels = np.zeros(len(weights), np.intp)
-    for label, (_, _, members, _) in enumerate(heap):
-        labels[members] = label
-    return labels
-
-
-def _measure(places: Floats, weights: Floats, members: Ints) -> tuple[float, int, Ints, Ints]:
-    """A heap entry: minus the cluster's weighted spread, a tie-break, its members, one half."""
-    mass = weights[members]
-    offsets = places[:, members]
-    offsets -= (offsets * mass).sum(axis=1, keepdims=True) / mass.sum()
-    spreads = (offsets * offsets * mass).sum(axis=1)
-    beyond = offsets[spreads.argmax()] > 0
-    divisible = 0 < np.count_nonzero(beyond) < len(members)
-    return -float(spreads.sum()) if divisible else 0.0, int(members[0]), members, beyond
+def cluster(places: Floats, masses: Floats, count: int) -> Ints:
+    """A label from 0 up for each column of `places`, by halving the loosest third of the clusters
+    until there are `count`."""
+    places = places - places.mean(axis=1, keepdims=True)
+    places /= max(np.abs(places).max(), 1e-300)
+    masses = np.maximum(masses / masses.max(), 1e-12)
+    labels, made = np.zeros(len(masses), np.intp), 1
+    while made < count:
+        totals = np.maximum(np.bincount(labels, masses, made), 1e-300)
+        offsets = np.array(
+            [x - (np.bincount(labels, masses * x, made) / totals)[labels] for x in places]
+        )
+        spreads = np.array([np.bincount(labels, masses * x * x, made) for x in offsets])
+        loosest = np.argsort(-spreads.sum(axis=0), kind="stable")[
+            : min(1 + made // 3, count - made)
+        ]
+        halves = np.arange(made)
+        halves[loosest] = made + np.arange(len(loosest))
+        beyond = offsets[spreads.argmax(axis=0)[labels], np.arange(len(labels))] > 0
+        labels, made = np.where(beyond, halves[labels], labels), made + len(loosest)
+    return np.unique(labels, return_inverse=True)[1]

@@ -1,75 +1,128 @@
 """An instance as the searches see it: only the facilities that some plan may open."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.distances import ALL, client_block, facility_block, row_blocks
+from solver.distances import ALL, client_block, facility_block
 from solver.errors import NoPlanError
 from solver.instance import Instance
 from solver.kernels.tables import Rules
+from solver.model.tiles import clearance
 from solver.objectives import Objective
+from solver.pair import Pair, pair_for
+from solver.rules.budget import allowance
 from solver.threads import ThreadPool
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The searches number facilities by their place in `candidates`, required ones first."""
+    """The searches number facilities by their place in `candidates`.
+
+    The existing ones come first, then the required ones. To a search both are required, and a
+    plan of `p` holds them all.
+    """
 
     instance: Instance
     objective: Objective
     candidates: Ints
-    clients: Ints  # those that count toward the objective
     rules: Rules
+
+    @cached_property
+    def pair(self) -> Pair:
+        return pair_for(self.instance, self.objective)
+
+    @property
+    def existing_count(self) -> int:
+        return len(self.instance.existing_positions)
 
     @property
     def p(self) -> int:
-        return self.instance.p
+        return self.instance.p + self.existing_count
 
     @property
     def required_count(self) -> int:
         return int(self.rules.required.sum())
 
     @property
-    def disperse(self) -> bool:
-        return self.objective != "distance" and self.p > 1
+    def needs_facility_distances(self) -> bool:
+        return self.pair.disperse or self.rules.separation > 0
 
     @property
-    def needs_facility_distances(self) -> bool:
-        return self.disperse or self.rules.separation > 0
+    def ties_often(self) -> bool:
+        """Whether plans that are equal in the objectives are worth telling apart."""
+        instance = self.instance
+        siting = instance.impact_radius is not None or instance.costs is not None
+        return siting or self.objective != "both"
+
+    def positions(self, plans: Ints) -> Ints:
+        """The instance's positions of the plans' new facilities."""
+        new = np.sort(plans, axis=1)[:, self.existing_count :] if self.existing_count else plans
+        return self.candidates[new]
+
+    def numbers(self, plans: Ints) -> Ints:
+        """The reverse of `positions`. A facility that is no candidate gets -1."""
+        existing = np.tile(np.arange(self.existing_count, dtype=np.int32), (len(plans), 1))
+        return np.hstack([existing, self._numbers[plans]])
+
+    @cached_property
+    def _numbers(self) -> Ints:
+        numbers = np.full(len(self.instance.facility_ids), -1, np.int32)
+        numbers[self.candidates] = np.arange(len(self.candidates))
+        return numbers
 
 
 def reduce(instance: Instance, objective: Objective, pool: ThreadPool) -> Problem:
     """Leave out what the rules forbid outright. Raises NoPlanError if that leaves no plan."""
-    constraints = instance.constraints
+    constraints, existing = instance.constraints, np.array(instance.existing_positions, np.intp)
     required = np.unique(np.array(instance.positions_of(constraints.required), dtype=np.intp))
+    fixed = np.concatenate([existing, required])
     allowed = np.ones(len(instance.facility_ids), dtype=bool)
-    allowed[instance.positions_of(constraints.excluded)] = False
+    allowed[instance.closed_positions] = False
     if constraints.min_client_distance > 0:
-        clearance = _clearance(instance, pool)
-        _check_clearance(instance, clearance, required, clearance[allowed])
-        allowed &= clearance >= constraints.min_client_distance
+        gaps = clearance(instance, np.arange(len(allowed)), pool)
+        _check_clearance(instance, gaps, required, gaps[allowed])
+        allowed &= gaps >= constraints.min_client_distance
 
-    separation = float(constraints.min_separation) if instance.p > 1 else 0.0
-    for facility in required if separation > 0 else ():
+    separation = float(constraints.min_separation) if instance.p + len(existing) > 1 else 0.0
+    for facility in fixed if separation > 0 else ():
         distances = facility_block(instance, slice(facility, facility + 1), ALL)[0]
         _check_required_apart(instance, facility, required, distances)
         allowed &= distances >= separation
 
-    numbers = {group: k + 1 for k, group in enumerate(constraints.group_limits)}
-    groups = np.array([numbers.get(group or "", 0) for group in instance.groups], np.int32)
-    limits = np.array(
-        [min(k, instance.p) for k in (instance.p, *constraints.group_limits.values())]
-    )
-    allowed &= (np.bincount(groups[required], minlength=len(limits)) < limits)[groups]
+    groups, limits = _group_limits(instance, existing)
+    allowed &= (np.bincount(groups[fixed], minlength=len(limits)) < limits)[groups]
 
-    allowed[required] = False
-    candidates = np.concatenate([required, np.flatnonzero(allowed)])
-    is_required = np.arange(len(candidates)) < len(required)
-    rules = Rules(is_required, groups[candidates], limits.astype(np.int32), separation)
-    counted = (instance.weights > 0) & (objective != "dispersion")
-    return Problem(instance, objective, candidates, np.flatnonzero(counted), rules)
+    allowed[fixed] = False
+    costs = np.zeros(len(allowed)) if instance.costs is None else np.array(instance.costs, float)
+    budget = np.inf if constraints.budget is None else allowance(constraints.budget)
+    budget, costs[fixed] = budget - float(costs[required].sum()), 0
+    others = np.sort(costs[allowed])[: max(instance.p - len(required) - 1, 0)]
+    allowed &= costs + others.sum() <= budget
+
+    candidates = np.concatenate([fixed, np.flatnonzero(allowed)])
+    rules = Rules(
+        required=np.arange(len(candidates)) < len(fixed),
+        groups=groups[candidates],
+        limits=limits,
+        separation=separation,
+        budget=budget,
+        costs=costs[candidates],
+        by_cost=np.argsort(costs[candidates], kind="stable").astype(np.int32),
+    )
+    return Problem(instance, objective, candidates, rules)
+
+
+def _group_limits(instance: Instance, existing: Ints) -> tuple[Ints, Ints]:
+    """Each facility's group, and each group's limit, which existing facilities may pass."""
+    given, p = instance.constraints.group_limits, instance.p + len(existing)
+    numbers = {group: k + 1 for k, group in enumerate(given)}
+    groups = np.array([numbers.get(group or "", 0) for group in instance.groups], np.int32)
+    limits = np.array([min(limit, p) for limit in (p, *given.values())])
+    taken = np.bincount(groups[existing], minlength=len(limits))
+    return groups, np.maximum(limits, taken).astype(np.int32)
 
 
 def length(distance: float, unit: str | None) -> str:
@@ -77,23 +130,14 @@ def length(distance: float, unit: str | None) -> str:
     return f"{distance:.10g} {unit or ''}".strip()
 
 
-def _clearance(instance: Instance, pool: ThreadPool) -> Floats:
-    """Each facility's distance to its nearest client, whatever that client's weight."""
-    blocks = row_blocks(len(instance.client_ids), len(instance.facility_ids))
-    clearance = np.full(len(instance.facility_ids), np.inf)
-    for part in pool.map(lambda rows: client_block(instance, rows, ALL).min(axis=0), blocks):
-        np.minimum(clearance, part, out=clearance)
-    return clearance
-
-
-def _check_clearance(instance: Instance, clearance: Floats, required: Ints, usable: Floats) -> None:
+def _check_clearance(instance: Instance, gaps: Floats, required: Ints, usable: Floats) -> None:
     limit, unit = instance.constraints.min_client_distance, instance.client_unit
-    for facility in required[clearance[required] < limit]:
+    for facility in required[gaps[required] < limit]:
         client = int(client_block(instance, ALL, np.array([facility])).argmin())
         raise NoPlanError(
             "infeasible",
             f"The required facility {instance.facility_ids[facility]!r} is "
-            f"{length(clearance[facility], unit)} from the client "
+            f"{length(gaps[facility], unit)} from the client "
             f"{instance.client_ids[client]!r}, but min_client_distance is "
             f"{length(limit, unit)}. Lower it, or stop requiring the facility.",
         )
@@ -114,11 +158,15 @@ def _check_required_apart(
     limit, unit = instance.constraints.min_separation, instance.facility_unit
     for other in required[(distances[required] < limit) & (required != facility)]:
         first, second = instance.ids_of([facility, other])
+        pair, remedy = f"required facilities {first!r} and {second!r}", "require only one of them"
+        if facility not in required:
+            pair = f"existing facility {first!r} and the required {second!r}"
+            remedy = f"stop requiring {second!r}"
         raise NoPlanError(
             "infeasible",
-            f"The required facilities {first!r} and {second!r} are "
+            f"The {pair} are "
             f"{length(distances[other], unit)} apart, but min_separation is "
-            f"{length(limit, unit)}. Lower it, or require only one of them.",
+            f"{length(limit, unit)}. Lower it, or {remedy}.",
         )
 
 

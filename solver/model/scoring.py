@@ -1,23 +1,54 @@
 """Scoring whole plans: in a model's numbers, or in float64 from the input."""
 
+import math
+import time
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.distances import client_block, facility_block
 from solver.instance import Instance
-from solver.kernels.scoring import add_nearest
+from solver.kernels.geometry import Tiles
+from solver.kernels.scoring import (
+    CAPPED,
+    EXPOSED,
+    FARTHEST,
+    HAULED,
+    NEAREST,
+    Block,
+    Weights,
+    add_figures,
+)
+from solver.model.aligned import Matrix
 from solver.model.matrices import Model
-from solver.objectives import Objective
+from solver.model.tiles import METRICS, bounds, embed, make_tiles, tile_order
 from solver.result import Front
 from solver.threads import ThreadPool
 
-_PLACES = 128  # in a block
 _NEIGHBOURS = 128  # consecutive plans that are arranged to share their work
+_PLACES, _MANY_PLACES, _MANY = 256, 1024, 100_000  # in a block; and from so many clients on
+_TASKS = 16  # that a scoring's blocks are shared out in
+_NOWHERE = np.zeros((3, 0))
 
-# Sums that differ by less than this share are equal but for the order of their terms.
-_NOISE = 1e-14
+# Scoring a plan costs about this for each client, and as if for 20 more for each of its facilities.
+_SECONDS_PER_CLIENT = 0.8e-9
+_SAMPLE = 12  # blocks that are timed where clients are many
+
+
+@dataclass(frozen=True)
+class _Places:
+    """The places whose nearest facility counts. Distances come from `cut`, or from coordinates."""
+
+    count: int
+    cut: Callable[[slice], Matrix] | None = None  # a row for each place, a column for each facility
+    points: Floats | None = None
+    sites: Floats | None = None
+    metric: int = 0
+    tiles: Tiles | None = None  # one for each block, to bound its distances
+    weights: Weights | None = None
+    own: bool = False
 
 
 class _Batch:
@@ -31,8 +62,6 @@ class _Batch:
         self.pool = pool
         for first in range(0, len(plans), _NEIGHBOURS):
             self._arrange(slice(first, first + _NEIGHBOURS))
-        self.shared = np.zeros(len(plans), np.int32)
-        self.shared[1:] = (self.plans[1:] != self.plans[:-1]).argmax(axis=1)
 
     def _arrange(self, part: slice) -> None:
         commonest = np.argsort(-np.bincount(self.plans[part].ravel()), kind="stable")
@@ -40,66 +69,140 @@ class _Batch:
         order = np.argsort(ranks.view(f"S{ranks[0].nbytes}").ravel(), kind="stable")
         self.plans[part], self.order[part] = commonest[ranks[order]], self.order[part][order]
 
-    def distance(self, block_of: Callable[[slice], Floats], client_count: int) -> Floats:
-        """`block_of` gives weighted distances from some clients to the `used` facilities."""
-        return self._sums(block_of, client_count, own=False)
+    def figures(self, places: _Places, stride: int = 1) -> Floats:
+        """A row for each of `add_figures`' totals. With a `stride`, of only some blocks."""
+        firsts = np.arange(0, places.count, _block_size(places.count) * stride)
+        tasks = np.array_split(firsts, max(1, min(len(firsts) // 2, _TASKS)))
+        parts = np.array(list(self.pool.map(lambda some: self._totals(places, some), tasks)))
+        totals = parts.sum(axis=0)
+        totals[:, NEAREST] = parts[..., NEAREST].min(axis=0)
+        totals[:, FARTHEST] = parts[..., FARTHEST].max(axis=0)
+        return np.ascontiguousarray(totals[np.argsort(self.order)].T)
 
-    def dispersion(self, block_of: Callable[[slice], Floats]) -> Floats:
-        """`block_of` gives distances from some of the `used` facilities to all of them."""
-        alone = self.plans.shape[1] == 1
-        return self._sums(block_of, 0 if alone else len(self.used), own=True)
+    def _totals(self, places: _Places, firsts: Ints) -> Floats:
+        used, p, size = len(self.used), self.plans.shape[1], _block_size(places.count)
+        totals, held = np.zeros((len(self.plans), 5)), np.zeros(p, np.int32)
+        totals[:, NEAREST] = np.inf
+        size = min(size, places.count)
+        room, stack_room, ones = np.empty(used * size), np.empty((p + 1) * size), np.ones(size)
+        low, high = np.full((2, len(firsts), used), np.array([-np.inf, np.inf])[:, None, None])
+        if places.tiles is not None and places.sites is not None:
+            low, high = bounds(places.tiles, firsts // size, places.sites)
+        points, sites = (_NOWHERE if a is None else a for a in (places.points, places.sites))
+        for k, first in enumerate(firsts.tolist()):
+            width = min(size, places.count - first)
+            rows, cells = slice(first, first + width), room[: used * width].reshape(used, width)
+            if places.cut:
+                cells[:] = places.cut(rows).T
+            ready = np.full(used, places.cut is not None)
+            block = Block(
+                cells, ready, low[k], high[k], first, places.own, places.metric, points, sites
+            )
+            weights = Weights(ones, ones, np.inf)
+            if given := places.weights:
+                weights = Weights(given.harm[rows], given.demand[rows], given.radius)
+            stack = stack_room[: (p + 1) * width].reshape(p + 1, width)
+            stack[0] = np.inf
+            add_figures(totals, block, weights, self.plans, stack, held)
+        return totals
 
-    def _sums(self, block_of: Callable[[slice], Floats], places: int, own: bool) -> Floats:
-        def part(first: int) -> Floats:
-            block = np.array(block_of(slice(first, first + _PLACES)).T, np.float64, order="C")
-            if own:
-                np.fill_diagonal(block[first:], np.inf)
-            stack = np.empty((self.plans.shape[1] + 1, block.shape[1]))
-            stack[0], totals = np.inf, np.zeros(len(self.plans))
-            add_nearest(block, self.plans, self.shared, first if own else -1, stack, totals)
-            return totals
 
-        sums = np.zeros(len(self.plans))
-        for totals in self.pool.map(part, range(0, places, _PLACES)):
-            sums[self.order] += totals
-        return sums
+def _block_size(places: int) -> int:
+    return _PLACES if places < _MANY else _MANY_PLACES
 
 
 def score_in_model(model: Model, plans: Ints, pool: ThreadPool) -> tuple[Floats, Floats]:
     batch = _Batch(plans, pool)
     used = batch.used
-    distance = batch.distance(lambda rows: model.to_clients[rows, used], len(model.to_clients))
+
+    def total(cells: Matrix) -> Floats:
+        sums: Floats = batch.figures(_Places(len(cells), lambda rows: cells[rows, used]))[HAULED]
+        return sums
+
+    first = model.clients.depth + total(model.clients.cells)
     if not model.disperse:
-        return distance, np.zeros(len(plans))
-    return distance, batch.dispersion(lambda rows: model.between[np.ix_(used[rows], used)])
+        return first, 0.0 - total(model.hauls.cells)
+    places = _Places(len(used), lambda rows: model.between[np.ix_(used[rows], used)], own=True)
+    return first, batch.figures(places)[HAULED]
 
 
-def score_exactly(instance: Instance, plans: Ints, pool: ThreadPool) -> Front:
-    """The values of plans given as positions, in their order, dominated ones too."""
-    batch = _Batch(plans, pool)
-    used = batch.used
+class Scorer:
+    """Gives plans of an instance their figures, as `solver.details` defines them."""
 
-    def weighted(rows: slice) -> Floats:
-        block = client_block(instance, rows, used)
-        block *= instance.weights[rows, None]
-        return block
+    def __init__(self, instance: Instance, pool: ThreadPool) -> None:
+        self.instance, self.pool, self.tiles = instance, pool, None
+        order, size = np.arange(len(instance.client_ids)), _block_size(len(instance.client_ids))
+        if instance.client_distances is None:
+            assert instance.client_points is not None
+            order = tile_order(instance.client_points, size)
+            self.tiles = make_tiles(instance.client_points[order], None, instance.metric, size)
+        self.demands = np.array(instance.for_haul.weights, np.float64)
+        harm = np.array(instance.weights[order], np.float64)
+        self.weights = Weights(harm, self.demands[order], float(instance.impact_radius or np.inf))
 
-    dispersion = None
-    if instance.has_facility_distances:
-        dispersion = batch.dispersion(lambda rows: facility_block(instance, used[rows], used))
-    distance = batch.distance(weighted, len(instance.client_ids))
-    return Front(distance, dispersion, np.sort(plans, axis=1).astype(np.int32))
+    def score(self, plans: Ints) -> Front:
+        """The figures of plans given as positions, in their order, dominated ones too."""
+        instance, batch = self.instance, self._batch(plans)
+        figures = batch.figures(self._clients(batch.used))
+        haul, by_road = figures[HAULED], instance.haul_distances
+        if by_road is not None:
+            weights = Weights(self.demands, self.demands, np.inf)
+            roads = _Places(len(by_road), lambda rows: by_road[rows, batch.used], weights=weights)
+            haul = batch.figures(roads)[HAULED]
+        costs = instance.costs
+        return Front(
+            distance=figures[CAPPED],
+            dispersion=self._dispersion(batch),
+            facilities=np.sort(plans, axis=1).astype(np.int32),
+            haul=haul,
+            exposed_weight=None if instance.impact_radius is None else figures[EXPOSED],
+            nearest_client_distance=figures[NEAREST],
+            farthest_client_distance=figures[FARTHEST],
+            cost=None if costs is None else np.array([*map(math.fsum, costs[plans].tolist())]),
+        )
 
+    def plans_within(self, seconds: float) -> float:
+        """About how many plans of a front can be scored in this time."""
+        instance = self.instance
+        clients = len(instance.client_ids) * (1 if instance.haul_distances is None else 2)
+        cost = _SECONDS_PER_CLIENT * (clients + 20 * instance.p)
+        return float(seconds * self.pool.threads**0.5 / cost)
 
-def best_of(fronts: list[Front], objective: Objective) -> Front:
-    """The non-dominated plans of several scored lists. Of equal plans the earliest stays."""
-    distance = np.concatenate([front.distance for front in fronts])
-    parts = [front.dispersion for front in fronts if front.dispersion is not None]
-    dispersion = np.concatenate(parts) if parts else np.zeros(len(distance))
-    order = np.lexsort((-dispersion, -distance))
-    before = np.maximum.accumulate(np.concatenate([[-1.0], dispersion[order][:-1]]))
-    order = order[dispersion[order] > before * (1 + _NOISE)]
-    order = order[np.append(distance[order][:-1] > distance[order][1:] * (1 + _NOISE), True)]
-    kept = {"both": order, "distance": order[:1], "dispersion": order[-1:]}[objective]
-    plans = np.concatenate([front.facilities for front in fronts])
-    return Front(distance, dispersion if parts else None, plans).take(kept)
+    def timed_seconds(self, plans: Ints) -> float:
+        """What scoring these plans takes, judged by a sample. 0 unless the clients are many."""
+        count = len(self.instance.client_ids)
+        if count < _MANY:
+            return 0.0
+        batch, stride = self._batch(plans), count // (_SAMPLE * _MANY_PLACES)
+        began = time.monotonic()
+        batch.figures(self._clients(batch.used), stride)
+        return (time.monotonic() - began) * stride
+
+    def _batch(self, plans: Ints) -> _Batch:
+        existing = np.array(self.instance.existing_positions, plans.dtype)
+        return _Batch(np.hstack([plans, np.tile(existing, (len(plans), 1))]), self.pool)
+
+    def _clients(self, used: Ints) -> _Places:
+        instance, count, tiles = self.instance, len(self.instance.client_ids), self.tiles
+        if tiles is None:
+            return _Places(
+                count, lambda rows: client_block(instance, rows, used), weights=self.weights
+            )
+        assert instance.facility_points is not None
+        sites = embed(instance.facility_points[used], instance.metric)
+        return _Places(count, None, tiles.points, sites, tiles.metric, tiles, self.weights)
+
+    def _dispersion(self, batch: _Batch) -> Floats | None:
+        instance, used = self.instance, batch.used
+        if not instance.has_facility_distances:
+            return None
+        if batch.plans.shape[1] == 1:
+            return np.zeros(len(batch.plans))
+        places = _Places(
+            len(used), lambda rows: facility_block(instance, used[rows], used), own=True
+        )
+        if instance.facility_distances is None and instance.facility_points is not None:
+            sites = embed(instance.facility_points[used], instance.metric)
+            places = _Places(len(used), None, sites, sites, METRICS[instance.metric], own=True)
+        dispersion: Floats = batch.figures(places)[HAULED]
+        return dispersion

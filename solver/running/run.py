@@ -1,31 +1,26 @@
 """What the algorithms share while they run, and how each one begins."""
 
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from solver.arrays import Ints
+from solver.arrays import Flags, Ints
 from solver.errors import Notice
-from solver.kernels.enumeration import enumerate_plans
+from solver.instance import Instance
+from solver.memory import most_clusters
+from solver.model.aligned import Matrix, padded
 from solver.model.archive import Archive, Scored
-from solver.model.feasibility import Repairer, no_plan, room_in_groups, too_crowded
-from solver.model.matrices import (
-    Matrix,
-    Model,
-    build_between,
-    build_to_clients,
-    padded,
-    scaled_rules,
-)
+from solver.model.client_matrix import ClientMatrix, build_client_matrix, no_clients
+from solver.model.feasibility import Repairer
+from solver.model.matrices import Model, build_between, scaled_rules
 from solver.model.problem import Problem
-from solver.model.scoring import score_in_model
-from solver.model.tree import feasibility_tree
-from solver.result import Front, StopReason
-from solver.scaling import Scale
-from solver.selection import spread
+from solver.model.scoring import Scorer, score_in_model
+from solver.result import StopReason
+from solver.scaling import UNSCALED, Scale
 from solver.settings import Settings
 from solver.threads import ThreadPool
 
@@ -34,10 +29,7 @@ Steps = Generator[None, None, StopReason]
 
 Outcome = TypeVar("Outcome")
 
-_REPAIR_WORK = 3_000_000  # facilities looked at in one attempt
 _SCORING_WORK = 200_000_000  # distances looked at between two pauses
-_RESUMED_PLANS = 1_000
-_PROVABLE = 2_000  # candidates; beyond this no enumeration would end
 
 
 def finished(steps: Generator[Any, None, Outcome]) -> Outcome:
@@ -59,6 +51,7 @@ class Run:
     rng: np.random.Generator
     pool: ThreadPool
     deadline: float  # on the monotonic clock
+    incoming: Callable[[], Ints | None] | None = None
     archive: Archive = field(init=False)
     seeds: list[Ints] = field(default_factory=list)  # whole plans that keep the rules
     warnings: list[Notice] = field(default_factory=list)
@@ -67,6 +60,7 @@ class Run:
     swaps: int = 0
     improvements: int = 0
     proven: bool = False
+    model: Model | None = None  # the latest in whole numbers
     _between: Matrix | None = None
 
     def __post_init__(self) -> None:
@@ -79,13 +73,56 @@ class Run:
         limit = self.settings.max_iterations
         return limit is not None and self.iterations >= limit
 
-    def build_model(self, clusters: Ints | None = None) -> Generator[None, None, Model]:
+    @cached_property
+    def scorer(self) -> Scorer:
+        return Scorer(self.problem.instance, self.pool)
+
+    @cached_property
+    def repairer(self) -> Repairer:
         problem = self.problem
+        between = padded(0, len(problem.candidates), self.scale.dtype)
+        if problem.rules.separation > 0:
+            between = finished(self._build_between())  # one feasible plan is worth finishing
+        return Repairer(problem.p, between, scaled_rules(problem, self.scale), self.rng)
+
+    def feasible(self, plans: Ints) -> Flags:
+        """Which of some plans from elsewhere, in the problem's numbers, keep the rules."""
+        p, fit = self.problem.p, self.repairer.fit
+        sound: Flags = (plans >= 0).all(axis=1) & (plans.shape[1] == p)
+        for k in np.flatnonzero(sound):
+            sound[k] = np.array_equal(np.sort(fit(plans[k], 0)), np.sort(plans[k]))
+        return sound
+
+    def build_model(self, clusters: int | None = None) -> Generator[None, None, Model]:
+        """In whole numbers, with the clients in about so many clusters."""
         between = yield from self._build_between()
-        to_clients = yield from build_to_clients(problem, self.scale, self.pool, clusters)
+        self.model = yield from self._model(self.scale, between, clusters)
+        return self.model
+
+    def build_exact_model(self) -> Generator[None, None, Model]:
+        between = yield from build_between(self.problem, UNSCALED, self.pool)
+        return (yield from self._model(UNSCALED, between, None))
+
+    def _model(
+        self, scale: Scale, between: Matrix, clusters: int | None
+    ) -> Generator[None, None, Model]:
+        problem, pair = self.problem, self.problem.pair
+        clients = yield from self._client_matrix(pair.harm, scale, clusters)
+        hauls = yield from self._client_matrix(pair.haul, scale, clusters)
         names = np.arange(len(problem.candidates), dtype=np.int32)
-        rules = scaled_rules(problem, self.scale)
-        return Model(problem.p, to_clients, between, problem.disperse, rules, names)
+        rules = scaled_rules(problem, scale)
+        return Model(problem.p, clients, hauls, between, pair.disperse, rules, names)
+
+    def _client_matrix(
+        self, summed: Instance | None, scale: Scale, clusters: int | None
+    ) -> Generator[None, None, ClientMatrix]:
+        candidates, p = self.problem.candidates, self.problem.p
+        if summed is None or not summed.weights.any():
+            return no_clients(len(candidates), scale.dtype)
+        if clusters and (most := most_clusters(summed, np.dtype(scale.dtype).itemsize)):
+            clusters = min(clusters, most)
+        build = build_client_matrix(summed, candidates, p, scale.dtype, self.pool, clusters)
+        return (yield from build)
 
     def score(self, model: Model, plans: Ints) -> Scored:
         return Scored(*score_in_model(model, plans, self.pool), plans)
@@ -93,9 +130,7 @@ class Run:
     def reseed(self, model: Model, plans: Ints) -> Generator[None, None, None]:
         """Start a new archive from these plans. An earlier one stands until that is done."""
         archive = Archive(model.p) if len(self.archive) else self.archive
-        count = max(
-            4, _SCORING_WORK // (model.p * (len(model.to_clients) + len(model.between) + 1))
-        )
+        count = max(4, _SCORING_WORK // (model.p * (model.rows + len(model.between) + 1)))
         for first in range(0, len(plans), count):
             yield
             archive.add(self.score(model, plans[first : first + count]))
@@ -105,62 +140,3 @@ class Run:
         if self._between is None:
             self._between = yield from build_between(self.problem, self.scale, self.pool)
         return self._between
-
-    def find_seeds(self, earlier: Front | None) -> Generator[None, None, None]:
-        """Fill `seeds` with the caller's plans, or else any plan. Raises if there can be none."""
-        problem, m = self.problem, len(self.problem.candidates)
-        between = padded(0, m, self.scale.dtype)
-        if problem.rules.separation > 0:
-            between = finished(self._build_between())  # one feasible plan is worth finishing
-        repairer = Repairer(problem.p, between, scaled_rules(problem, self.scale), self.rng)
-        numbers = np.full(len(problem.instance.facility_ids), -1)
-        numbers[problem.candidates] = np.arange(m)
-        self._take_initial_plans(repairer, numbers)
-        if earlier is not None:
-            self.seeds += list(numbers[earlier.facilities[spread(earlier, _RESUMED_PLANS)]])
-        if not self.seeds:
-            self.seeds.append((yield from self._first_plan(repairer)))
-
-    def _take_initial_plans(self, repairer: Repairer, numbers: Ints) -> None:
-        problem = self.problem
-        faulty: dict[str, list[int]] = {"repaired": [], "dropped": []}
-        for index, ids in enumerate(self.settings.initial_plans):
-            wanted = numbers[problem.instance.positions_of(ids)]
-            plan = repairer.repair(wanted[wanted >= 0], 0 if self.overdue() else 200)
-            if plan is not None:
-                self.seeds.append(plan)
-            if plan is None or not np.array_equal(np.sort(plan), np.sort(wanted)):
-                faulty["dropped" if plan is None else "repaired"].append(index)
-        for fate, indices in faulty.items():
-            if indices:
-                listed = ", ".join(map(str, indices[:10])) + (", …" if indices[10:] else "")
-                message = (
-                    f"Initial plans that break a rule or do not name {problem.p} different "
-                    f"facilities were {fate}: {listed} (counting from 0)."
-                )
-                loc = ("settings", "initial_plans")
-                self.warnings.append(Notice(f"initial_plan_{fate}", message, loc))
-
-    def _first_plan(self, repairer: Repairer) -> Generator[None, None, Ints]:
-        """Local search and enumeration take turns: one finds plans, the other proves none."""
-        problem, rules, m = self.problem, repairer.rules, len(self.problem.candidates)
-        steps = _REPAIR_WORK // max(m, 300)
-        plan = repairer.repair(np.zeros(0, np.int32), steps)
-        if plan is not None:
-            return plan
-        if room_in_groups(rules) < problem.p or too_crowded(repairer.between, rules, problem.p):
-            raise no_plan(problem, repairer.largest, proven=True)
-
-        found = Archive(problem.p)
-        tree = None
-        if m <= _PROVABLE:
-            tree = finished(feasibility_tree(problem.p, repairer.between, rules))
-        while (plan := repairer.go_on(steps)) is None:
-            self.placed = repairer.largest
-            exhausted = tree is not None and enumerate_plans(tree, found.stairs)
-            if len(found):
-                return found.plan(0)
-            if exhausted:
-                raise no_plan(problem, self.placed, proven=True)
-            yield
-        return plan

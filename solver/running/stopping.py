@@ -25,9 +25,7 @@ def stop_criteria(
     reporter: Reporter, should_stop: Callable[[], bool] | None
 ) -> dict[StopReason, Callable[[], bool]]:
     run = reporter.run
-    criteria: dict[StopReason, Callable[[], bool]] = {
-        "time_limit": lambda: not reporter.has_time_to_score(1)
-    }
+    criteria: dict[StopReason, Callable[[], bool]] = {"time_limit": reporter.out_of_time}
     if should_stop is not None:
         criteria["request"] = should_stop
     if run.settings.stall_time is not None:

@@ -7,8 +7,12 @@ import pytest
 from solver import Front
 from solver.memory import MAX_PLANS
 from solver.model.archive import KEPT, Archive, Scored, thin
+from solver.model.client_matrix import build_client_matrix
+from solver.pair import pair_for
+from solver.running.run import finished
 from solver.scaling import choose_scale
 from solver.selection import frequency, knee, spread
+from solver.threads import ThreadPool
 from tests.oracle import from_matrices
 
 
@@ -63,8 +67,13 @@ def test_frequency_counts_plans():
 def test_ordinary_whole_numbers_are_scaled_to_32_bits_without_loss():
     rng = np.random.default_rng(0)
     to_clients, between = rng.integers(0, 50_000, (2, 200, 200))
-    scale = choose_scale(from_matrices(to_clients, between, 20))
+    instance = from_matrices(to_clients, between, 20)
+    scale = choose_scale(instance, pair_for(instance, "both"))
     assert scale.dtype is np.int32
-    assert scale.distance.is_integer()
     assert scale.dispersion.is_integer()
-    assert scale.distance * to_clients.max(axis=1).sum() < 2**30
+    matrix = finished(
+        build_client_matrix(instance, np.arange(200), 20, np.int32, ThreadPool(1), None)
+    )
+    shortfalls = to_clients - to_clients.max(axis=1, keepdims=True)
+    assert np.array_equal(matrix.cells[:, :200], shortfalls * matrix.factor)
+    assert matrix.depth < 2**30

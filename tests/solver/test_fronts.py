@@ -124,7 +124,7 @@ def test_distance_needs_no_facility_distances(algorithm):
 def test_the_shortcuts_for_large_instances_end_at_the_true_front(n, m, p):
     instance = planar(1, n=n, m=m, p=p)
     truth = run(instance, "exact")
-    found = run(instance, "pbm-tabu", max_iterations=6000)
+    found = run(instance, "pbm-tabu", max_iterations=900)
     assert truth.proven_optimal
     Oracle(instance).check(found.front)
     np.testing.assert_allclose(points(found.front), points(truth.front), rtol=1e-11)

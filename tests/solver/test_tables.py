@@ -1,5 +1,6 @@
 """The incremental tables and the sweep, against a plain evaluation of every swap."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -17,20 +18,31 @@ from solver.threads import ThreadPool
 from tests.oracle import Oracle, from_matrices, planar
 
 WIDTHS = [np.int32, np.int64]
+PAIRS = ["both", "distance-haul"]
 
 
-def walker_for(instance, scale):
+def walker_for(instance, scale, objective="both"):
     pool, rng = ThreadPool(1), np.random.default_rng(0)
-    run = Run(reduce(instance, "both", pool), Settings(), scale, rng, pool, np.inf)
+    run = Run(reduce(instance, objective, pool), Settings(), scale, rng, pool, np.inf)
     model = finished(run.build_model())
     return Walker(model, len(instance.facility_ids), Archive(instance.p), rng)
 
 
-def whole_numbers(p, seed=0):
+def whole_numbers(p, objective="both"):
     """Few different distances, so that there are many ties."""
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(0)
     matrices = rng.integers(0, 25, (30, 18)), rng.integers(0, 25, (18, 18))
-    return from_matrices(*matrices, p, rng.integers(0, 4, 30))
+    instance = from_matrices(*matrices, p, rng.integers(0, 4, 30))
+    if objective == "both":
+        return instance
+    hauls, demands = rng.integers(0, 40, (30, 18)), rng.integers(0, 5, 30)
+    return replace(instance, impact_radius=6.0, haul_distances=1.0 * hauls, demands=1.0 * demands)
+
+
+def true_values(model, first, second):
+    clients, hauls = model.clients, model.hauls
+    distance = clients.zero + (first - clients.depth) / clients.factor
+    return distance, second / hauls.factor - hauls.zero
 
 
 def swaps(tables):
@@ -41,10 +53,12 @@ def swaps(tables):
 
 
 @pytest.mark.parametrize("dtype", WIDTHS)
+@pytest.mark.parametrize("objective", PAIRS)
 @pytest.mark.parametrize("p", [1, 2, 3, 9, 17])
-def test_every_swap_is_predicted_exactly_after_thousands_of_moves(p, dtype):
-    instance, rng = whole_numbers(p), np.random.default_rng(p)
-    oracle, tables = Oracle(instance), walker_for(instance, Scale(dtype, 1.0, 1.0)).tables
+def test_every_swap_is_predicted_exactly_after_thousands_of_moves(p, objective, dtype):
+    instance, rng = whole_numbers(p, objective), np.random.default_rng(p)
+    oracle, walker = Oracle(instance, objective), walker_for(instance, Scale(dtype, 1.0), objective)
+    tables, model = walker.tables, walker.model
     order = rng.permutation(18).astype(np.int32)
     for move in range(3000):
         for _ in range(rng.choice([1, 1, 4])):
@@ -54,18 +68,20 @@ def test_every_swap_is_predicted_exactly_after_thousands_of_moves(p, dtype):
             load(tables, order[: rng.integers(p)])
         load(tables, order[:p])
         if move % 500 == 0 or move == 2999:
-            assert tuple(tables.value) == oracle.values(order[:p].tolist())
+            assert true_values(model, *tables.value[:2]) == oracle.values(order[:p].tolist())
             for slot, a, plan in swaps(tables):
-                sides = (tables.clients, tables.facilities)
+                sides = (tables.first, tables.second)
                 predicted = tuple(side.opening[a] + side.closing[slot, a] for side in sides)
-                assert predicted == oracle.values(plan)
+                assert true_values(model, *predicted) == oracle.values(plan)
 
 
 @pytest.mark.parametrize("dtype", WIDTHS)
-def test_sweeps_keep_exactly_the_non_dominated_neighbours(dtype):
+@pytest.mark.parametrize("objective", PAIRS)
+def test_sweeps_keep_exactly_the_non_dominated_neighbours(objective, dtype):
     """The screens in front of the archive must never turn away a plan that belongs in it."""
-    instance, rng = whole_numbers(6), np.random.default_rng(1)
-    oracle, walker, seen = Oracle(instance), walker_for(instance, Scale(dtype, 1.0, 1.0)), set()
+    instance, rng = whole_numbers(6, objective), np.random.default_rng(1)
+    oracle, seen = Oracle(instance, objective), set()
+    walker = walker_for(instance, Scale(dtype, 1.0), objective)
     for _ in range(60):
         plan = rng.permutation(18)[:6].astype(np.int32)
         list(walker.rate(plan, Aim(0.0, 0.0, 1.0, 1.0, 0.0)))
@@ -73,14 +89,17 @@ def test_sweeps_keep_exactly_the_non_dominated_neighbours(dtype):
         seen.add(oracle.values(plan.tolist()))
     best = {a for a in seen if not any(b != a and b[0] >= a[0] and b[1] >= a[1] for b in seen)}
     archive = walker.archive
-    assert list(zip(archive.first, archive.second, strict=True)) == sorted(best)[::-1]
+    assert (
+        list(zip(*true_values(walker.model, archive.first, archive.second), strict=True))
+        == sorted(best)[::-1]
+    )
     assert [oracle.values(plan) for plan in archive.plans().tolist()] == sorted(best)[::-1]
 
 
 def test_a_swap_is_allowed_exactly_when_it_keeps_the_rules():
     rules = Constraints(min_separation=180, group_limits={"g0": 1, "g1": 2})
     instance = planar(3, m=40, p=6, constraints=rules)
-    oracle, walker = Oracle(instance), walker_for(instance, Scale(np.int32, 1.0, 1.0))
+    oracle, walker = Oracle(instance), walker_for(instance, Scale(np.int32, 1.0))
     tables, verdicts = walker.tables, set()
     for _ in range(20):
         load(tables, walker.repairer.repair(np.zeros(0, int), 1000))

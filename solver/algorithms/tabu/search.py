@@ -6,16 +6,19 @@ from threading import Event
 import numpy as np
 
 from solver.algorithms.starts import Basins, Merit, packed_plans, scalarised_plans
-from solver.algorithms.tabu.searcher import Searcher
+from solver.algorithms.tabu.annealer import build_landscape
+from solver.algorithms.tabu.searcher import Searcher, Stage
+from solver.algorithms.tabu.shares import Shares
 from solver.arrays import Ints
+from solver.memory import ANNEALED_ROWS
 from solver.model.archive import Scored
-from solver.model.clusters import cluster_clients
 from solver.model.matrices import Model
-from solver.model.scoring import score_exactly
+from solver.model.sites import build_sites
 from solver.running.run import Run, Steps
 
 _EPOCH_WORK = 50_000_000  # between the threads' exchanges of their finds; some 50 ms
 _FIRST_CLUSTERS, _FINER = 256, 3
+_RACING = 0.75
 _WORTHWHILE_GAIN = 0.3  # of the aggregation error; with less, the clusters are split
 
 
@@ -51,46 +54,80 @@ class _Thread:
 
 def pbm_tabu(run: Run) -> Steps:
     """Search on clusters while that gains more than their error, then on finer ones."""
-    rows, plans = _FIRST_CLUSTERS, None
-    if len(run.problem.candidates) == run.problem.p:
+    problem, m = run.problem, len(run.problem.candidates)
+    if m == problem.p:
         return "complete"
-    while not run.out_of_iterations():
-        clusters = None
-        if len(run.problem.clients) > 2 * rows:
-            clusters = yield from cluster_clients(run.problem, rows)
+    clusters, rows = _FIRST_CLUSTERS, -1
+    shares = [Shares(_RACING) for _ in range(run.pool.threads)]
+    model = yield from run.build_model(clusters)
+    basins = Basins(model)
+    plans = yield from _starting_plans(run, model, basins)
+    yield from run.reseed(model, plans)
+    sites = yield from build_sites(problem, run.scale, model.between, run.pool)
+    while True:
+        landscape = None
+        if max(len(model.clients.cells), len(model.hauls.cells)) <= ANNEALED_ROWS:
+            landscape = yield from build_landscape(model, sites)
+        coarse = (model.clients.coarse or model.hauls.coarse) and model.rows > rows
+        stage = Stage(model, landscape, basins, problem.pair.end, run.settings.beta)
+        yield from _search(run, stage, shares, coarse)
+        del stage, landscape
+        if run.out_of_iterations():
+            return "max_iterations"
+        clusters, rows = _FINER * clusters, model.rows
         model = yield from run.build_model(clusters)
         basins = Basins(model)
-        if plans is None:
-            plans = yield from scalarised_plans(run, model, Merit(run, model))
-            plans = np.vstack([plans, *(yield from packed_plans(run, model, basins))])
-        yield from _search(run, model, basins, plans, coarse=clusters is not None)
-        rows, plans = _FINER * rows, np.vstack([run.archive.plans(), *run.seeds])
-        del model
-    return "max_iterations"
+        yield from run.reseed(model, np.vstack([run.archive.plans(), *run.seeds]))
+
+
+def _starting_plans(run: Run, model: Model, basins: Basins) -> Generator[None, None, Ints]:
+    if run.problem.pair.haul is not None:
+        return np.array(run.seeds)
+    plans = yield from scalarised_plans(run, model, Merit(run, model))
+    return np.vstack([plans, *(yield from packed_plans(run, model, basins))])
 
 
 def _search(
-    run: Run, model: Model, basins: Basins, plans: Ints, coarse: bool
+    run: Run, stage: Stage, shares: list[Shares], coarse: bool
 ) -> Generator[None, None, None]:
-    yield from run.reseed(model, plans)
-    start = Scored(run.archive.first, run.archive.second, run.archive.plans())
-    threads = []
-    for rng in run.rng.spawn(run.pool.threads):
-        searcher = Searcher(model, basins, run.settings.beta, rng)
-        searcher.archive.add(start)
-        searcher.iterations = run.iterations
-        threads.append(_Thread(searcher))
+    model, start = stage.model, Scored(run.archive.first, run.archive.second, run.archive.plans())
+    rngs = run.rng.spawn(len(shares))
+    threads = [_Thread(Searcher(stage, *own)) for own in zip(shares, rngs, strict=True)]
+    for thread in threads:
+        thread.searcher.archive.add(start)
     run.archive = threads[0].searcher.archive
     shared: list[Scored] = []
-    levels: list[float] = []
+    volumes: list[float] = []
+    corner = run.archive.corner()
     while not run.out_of_iterations():
         yield
-        shared = _epoch(run, threads, shared)
-        levels.append(run.archive.mean_first())
-        if coarse and len(levels) % 8 == 0:
-            gain = levels[-1] - levels[len(levels) // 2 - 1]
-            if gain < _WORTHWHILE_GAIN * _aggregation_error(run):
+        shared = _epoch(run, threads, shared + _arrivals(run, model))
+        if coarse:
+            corner = corner if volumes else run.archive.corner()
+            volumes.append(run.archive.hypervolume(corner))
+            gain = volumes[-1] - volumes[len(volumes) // 2 - 1]
+            is_due = len(volumes) >= 4 and len(volumes) % (1 + len(volumes) // 4) == 0
+            if is_due and gain <= _WORTHWHILE_GAIN * _aggregation_error(run, model, corner):
                 return
+
+
+def _arrivals(run: Run, model: Model) -> list[Scored]:
+    """The plans from other islands that better the archive, which takes them in."""
+    positions = run.incoming() if run.incoming else None
+    if positions is None or not len(positions):
+        return []
+    plans = run.problem.numbers(np.asarray(positions))
+    plans = plans[(plans >= 0).all(axis=1) & (plans.shape[1] == model.p)]
+    if not len(plans):
+        return []
+    first, second, _ = run.score(model, plans)
+    steps = np.searchsorted(-run.archive.first, -first, side="right")
+    better = np.flatnonzero(second > np.append(-np.inf, run.archive.second)[steps])
+    better = better[run.feasible(plans[better])]
+    scored = Scored(first[better], second[better], plans[better])
+    run.archive.add(scored, shared=True)
+    run.improvements += len(better)
+    return [scored]
 
 
 def _epoch(run: Run, threads: list[_Thread], shared: list[Scored]) -> list[Scored]:
@@ -111,12 +148,20 @@ def _epoch(run: Run, threads: list[_Thread], shared: list[Scored]) -> list[Score
     return found
 
 
-def _aggregation_error(run: Run) -> float:
-    """How much the clusters overrate the distance of the archive's plans, in the model's units."""
-    archive = run.archive
-    steps = np.unique(
-        np.searchsorted(archive.second, archive.second[-1] * np.array([0.2, 0.5, 0.8]))
-    )
-    plans = run.problem.candidates[archive.plans(steps)]
-    true = score_exactly(run.problem.instance, plans, run.pool).distance
-    return float(np.abs(archive.first[steps] - true * run.scale.distance).mean()) + 1
+def _aggregation_error(run: Run, model: Model, corner: tuple[float, float]) -> float:
+    """About how much hypervolume the clusters misjudge, by a few plans of the archive."""
+    archive, clients, hauls = run.archive, model.clients, model.hauls
+    steps = np.unique((np.array([0.2, 0.5, 0.8]) * len(archive)).astype(int))
+    true = run.scorer.score(run.problem.positions(archive.plans(steps)))
+    error = 0.0
+    if clients.coarse:
+        first = clients.depth + clients.factor * (true.distance - clients.zero)
+        error += (np.abs(archive.first[steps] - first).mean() + 1) * (
+            archive.second[-1] - corner[1]
+        )
+    if hauls.coarse and true.haul is not None:
+        second = hauls.factor * (hauls.zero - true.haul)
+        error += (np.abs(archive.second[steps] - second).mean() + 1) * (
+            archive.first[0] - corner[0]
+        )
+    return float(error)

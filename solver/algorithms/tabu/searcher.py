@@ -1,151 +1,123 @@
 """One thread of the fast search."""
 
 from collections.abc import Generator, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from solver.algorithms.starts import Basins
-from solver.algorithms.tabu.aims import Goal, draw_goal, log_uniform
-from solver.algorithms.tabu.walker import Effort, Walker
-from solver.arrays import Floats, Ints
+from solver.algorithms.tabu.aims import Goal, draw_goal
+from solver.algorithms.tabu.annealer import Annealer, Landscape
+from solver.algorithms.tabu.rounds import Rounds
+from solver.algorithms.tabu.shares import Shares
+from solver.algorithms.tabu.walker import Effort
+from solver.arrays import Ints
 from solver.model.archive import Archive
 from solver.model.matrices import Model
 from solver.model.scoring import score_in_model
-from solver.model.shortlist import narrow
 from solver.threads import ThreadPool
 
-_NOTHING = np.zeros(0, np.intp)
-
-# Where an iteration starts. Restarts in a fresh basin are frequent at first, and then ever rarer.
+# Where tabu rounds start. Restarts in a fresh basin are frequent at first, and then ever rarer.
 _CARRIED = 0.15  # the share that starts from elsewhere on the front
 _FRESH_AT_FIRST, _FRESH_SHARES = 2.5, (0.04, 0.7)
 _FRESH_DRAWS = 6  # plans, of which the best for the aim is taken
 
-# A round.
-_MAX_DROP = 0.6  # of the plan
-_DROP_ALL, _DROP_NEIGHBOURS, _REBUILD_LOOSELY = 0.02, 0.4, 0.6  # shares of the rounds
-_TENURES = (4, 20)
-_VISITS = 100  # archive plans that Pareto local search sweeps after it
+# A race. Its work is a share of all the work before it, so races grow as the search goes on.
+_RACE_SHARE, _RACE_SHARE_ALONE = 1 / 30, 1 / 3  # for a front, and for one objective
+_RACERS, _RACERS_ALONE = 16, 256  # at most
+_LEAST_PASSES, _PASSES_PER_RACER = 30, 40
+_RACERS_FROM_GOAL, _RACERS_CARRIED = 0.25, 0.25
+_WORTH_POLISHING = -0.002  # the winner's score
+_ROUND_WORK = 4_000_000  # of annealing, which counts as a round
 
-# An iteration on a shortlist.
-_SHORTLIST = 320  # closed facilities, or p of them if that is more
-_FROM_NEIGHBOURS, _AT_RANDOM = 0.3, 0.05  # shares of the shortlist
-_CATCHING_UP = 0.25  # the share of its gap to the front that a restart must close in a round
-_FOCUSED_ROUNDS, _FOCUSED_VISITS, _FOCUSED_REACH = 2, 30, 300
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """What all threads search on, until the clusters are split."""
+
+    model: Model
+    landscape: Landscape | None  # None where the rows are too many to anneal
+    basins: Basins
+    end: int | None  # see `Pair`
+    beta: float | None
 
 
 class Searcher:
-    """Rounds of drop, rebuild, tabu walk and Pareto local search, on an archive of its own."""
+    """Races of annealed starts take turns with tabu rounds, on an archive of the thread's own."""
 
-    def __init__(
-        self, model: Model, basins: Basins, beta: float | None, rng: np.random.Generator
-    ) -> None:
-        self.model, self.basins, self.beta, self.rng = model, basins, beta, rng
-        self.archive = Archive(model.p)
-        self.whole = Walker(model, len(model.names), self.archive, rng)
-        self.width = model.p + max(_SHORTLIST, model.p)
+    def __init__(self, stage: Stage, shares: Shares, rng: np.random.Generator) -> None:
+        self.stage, self.shares, self.rng = stage, shares, rng
+        self.archive = Archive(stage.model.p)
+        self.tabu = Rounds(stage.model, self.archive, stage.end, stage.beta, rng)
+        self.annealer = stage.landscape and Annealer(
+            stage.model, stage.landscape, self.archive, rng
+        )
         self.alone = ThreadPool(1)
-        self.rounds = 0
-        self.iterations = 0
+        self.annealed_rounds = 0
+
+    @property
+    def rounds(self) -> int:
+        return self.tabu.count + self.annealed_rounds
 
     def efforts(self) -> Iterator[Effort]:
         """Search for ever, pausing after each kernel call."""
+        archive, shares = self.archive, self.shares
         while True:
-            goal = draw_goal(self.archive, self.rng)
-            restart = yield from self._restart(goal)
-            if len(self.model.names) > 2 * self.width:
-                yield from self._focused_rounds(goal, restart)
-                continue
-            plan = self.archive.plan(goal.step) if restart is None else restart
-            yield from self._round(self.whole, plan, goal, drop=restart is None)
-            yield from self.whole.explore(_VISITS, len(self.archive))
+            goal = draw_goal(archive, self.rng, self.stage.end)
+            annealer = self.annealer if shares.race_is_due() else None
+            work, before = 0, archive.gained
+            for effort in self._race(annealer, goal) if annealer else self._walk(goal):
+                work += effort[0]
+                yield effort
+            shares.record(annealer is not None, work, archive.gained - before)
 
-    def _restart(self, goal: Goal) -> Generator[Effort, None, Ints | None]:
-        """Now and then a plan to start from that is not the archive's own for the goal."""
-        rng, archive, draw = self.rng, self.archive, self.rng.random()
-        self.iterations += 1
-        if draw > 1 - _CARRIED and len(archive) > 1:
-            step = goal.step + round(0.15 * len(archive) * rng.normal())
-            return archive.plan(min(max(step, 0), len(archive) - 1))
-        if draw > np.clip(_FRESH_AT_FIRST / self.iterations**0.5, *_FRESH_SHARES):
-            return None
-        aim, repairer = goal.aim, self.whole.repairer
-        spacings = aim.second / self.model.p * rng.uniform(0.65, 1.0, _FRESH_DRAWS)
-        drawn = [self.basins.draw(repairer, rng, spacing) for spacing in spacings]
-        plans = np.array([plan for plan in drawn if plan is not None])
-        yield 500_000 + len(drawn) * self.model.p * len(self.model.names), 0
-        if not len(plans):
-            return None
-        distance, dispersion = score_in_model(self.model, plans, self.alone)
-        x = aim.first_weight * (distance - aim.first)
-        y = aim.second_weight * (dispersion - aim.second)
-        best: Ints = plans[np.argmax(x + y - 0.3 * np.abs(x - y))]
-        return best
+    def _walk(self, goal: Goal) -> Iterator[Effort]:
+        """Tabu rounds, from the archive's own plan for the goal or now and then from another."""
+        draw, restart = self.rng.random(), None
+        if draw > 1 - _CARRIED and len(self.archive) > 1:
+            restart = self._carried(goal)
+        elif draw < np.clip(_FRESH_AT_FIRST / (1 + self.shares.turns) ** 0.5, *_FRESH_SHARES):
+            restart = yield from self._fresh(goal, _FRESH_DRAWS)
+        yield from self.tabu.pursue(goal, restart)
 
-    def _focused_rounds(self, goal: Goal, restart: Ints | None) -> Iterator[Effort]:
-        """Rounds on a shortlist of the facilities, which is drawn up by one sweep over them all.
+    def _race(self, annealer: Annealer, goal: Goal) -> Iterator[Effort]:
+        alone = self.stage.end is not None
+        share, most = (_RACE_SHARE_ALONE, _RACERS_ALONE) if alone else (_RACE_SHARE, _RACERS)
+        passes = max(int(share * self.shares.work / annealer.pass_work), _LEAST_PASSES)
+        count, starts = min(max(passes // _PASSES_PER_RACER, 1), most), []
+        for draw in self.rng.random(count):
+            if draw < _RACERS_FROM_GOAL / count**0.5:
+                starts.append(goal.plan)
+            elif draw > 1 - _RACERS_CARRIED and not alone:
+                starts.append(self._carried(goal))
+            else:
+                starts.append((yield from self._fresh(goal, 1 if alone or count > 3 else 4)))
+        owed = 0
+        for effort in annealer.race(starts, goal, passes):
+            owed += effort[0]
+            self.annealed_rounds, owed = (
+                self.annealed_rounds + (owed >= _ROUND_WORK),
+                owed % _ROUND_WORK,
+            )
+            yield effort
+        score, plan = annealer.winner
+        if alone or score > _WORTH_POLISHING:
+            yield from self.tabu.polish(goal, plan)
 
-        A restart first walks on fresh shortlists for as long as it is catching up with the front.
-        """
-        plan, best = self.archive.plan(goal.step), 0.0
-        if restart is not None:
-            plan, best = restart, -np.inf
-        while True:
-            walker = yield from self._focus(plan, goal)
-            score, found = yield from self._round(walker, plan, goal, drop=False)
-            gain, plan, best = score - best, found, score
-            if best >= 0 or best == -np.inf:
-                break
-            if gain < -_CATCHING_UP * best:
-                return
-        for _ in range(_FOCUSED_ROUNDS):
-            score, found = yield from self._round(walker, plan, goal, drop=True)
-            if score > best:
-                best, plan = score, found
-        yield from walker.explore(_FOCUSED_VISITS, _FOCUSED_REACH)
+    def _carried(self, goal: Goal) -> Ints:
+        """A plan from elsewhere on the front."""
+        step = goal.step + round(0.15 * len(self.archive) * self.rng.normal())
+        return self.archive.plan(min(max(step, 0), len(self.archive) - 1))
 
-    def _focus(self, plan: Ints, goal: Goal) -> Generator[Effort, None, Walker]:
-        ratings = yield from self.whole.rate(plan, goal.aim)
-        model = narrow(self.model, self._shortlist(plan, ratings, goal.step))
-        yield 300_000 + 6 * (len(model.to_clients) + len(model.between)) * self.width, 0
-        return Walker(model, len(self.model.names), self.archive, self.rng)
-
-    def _shortlist(self, plan: Ints, ratings: Floats, step: int) -> Ints:
-        """The plan, facilities of its neighbours on the front, a few at random, and the best."""
-        rng, archive, spare = self.rng, self.archive, self.width - len(plan)
-        steps = np.clip(step + rng.integers(-40, 41, 12), 0, len(archive) - 1)
-        near = rng.permutation(np.setdiff1d(archive.plans(steps), plan))
-        ratings[near[: int(_FROM_NEIGHBOURS * spare)]] = 1e300
-        ratings[rng.integers(0, len(ratings), int(_AT_RANDOM * spare))] = 1e300
-        ratings[plan] = np.inf
-        return np.argsort(-ratings, kind="stable")[: self.width]
-
-    def _round(
-        self, walker: Walker, plan: Ints, goal: Goal, drop: bool
-    ) -> Generator[Effort, None, tuple[float, Ints]]:
-        """Drop, rebuild and walk. Gives the best score on the way, and its plan."""
-        dropped = self._slots_to_drop(plan) if drop else _NOTHING
-        choices = log_uniform(self.rng, 1, 32) if self.rng.random() < _REBUILD_LOOSELY else 0
-        outcome = (-np.inf, plan)
-        if (yield from walker.rebuild(np.delete(plan, dropped), plan[dropped], goal.aim, choices)):
-            tenure = log_uniform(self.rng, *_TENURES)
-            outcome = yield from walker.walk(goal.aim, goal.patience, tenure)
-        self.rounds += 1
-        return outcome
-
-    def _slots_to_drop(self, plan: Ints) -> Ints:
-        """Mostly few and now and then all; scattered, or those round one facility."""
-        model, rng = self.model, self.rng
-        slots = rng.permutation(np.flatnonzero(~model.rules.required[plan]))
-        room = min(len(slots), len(model.names) - model.p)
-        if self.beta is not None:
-            count = max(1, round(self.beta * model.p)) if self.beta > 0 else 0
-        elif rng.random() < _DROP_ALL:
-            count = room
-        else:
-            count = log_uniform(rng, 1, max(2, _MAX_DROP * room))
-        if len(slots) and len(model.between) and rng.random() < _DROP_NEIGHBOURS:
-            gaps = model.between[plan[slots[0]], plan[slots]]
-            gaps[0] = 0
-            slots = slots[np.argsort(gaps, kind="stable")]
-        return slots[: min(count, room)]
+    def _fresh(self, goal: Goal, draws: int) -> Generator[Effort, None, Ints]:
+        """The best of some plans from the basins; the archive's own if the rules allow none."""
+        model, aim, rng = self.stage.model, goal.aim, self.rng
+        spacings = aim.second / model.p * rng.uniform(0.6, 1.0, draws)
+        drawn = [self.stage.basins.draw(self.tabu.whole.repairer, rng, gap) for gap in spacings]
+        plans = [plan for plan in drawn if plan is not None]
+        yield draws * (100_000 + model.p * len(model.names) // 2), 0
+        if len(plans) < 2:
+            return plans[0] if plans else goal.plan
+        first, second = score_in_model(model, np.array(plans), self.alone)
+        x, y = aim.first_weight * (first - aim.first), aim.second_weight * (second - aim.second)
+        return plans[int(np.argmax(x + y - 0.3 * np.abs(x - y)))]

@@ -9,9 +9,10 @@ from solver.kernels.compiler import random_state
 from solver.kernels.moves import Walk, explore, refill, walk
 from solver.kernels.sweep import Aim, Tabu, rate_columns
 from solver.kernels.tables import EMPTY, SWAPS, WORK, load
+from solver.model.aligned import padded
 from solver.model.archive import Archive
 from solver.model.feasibility import Repairer
-from solver.model.matrices import Model, padded
+from solver.model.matrices import Model
 from solver.model.tables import new_tables
 
 # Each yield reports the work done and the swaps scored since the last one.

@@ -1,0 +1,78 @@
+"""What annealing needs to know of the facilities: how far apart they are, and which are near."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+from solver.distances import EARTH_RADIUS_KM, facility_block, row_blocks
+from solver.kernels.annealing import Sites
+from solver.model.aligned import Matrix
+from solver.model.problem import Problem
+from solver.model.tiles import embed, make_tiles, tile_order, tile_sums
+from solver.scaling import Scale, separation_bound
+from solver.threads import ThreadPool
+
+_NEIGHBOURS = 48
+_TILE, _NEARBY = 32, 224  # facilities that share a list of candidates for neighbours, and its size
+_FLOAT32_ERROR = 1e-6
+_WIDEST_CHORD = 0.5  # in radii of the globe; beyond it `Sites.bend` is too far off
+
+
+def build_sites(
+    problem: Problem, scale: Scale, between: Matrix, pool: ThreadPool
+) -> Generator[None, None, Sites]:
+    instance, m = problem.instance, len(problem.candidates)
+    neighbours = np.zeros((m, 0), np.int32)
+    widest, points, bend = 1.0, np.zeros((3, 0)), 0.0
+    if instance.has_facility_distances:
+        neighbours = yield from _neighbours(problem, pool)
+        widest = separation_bound(instance) or 1.0
+    if instance.facility_distances is None and instance.facility_points is not None:
+        placed = embed(instance.facility_points[problem.candidates], instance.metric)
+        placed = (placed - placed.mean(axis=1, keepdims=True)) / widest
+        if instance.metric == "euclidean":
+            points = placed
+        elif instance.metric == "haversine" and widest / 2 < _WIDEST_CHORD * EARTH_RADIUS_KM:
+            points, bend = placed * EARTH_RADIUS_KM, (widest / EARTH_RADIUS_KM) ** 2 / 24
+    unit = widest * scale.dispersion
+    return Sites(
+        between=between,
+        points=np.ascontiguousarray(points, np.float32),
+        bend=bend,
+        unit=unit,
+        error=_FLOAT32_ERROR + 2 / unit,
+        disperse=problem.pair.disperse,
+        neighbours=neighbours,
+    )
+
+
+def _neighbours(problem: Problem, pool: ThreadPool) -> Generator[None, None, Ints]:
+    """From coordinates, they are sought only among the facilities near each one's tile."""
+    instance, candidates, m = problem.instance, problem.candidates, len(problem.candidates)
+    found = np.zeros((m, min(_NEIGHBOURS, m - 1)), np.int32)
+
+    def nearest(block: Floats, count: int) -> Ints:
+        some = np.argpartition(block, count - 1, axis=1)[:, :count]
+        return np.take_along_axis(some, np.take_along_axis(block, some, 1).argsort(axis=1), 1)
+
+    def from_matrix(rows: slice) -> None:
+        block = facility_block(instance, candidates[rows], candidates)
+        found[rows] = nearest(block, found.shape[1] + 1)[:, 1:]
+
+    if instance.facility_distances is not None or instance.facility_points is None:
+        yield from pool.map(from_matrix, row_blocks(m, m))
+        return found
+    points = instance.facility_points[candidates]
+    order, tiles = tile_order(points, _TILE), make_tiles(points, None, instance.metric)
+
+    def from_tile(first: int) -> None:
+        members = order[first : first + _TILE]
+        apart = tile_sums(tiles, members[[len(members) // 2]], tiles.points)[0]
+        apart[members] = 0
+        nearby = np.argpartition(apart, min(_NEARBY, m) - 1)[:_NEARBY]
+        block = tile_sums(tiles, members, tiles.points.take(nearby, axis=1))
+        found[members] = nearby[nearest(block, found.shape[1] + 1)[:, 1:]]
+
+    yield from pool.map(from_tile, range(0, m, _TILE))
+    return found
