@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from service.report import words
+from service.report.borders import borders
 from service.report.case import Plan
 from service.report.plot import dots
 from solver import Instance
@@ -15,11 +16,12 @@ from solver.land.outcome import Outline
 
 WIDTH = 700
 
-_HEIGHTS = (240, 470)
+_HEIGHTS = (240, 420)
 _MARGIN, _FOOT = 14, 22  # the scale bar stands in the foot
 _MAX_BUBBLES, _BUBBLE_CELL = 2500, 8
 _MAX_MARKERS = 2000
 _MAX_LATITUDE = 89.9
+_MAX_BORDER_SCALE, _BORDER_CELL = 12, 2  # units of the drawing to a kilometre, and to a vertex
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,22 @@ class Map:
             for ring in rings
         )
 
+    def borders(self) -> str:
+        """Coasts and borders, unless an area is drawn or they are too coarse for the view."""
+        if not self.instance.geographic or self.instance.land or self._scale > _MAX_BORDER_SCALE:
+            return ""
+        degrees, joined = borders()
+        points = self.place(degrees)
+        seen = self._seen(points)
+        # A step of more than the map's width has gone round the back of the Earth.
+        joined = joined & (np.abs(np.diff(points[:, 0], prepend=0)) < WIDTH)
+        drawn = joined & (seen | np.roll(seen, 1))
+        cells = points // _BORDER_CELL
+        moved = (cells != np.roll(cells, 1, axis=0)).any(axis=1)
+        kept = np.flatnonzero(np.where(drawn, moved, np.roll(drawn, -1)))
+        steps = zip(drawn[kept].tolist(), points[kept].tolist(), strict=True)
+        return "".join(f"{'L' if line else 'M'}{x:.1f} {y:.1f}" for line, (x, y) in steps)
+
     def bubbles(self) -> list[list[float]]:
         """The places as x, y and a radius that shows the weight. Many are summed by cell."""
         if self.instance.client_points is None:
@@ -92,7 +110,7 @@ class Map:
         sizes = np.sqrt(weights / weights.max())
         # Together they cover at most a twentieth of the map.
         room = math.sqrt(WIDTH * self.height / 20 / (math.pi * np.square(sizes).sum()))
-        radii = np.maximum(sizes * min(room, 11 if np.ptp(weights) else 3.5), 0.7)
+        radii = np.maximum(sizes * min(room, 18 if np.ptp(weights) else 3.5), 0.7)
         bubbles: list[list[float]] = np.column_stack([points, radii]).round(1).tolist()
         return bubbles
 

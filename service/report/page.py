@@ -26,13 +26,8 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.filters |= {
-    "counted": counted,
-    **{
-        name: getattr(words, name)
-        for name in ("amount", "exact", "length", "name", "names", "plain", "share", "surface")
-    },
-}
+_FILTERS = ("amount", "exact", "length", "letters", "name", "names", "plain", "share", "surface")
+_TEMPLATES.filters |= {name: getattr(words, name) for name in _FILTERS} | {"counted": counted}
 
 
 def render(case: Case, index: int | None = None) -> str:
@@ -45,8 +40,8 @@ def render(case: Case, index: int | None = None) -> str:
     plans = {k: case.plan(k) for k in {index, *ends}}
     plan, today = plans[index], [case.plan(None)] if instance.constraints.existing else []
     measures = Measures(plan, objective)
-    axes = measures.axes if ends else []
-    marked = [*ends, case.recommended, index]
+    axes = [(x, y) for x, y in measures.axes if ends and {x.column, y.column} <= {*front.columns}]
+    marked = [index, *ends, case.recommended]
     return _TEMPLATES.get_template("report.html").render(
         case=case,
         instance=instance,

@@ -11,6 +11,7 @@ from solver.arrays import Floats
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 56, 14, 30, 42
 _HEIGHT = 270
+_LABEL = (56, 13)  # the room for a plan's name
 
 
 @dataclass(frozen=True)
@@ -22,21 +23,32 @@ class Axis:
 
 
 @dataclass(frozen=True)
-class Plot:
-    """`marks` has the point of each plan that is singled out, by its index."""
+class Mark:
+    """A plan that is singled out. `label` is the middle of its name, if that finds room."""
 
+    index: int
+    x: float
+    y: float
+    label: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class Plot:
     width: int
     height: int
     x: Axis
     y: Axis
     dots: str
-    marks: dict[int, tuple[float, float]]
+    marks: list[Mark]
 
 
 def plot(front: Front, across: Measure, up: Measure, marked: list[int], width: int) -> Plot:
     x_axis, x = _axis(front, across, _LEFT, width - _RIGHT)
     y_axis, y = _axis(front, up, _HEIGHT - _BOTTOM, _TOP)
-    marks = {index: (round(x[index], 1), round(y[index], 1)) for index in marked}
+    marks: list[Mark] = []
+    for index in dict.fromkeys(marked):
+        at = round(x[index], 1), round(y[index], 1)
+        marks.append(Mark(index, *at, _label_place(*at, width, marks)))
     return Plot(width, _HEIGHT, x_axis, y_axis, dots(np.column_stack([x, y])), marks)
 
 
@@ -44,6 +56,17 @@ def dots(points: Floats, cell: float = 1.0) -> str:
     """A path that a round stroke draws as dots, with one for all the points in a cell."""
     _, first = np.unique(np.floor(points / cell) @ (1, 1j), return_index=True)
     return "".join(f"M{x:.1f} {y:.1f}h0" for x, y in points[first].tolist())
+
+
+def _label_place(x: float, y: float, width: int, others: list[Mark]) -> tuple[float, float] | None:
+    taken = [mark.label for mark in others if mark.label] + [(mark.x, mark.y) for mark in others]
+    wide, high = _LABEL
+    for across, down in ((1, -1), (-1, -1), (1, 1), (-1, 1)):
+        at = x + across * wide / 2, y + down * high
+        clear = all(abs(at[0] - a) >= wide or abs(at[1] - b) >= high - 1 for a, b in taken)
+        if clear and _LEFT <= at[0] - wide / 2 <= width - wide:
+            return round(at[0], 1), round(at[1], 1)
+    return None
 
 
 def _axis(front: Front, measure: Measure, start: float, end: float) -> tuple[Axis, Floats]:

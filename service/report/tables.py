@@ -13,7 +13,7 @@ from solver.instance import Id
 MAX_SITES = 250
 
 _RADII = (0.25, 0.5, 0.75, 1, 2, 5)  # where the rings end
-_RINGS = 7
+_WIDEST_RING = 150  # without a radius, the last ring ends about so many times as far as the first
 
 
 @dataclass(frozen=True)
@@ -76,13 +76,15 @@ def sites(plan: Plan) -> list[Site]:
 
 
 def rings(plans: list[Plan]) -> list[Ring]:
-    """Rings that suit the first plan: parts of the radius, or else round steps."""
+    """Rings that suit the first plan: parts of the radius, or else round steps that grow."""
     instance, farthest = plans[0].instance, plans[0].anatomy.figures.farthest_client_distance
     if instance.impact_radius:
         ends = instance.impact_radius * np.array(_RADII)
     else:
-        step = round_step(farthest / _RINGS or 1)
-        ends = step * np.arange(1, max(farthest // step, 1) + 1)
+        steps = [round_step(farthest / _WIDEST_RING or 1)]
+        while (step := round_step(1.5 * steps[-1])) <= farthest:
+            steps.append(step)
+        ends = np.array(steps)
     weights = [
         np.bincount(
             np.searchsorted(ends, plan.anatomy.facility_of_client.distance, side="right"),

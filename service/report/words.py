@@ -73,6 +73,12 @@ def names(texts: Sequence[object]) -> Markup:
     return Markup(", ").join(map(name, texts[:_LISTED])) + more
 
 
+def letters(number: int) -> str:
+    """A for 1, and AA after Z: a site's mark on the map, which no one takes for its id."""
+    rest, last = divmod(number - 1, 26)
+    return (letters(rest) if rest else "") + chr(ord("A") + last)
+
+
 def round_step(least: float) -> float:
     """The smallest of 1, 2 or 5 times a power of ten that is no less."""
     power = 10.0 ** math.floor(math.log10(least))
