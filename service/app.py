@@ -21,7 +21,7 @@ from service.http.openapi import complete_schema
 from service.http.problems import answer_with_problems
 from service.http.spool import Spools
 from service.http.sub_path import SubPath
-from service.routes import fronts, jobs, operations, report, solve
+from service.routes import fronts, inspection, jobs, operations, report, solve
 from service.routes.page import serve_page
 from service.stack.room import Room
 from service.webhooks.delivery import deliver_webhooks
@@ -57,7 +57,7 @@ def create_app(config: Config, redis_url: str) -> FastAPI:
     room = Room(redis := connect(redis_url), config)
     store = JobStore(redis, room.admit)
     app.state.parts = Parts(config, store, JobWatcher(redis_url), spools, room)
-    for routes in (solve, jobs, fronts, report, operations):
+    for routes in (solve, inspection, jobs, fronts, report, operations):
         app.include_router(routes.router)
     serve_page(app)
     answer_with_problems(app)

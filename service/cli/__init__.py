@@ -22,6 +22,11 @@ def _run(arguments: Namespace) -> None:
 
         solve(arguments)
         return
+    if arguments.command == "inspect":
+        from service.cli.inspection import inspect
+
+        inspect(arguments)
+        return
     if arguments.command == "revise":
         from service.cli.revise import revise
 

@@ -100,6 +100,11 @@ def parser() -> ArgumentParser:
     describe_input(solve)
     _describe_run(solve)
 
+    inspect = commands.add_parser("inspect", help="show how files would be read")
+    describe_input(inspect)
+    describe_server(inspect)
+    inspect.add_argument("--json", action="store_true", help="print the reply of POST /inspect")
+
     revise = commands.add_parser(
         "revise", help="change a server's job and solve it again", epilog=_INTERRUPT
     )

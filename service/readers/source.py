@@ -1,12 +1,14 @@
-"""Where a piece of input comes from, so that every message can say so."""
+"""Where a piece of input comes from and how it was read, so that every message can say so."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
+from service.admission import reserve
 from service.limits import Limits, TooLargeError, past_limit
-from service.readers.unpacking.budget import Budget
+from service.schemas.inspection import FileReading
 from solver.errors import InputError, Location, Notice
-from solver.validation.wording import refusal
+from solver.validation.wording import printable, quote, quote_all, refusal
 
 
 @dataclass(frozen=True)
@@ -18,28 +20,72 @@ class Upload:
 
 
 @dataclass
+class Shared:
+    """What the files of one request have in common.
+
+    `unpacked` counts their bytes. `answers` keeps what child processes said, for a file that is
+    sent in several fields. `named_ids` are the facilities that the rules name, and `needed_roles`
+    the optional roles that the request depends on.
+    """
+
+    unpacked: int = 0
+    answers: dict[Any, bytes] = field(default_factory=dict)
+    named_ids: Collection[str] = ()
+    needed_roles: Collection[str] = ()
+
+
+@dataclass
 class Source:
     """A file, a form field or a part of a request body.
 
     `label` is the file's name, or empty. `form` holds the upload's fields, with an empty text
-    for each file. `notices` collects warnings, and `columns` the column used for each role.
+    for each file. `notices` collects warnings, and `reading` what is found out about the file.
     """
 
     loc: Location
     limits: Limits
     label: str = ""
     form: Mapping[str, str] = field(default_factory=dict)
+    shared: Shared = field(default_factory=Shared)
     notices: list[Notice] = field(default_factory=list)
-    columns: dict[str, str] = field(default_factory=dict)
+    reading: FileReading = field(default_factory=FileReading)
     row_word: str = "row"
-    budget: Budget = field(default_factory=Budget)
+
+    @property
+    def field(self) -> str:
+        return str(self.loc[-1])
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """The column used for each role."""
+        return {role: got.column for role, got in self.reading.roles.items() if got.column}
 
     def field_name(self, suffix: str) -> str:
         """The name of one of this file's form fields, such as `clients_id_column`."""
-        return f"{self.loc[-1]}_{suffix}"
+        return f"{self.field}_{suffix}"
 
     def option(self, suffix: str) -> str | None:
         return self.form.get(self.field_name(suffix))
+
+    @property
+    def wanted_layer(self) -> str | None:
+        return self.option("layer") or self.option("sheet")
+
+    def take_layer(
+        self, layers: list[str], chosen: str | None, word: str = "layer", more: str = ""
+    ) -> None:
+        """Note which of a file's parts is read, or refuse with the choices where none is."""
+        if chosen is None and len(self.reading.layers) > 1:
+            raise self.refusal(f"This has {word}s of its own. Unzip it, and send it by itself.")
+        if len(self.reading.layers) < 2:
+            self.reading.layers, self.reading.layer = layers, chosen
+        if chosen is None:
+            wanted = self.wanted_layer
+            cause = f"There is no {word} {quote(wanted)}" if wanted else f"Choose a {word}"
+            names = ", ".join(map(quote, layers[:20])) if len(layers) <= 20 else quote_all(layers)
+            raise self.refusal(f"{cause}. Set {self.field_name('layer')} to one of {names}{more}.")
+        if len(layers) > 1:
+            self.label += f", {word} {printable(chosen)}"
 
     def say(self, message: str, row: int | None = None) -> str:
         """The message, led by the file and the row (counted from 1)."""
@@ -48,7 +94,8 @@ class Source:
 
     def has_said(self, message: str) -> bool:
         """Whether the message is already led by this file's name."""
-        return message.startswith((f"{self.label}:", f"{self.label},"))
+        name = self.reading.filename or self.field
+        return message.startswith((f"{name}:", f"{name},"))
 
     def refusal(self, message: str, row: int | None = None) -> InputError:
         return refusal(self.loc, self.say(message, row))
@@ -56,13 +103,23 @@ class Source:
     def too_large(self, limit: str, cause: str) -> TooLargeError:
         return TooLargeError(past_limit(self.limits, limit, self.loc, self.say(cause)))
 
-    def charge(self, size: int, what: str) -> None:
-        """Count unpacked bytes against the request's limit, before they are taken."""
-        if (total := self.budget.spent + size) > self.limits.max_body_bytes:
-            others = f", and {total:,} with what was read before" * bool(self.budget.spent)
+    @property
+    def room(self) -> int:
+        """The bytes that the request may still unpack to."""
+        return self.limits.max_body_bytes - self.shared.unpacked
+
+    def count(self, size: int, what: str) -> None:
+        """Count bytes against the request's limit."""
+        if size > self.room:
+            total = self.shared.unpacked + size
+            others = f", and {total:,} with the other files" * (size <= self.limits.max_body_bytes)
             raise self.too_large("max_body_bytes", f"{what} {size:,} bytes{others}")
-        self.budget.spent = total
-        self.budget.report()
+        self.shared.unpacked += size
+
+    def charge(self, size: int, what: str) -> None:
+        """Count bytes that are about to be unpacked, and wait until the server has room."""
+        self.count(size, what)
+        reserve(size)
 
     def warn(self, code: str, message: str, row: int | None = None) -> None:
         self.notices.append(Notice(code, self.say(message, row), self.loc))

@@ -15,16 +15,20 @@ from solver.validation.wording import listing, quote, refusal
 _FAR = 15
 # Coordinates beyond this are taken for projected metres.
 _METRES = 1e4
+# No map in metres has a northing beyond this.
+_POLE = 2.01e7
 
 
 def check_geography(
-    clients: CheckedPlaces, facilities: CheckedPlaces, measured_by: Metric | None
+    clients: CheckedPlaces | None, facilities: CheckedPlaces | None, measured_by: Metric | None
 ) -> Iterator[Notice]:
     """Refuse lists in different units and warn of doubtful points.
 
     `measured_by` is the metric, or None where matrices give every distance.
     """
-    located = [_Cloud(places) for places in (clients, facilities) if places.points is not None]
+    located = [
+        _Cloud(places) for places in (clients, facilities) if places and places.points is not None
+    ]
     if len(located) == 2:
         _refuse_mixed_units(*located)
         yield from _compare_lists(*located)
@@ -34,6 +38,7 @@ def check_geography(
             yield from _shared_points(cloud)
     if located and measured_by in ("euclidean", "manhattan"):
         yield from _flat_degrees(located)
+        yield from filter(None, map(_lost_decimal_point, located))
 
 
 class _Cloud:
@@ -66,7 +71,9 @@ def _refuse_mixed_units(clients: _Cloud, facilities: _Cloud) -> None:
             cause = f"The {degrees} look like degrees but the {metres} like projected metres."
         else:
             continue
-        raise refusal(other.places.loc, f"{cause} Give both lists in one coordinate system.")
+        bare = " or ".join(f"{c.places.field}_crs" for c in (one, other) if not c.places.geographic)
+        remedy = f"Give both lists in one coordinate system, or in an upload name theirs in {bare}."
+        raise refusal(other.places.loc, f"{cause} {remedy}")
 
 
 def _compare_lists(clients: _Cloud, facilities: _Cloud) -> Iterator[Notice]:
@@ -143,6 +150,18 @@ def _flat_degrees(located: list[_Cloud]) -> Iterator[Notice]:
             "latitude, name them lon and lat."
         )
         yield Notice("looks_like_degrees", message, located[0].places.loc)
+
+
+def _lost_decimal_point(cloud: _Cloud) -> Notice | None:
+    """A spreadsheet in another locale turns 50.231000 into 50231000."""
+    points = np.abs(cloud.points)
+    if (points % 1).any() or points[:, 1].min() <= _POLE or points.max() > 180e7:
+        return None
+    message = (
+        "In metres, y would lie beyond the pole. If these are degrees that lost their decimal "
+        "point in a spreadsheet, export them again as text."
+    )
+    return Notice("lost_decimal_point", message, cloud.places.loc)
 
 
 def _could_be_degrees(points: Floats) -> bool:

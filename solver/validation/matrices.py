@@ -62,6 +62,8 @@ class MatrixCheck:
         self.owned = self.matrix is not matrix and not np.may_share_memory(self.matrix, matrix)
         self.owned |= overwrite and self.matrix.flags.writeable
         self.notices: list[Notice] = []
+        # The excluded facilities whose gaps were filled with a stand-in.
+        self.incomplete: list[int] = []
 
     def run(self, unreachable_distance: float | None, closed: Iterable[int] = ()) -> Matrix:
         """`closed` are the positions of excluded facilities, whose distances do not matter."""
@@ -216,12 +218,14 @@ class MatrixCheck:
 
     def _fill_closed(self, distance: float | None) -> None:
         """Any gaps left are those of excluded facilities. The stand-in counts against them."""
-        if not self.closed.any() or all(_usable(self.matrix[r]).all() for r in self._blocks()):
+        gaps = np.zeros_like(self.closed)
+        for rows in self._blocks() if self.closed.any() else ():
+            gaps |= ~_usable(self.matrix[rows]).all(axis=0)
+        if not gaps.any():
             return
         if distance is None:
             distance = self._largest() if self.field == "haul_distances" else 0
-            message = "Excluded facilities lack some distances. Give those before any is let in."
-            self.notices.append(Notice("excluded_without_distances", message, self.loc))
+            self.incomplete = np.flatnonzero(gaps & self.closed).tolist()
         self._fill(_usable, distance)
 
     def _fill(self, kept: Callable[[Matrix], Flags], distance: float) -> None:

@@ -8,7 +8,7 @@ import pytest
 
 from service.limits import Limits
 from service.readers import Upload, read_files, read_request
-from service.schemas.upload import FILE_FIELDS
+from service.schemas.upload import is_file_field
 from solver.errors import InputError
 
 
@@ -20,9 +20,9 @@ def upload():
         files = {
             name: Upload(f"{name}.dat", part.encode() if isinstance(part, str) else part)
             for name, part in parts.items()
-            if name in FILE_FIELDS
+            if is_file_field(name)
         }
-        fields = {name: part for name, part in parts.items() if name not in FILE_FIELDS}
+        fields = {name: part for name, part in parts.items() if name not in files}
         if "instance" not in files:
             fields = {"p": "1", "objective": "distance"} | fields
         return read_files(files, fields, limits or Limits())

@@ -177,7 +177,7 @@ def test_pairs_that_omit_each_place_itself_are_not_unreachable(upload, codes):
             'row 8: The pair "A" to "m" is listed twice: as 21 here and as 20 in row 3',
         ),
         (LONG + "A,,21\n", "row 8: The origin or the destination is empty"),
-        ("from,to,car,bus\nA,q,1,2\n", "client_distances_distance_column"),
+        ("from,to,mode,road\nA,q,car,B7\n", "client_distances_distance_column"),
         ("a,b,c\n" + PAIRS, "origin, destination, distance"),
         ("1.5,4\n20,5\n3,6\n", "It looks transposed"),
         ("#REF!,20,3\n4,5,6\n", '"#REF!"'),

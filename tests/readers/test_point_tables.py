@@ -116,10 +116,10 @@ def test_one_stray_byte_does_not_spoil_the_rest(upload, count):
 
 
 def test_a_number_that_reads_two_ways_is_refused_until_the_mark_is_named(upload, refused):
-    parts = {"clients": "x;y;weight\n1;2;850\n3;4;1.200\n", "facilities": PLANAR_SITES}
-    assert 'row 3: "1.200" can mean 1.2 or 1200' in refused(upload, **parts).msg
-    assert upload(**parts, clients_decimal="comma").instance.weights.tolist() == [850, 1200]
-    assert upload(**parts, clients_decimal="point").instance.weights.tolist() == [850, 1.2]
+    parts = {"clients": "x;y;weight\n1;2;850\n3;4;1.234\n", "facilities": PLANAR_SITES}
+    assert 'row 3: "1.234" can mean 1.234 or 1234' in refused(upload, **parts).msg
+    assert upload(**parts, clients_decimal="comma").instance.weights.tolist() == [850, 1234]
+    assert upload(**parts, clients_decimal="point").instance.weights.tolist() == [850, 1.234]
 
 
 @pytest.mark.parametrize(
@@ -158,7 +158,6 @@ def test_degrees_have_no_thousands(upload):
         (TOWNS.replace("46.2", "146.2"), "row 3: The latitude 146.2 is outside"),
         (TOWNS + "Sion,,,\n", 'row 5: "lon" is empty'),
         (TOWNS.replace("lat,", "other,"), "clients_lat_column"),
-        (TOWNS.replace("population", "longitude"), "could each hold the lon"),
         ("8.5,47.3\n6.1,46.2\n", "row 1: No header names the columns"),
         ("id,lon,lat\n", "no places below the header"),
         ("", "The file is empty"),

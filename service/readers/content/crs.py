@@ -1,6 +1,8 @@
-"""The legacy `crs` member of GeoJSON."""
+"""Coordinate systems: a file's own, the one that the form gives it, and conversion to degrees."""
 
 import re
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,61 +10,120 @@ import numpy as np
 from service.readers.schema_faults import describe
 from service.readers.source import Source
 from solver.arrays import Floats
+from solver.validation.lengths import METRES
+from solver.validation.wording import printable, refusal
 
-_WGS84 = "EPSG:4326"
-_CODE = re.compile(r"(EPSG|ESRI)[:/]+(?:[\d.]+[:/]+)?(\d{1,7})$", re.IGNORECASE | re.ASCII)
-_REMEDY = "Export the layer in WGS 84 (EPSG:4326)."
+_CODE = re.compile(r"(?:(EPSG|ESRI)[:/ ]+(?:[\d.]+[:/]+)?|^)(\d{1,7})$", re.IGNORECASE | re.ASCII)
+_DEGREES = re.compile(r"(CRS:?84|^WGS[ _-]?84)$", re.IGNORECASE)
+# The parts of WKT by which PROJ can be made to open a file or an address.
+_NAMES_A_FILE = re.compile(
+    r"PARAMETERFILE|_GRIDS|MODEL\s*[\[(]|\bPROJ[ -]|(init|file|grids?|model)\s*=", re.IGNORECASE
+)
+_UNDEFINED = re.compile(r'(LOCAL_CS|ENGCRS)\[|\w+\["Undefined', re.IGNORECASE)
 
 
-def place_points(
-    points: Floats, member: dict[str, Any] | None, source: Source, prefer_planar: bool
-) -> tuple[Floats, bool, str | None]:
-    """The points, whether they are degrees, and otherwise the code of their system.
+@dataclass(frozen=True)
+class System:
+    """`text` is an authority's code, or WKT that names no file."""
 
-    Projected points become longitude and latitude, unless `prefer_planar`.
-    """
-    code = _WGS84 if member is None else _code(member, source)
-    if code == _WGS84:
-        return points, True, None
+    text: str
+
+    @cached_property
+    def crs(self) -> Any:
+        import pyproj
+
+        return pyproj.CRS(self.text).to_2d()
+
+    @property
+    def name(self) -> str:
+        return self.text if _CODE.match(self.text) else printable(self.crs.name)
+
+    @property
+    def is_projected(self) -> bool:
+        return self != WGS84 and bool(self.crs.is_projected)
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of a projected system, where lengths can be given in it."""
+        metres = self.crs.axis_info[0].unit_conversion_factor
+        return next((name for name, size in METRES.items() if abs(metres / size - 1) < 1e-5), None)
+
+    def is_like(self, other: "System") -> bool:
+        return self == other or bool(self.crs.equals(other.crs, ignore_axis_order=True))
+
+    def to_degrees(self, points: Floats) -> Floats:
+        """Longitude and latitude; not finite for a point outside the system."""
+        if self == WGS84:
+            return points
+        import pyproj
+
+        convert = pyproj.Transformer.from_crs(self.crs, WGS84.text, always_xy=True)
+        both = np.vstack([points, points[:1]])  # pyproj takes an array of one for a number
+        return np.column_stack(convert.transform(*both.T))[:-1]
+
+
+WGS84 = System("EPSG:4326")
+
+
+def system_of(source: Source, own: str | None = None) -> System | None:
+    """The file's own system, else the one in its form field, else none."""
+    field, given = source.field_name("crs"), None
+    if text := source.option("crs"):
+        if not (code := code_in(text)):
+            raise refusal((field,), f"Must be a code such as EPSG:25832, not {describe(text)}.")
+        given = System(code)
+        if cause := _flaw(given):
+            raise refusal((field,), f"The crs {code} {cause}. Look up its EPSG code.")
+    system = None if own is None or _UNDEFINED.match(own) else System(own)
+    if system and (cause := _flaw(system)):
+        if given is None:
+            shown = f" {own}" if _CODE.match(system.text) else ""
+            raise source.refusal(
+                f"The crs{shown} {cause}. Export the layer in WGS 84 (EPSG:4326), or name the "
+                f"right code in the upload field {field}."
+            )
+        system = None
+    if system and given and not system.is_like(given):
+        message = f"The file's own crs, {system.name}, counts, and {field} does not. If the file"
+        source.warn("crs_ignored", f"{message} is wrong, correct it there.")
+    system = system or given
+    source.reading.crs = system.name if system else None
+    return system
+
+
+def assumed_system(points: Floats, source: Source, prefer_planar: bool) -> System | None:
+    """Shapes without a system are in degrees if they can be, unless all else is planar."""
+    if prefer_planar or not (np.abs(points) <= (180.5, 90.5)).all():
+        return None
+    source.warn(
+        "crs_assumed",
+        "No coordinate system is given, and the coordinates were taken as longitude and latitude. "
+        f"{source.field_name('crs')} names one, such as EPSG:4326.",
+    )
+    return WGS84
+
+
+def code_in(name: Any) -> str | None:
+    """An authority and a number. No other name reaches PROJ, which would open files by it."""
+    if not isinstance(name, str) or len(name) > 200:
+        return None
+    if _DEGREES.search(name):
+        return WGS84.text
+    match = _CODE.search(name)
+    return f"{(match[1] or 'EPSG').upper()}:{match[2]}" if match else None
+
+
+def _flaw(system: System) -> str | None:
+    if system == WGS84:
+        return None
+    if len(system.text) > 20_000 or _NAMES_A_FILE.search(system.text.replace("grids=@null ", "")):
+        return "refers to another file"
     import pyproj
 
     try:
-        crs = pyproj.CRS(code)
-        transformer = pyproj.Transformer.from_crs(crs, _WGS84, always_xy=True)
+        if not (system.crs.is_projected or system.crs.is_geographic):
+            return "is not one for maps"
+        pyproj.Transformer.from_crs(system.crs, WGS84.text)
     except pyproj.exceptions.ProjError:
-        raise source.refusal(f"The crs {code} is not known. {_REMEDY}") from None
-    if not (crs.is_projected or crs.is_geographic):
-        raise source.refusal(f"The crs {code} is not one for maps. {_REMEDY}")
-    if crs.is_projected and (np.abs(points) <= (180, 90)).all():
-        message = f"The crs {code} is projected, but the coordinates look like degrees. Check it."
-        source.warn("looks_like_degrees", message)
-    if crs.is_projected and prefer_planar:
-        unit = crs.axis_info[0].unit_name
-        source.warn("crs_planar", f"Coordinates are taken as planar in {code}. The unit is {unit}.")
-        return points, False, code
-    degrees = np.column_stack(transformer.transform(*points.T.tolist()))
-    if (lost := np.flatnonzero(~np.isfinite(degrees).all(axis=1))).size:
-        message = f"The coordinates lie outside the crs {code}. Correct one or the other."
-        raise source.refusal(message, int(lost[0]) + 1)
-    if crs.is_projected:
-        source.warn(
-            "crs_converted",
-            f"Coordinates were converted from {code} to longitude and latitude, so distances "
-            'between them are in kilometres. The metric "euclidean" keeps their own unit.',
-        )
-    return degrees, True, None
-
-
-def _code(member: dict[str, Any], source: Source) -> str:
-    """An authority and a number. Nothing else reaches PROJ, which would open files by name."""
-    properties = member.get("properties")
-    name = None
-    if isinstance(properties, dict):
-        code = properties.get("code")
-        name = f"EPSG:{code}" if isinstance(code, int | str) else properties.get("name")
-    if isinstance(name, str) and len(name) < 200:
-        if name.upper().endswith(("CRS84", "CRS:84")):
-            return _WGS84
-        if match := _CODE.search(name):
-            return f"{match[1].upper()}:{match[2]}"
-    raise source.refusal(f"The crs must name an EPSG code, not {describe(name)}. {_REMEDY}")
+        return "is not known"
+    return None

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -23,6 +24,7 @@ _NUMBER = re.compile(
     r"(?:[eE][+-]?\d+)?",
     re.ASCII,
 )
+_TWO_WAYS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _PLAIN = re.compile(r"[0-9.eE|+-]*")
 _TYPOGRAPHY = str.maketrans(
     "０１２３４５６７８９．，－−–’\xa0\u202f\u2009", "0123456789.,---'   ", "°"
@@ -31,6 +33,13 @@ _SWAP_MARKS = str.maketrans(",.", ".,")
 _DROP_GROUPING = str.maketrans("", "", ", '")
 _NOTHING = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "<null>", "none", "\\n"}
 _INFINITE = {"inf", "+inf", "infinity", "∞"}
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as a label. A workbook holds the id 7 as the number 7.0."""
+    if isinstance(cell, str):
+        return cell if cell.isascii() else unicodedata.normalize("NFC", cell)
+    return repr(cell).removesuffix(".0")
 
 
 def parse(cell: Cell, mark: Mark) -> float | None:
@@ -62,6 +71,8 @@ def parse_row(cells: Sequence[Cell], mark: Mark) -> Floats | int:
             joined = joined.translate(_SWAP_MARKS)
         if _PLAIN.fullmatch(joined) and len(plain := joined.split("|")) == len(cells):
             return np.fromiter(map(float, plain), np.float64, len(cells))
+    if str not in set(map(type, cells)):
+        return np.array(cells, dtype=np.float64)
     values = [parse(cell, mark) for cell in cells]
     return values.index(None) if None in values else np.array(values, dtype=np.float64)
 
@@ -80,6 +91,8 @@ def weigh(cells: Iterable[tuple[int, Cell]], grouped: bool = True) -> Evidence:
     for row, cell in cells:
         if not isinstance(cell, str) or ("." not in cell and "," not in cell):
             continue
+        if doubt and _TWO_WAYS.fullmatch(cell):
+            continue
         with_point, with_comma = (parse(cell, mark) is not None for mark in MARKS)
         if with_point != with_comma:
             return Evidence("point" if with_point else "comma")
@@ -90,27 +103,45 @@ def weigh(cells: Iterable[tuple[int, Cell]], grouped: bool = True) -> Evidence:
     return Evidence(doubt=doubt)
 
 
-def choose_mark(own: Evidence, nearby: Mark | None, separator: str, source: Source) -> Mark:
-    """The decimal mark of some cells: as the form says, as they show, or as their file shows.
+def mark_of_counts(cells: Sequence[Cell]) -> Mark | None:
+    """`1.200` beside `300` has thousands: as decimals, both or neither would keep their zeros."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    padded = next((text for text in texts if text[-1:] == "0" and _TWO_WAYS.fullmatch(text)), None)
+    if padded is None or not any(text.isdigit() and len(text) < 4 and text > "0" for text in texts):
+        return None
+    return "comma" if "." in padded else "point"
+
+
+def choose_mark(
+    own: Evidence,
+    nearby: Mark | None,
+    separator: str,
+    source: Source,
+    option: str = "decimal",
+    counts: bool = False,
+) -> Mark:
+    """The decimal mark of some cells: as they show, as the form says, or as their file shows.
 
     Failing that, the separator decides where custom is plain: commas go with a decimal point,
-    semicolons with a decimal comma. Any reading that could be wrong is warned of.
+    semicolons with a decimal comma. Any reading that could be wrong is warned of, and with
+    `counts`, which seldom have three decimals, every reading is. `option` ends the form field
+    that settles it.
     """
-    if given := source.option("decimal"):
-        return "point" if given == "point" else "comma"
     if not own.doubt:
         return own.mark or "point"
+    if given := source.option(option) or source.option("decimal"):
+        return "point" if given == "point" else "comma"
     row, cell = own.doubt
     written: Mark = "point" if "." in cell else "comma"
     customs: dict[str, Mark] = {",": "point", ";": "comma"}
     custom = customs.get(separator)
-    remedy = f'the upload field {source.field_name("decimal")} to "point" or "comma"'
+    remedy = f'the upload field {source.field_name(option)} to "point" or "comma"'
     if nearby is None and (written, custom) in (("point", "comma"), ("comma", None)):
         readings = " or ".join(f"{parse(cell, mark):g}" for mark in MARKS)
         raise source.refusal(f"{quote(cell)} can mean {readings}. Set {remedy}.", row)
     mark = nearby or custom or "point"
     settled = mark == (custom or mark) and (nearby or (written, custom) == ("point", "point"))
-    if not settled:
+    if not settled or (counts and (mark == written or mark != custom)):
         message = (
             f"{quote(cell)} was read as {parse(cell, mark):g}. If that is wrong, set {remedy}."
         )

@@ -1,17 +1,15 @@
-"""Rows of cells from delimited text or a workbook."""
+"""Rows of cells from delimited text or a workbook, before it is known which is the header."""
 
-import csv
-import io
 import re
-import unicodedata
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from service.readers.content.numerals import Cell, choose_mark, is_number, weigh
-from service.readers.formats.workbook import read_sheet
+import numpy as np
+
+from service.readers.content.numerals import Cell, choose_mark, text_of, weigh
+from service.readers.content.records import Piece, Records
 from service.readers.source import Source
 from service.schemas.upload import Mark
 
@@ -19,17 +17,10 @@ from service.schemas.upload import Mark
 HEAD_ROWS = 50
 
 _MAX_BLANK_ROWS = 2**20  # a whole sheet
-_SEPARATORS = "\t;|,"
-_SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\s]*', re.IGNORECASE)
 _PADDING = " \t\r\n\0\x1a\xa0\u2009\u200b\u202f\u3000\ufeff"
-_TOTAL = re.compile(
-    r"(grand |sub-?)?(totals?|totale|totaal|totalt|sum|summe|suma|summa|somme|gesamt|gesamtsumme"
-    r"|insgesamt|total général|razem|celkem|итого|всего|合计|合計)( \(.*\))?:?",
-    re.IGNORECASE,
-)
 _UNIT = re.compile(
     r"|-|[(\[].*[)\]]|°[NE]?|deg(rees?)?|dd|k?m|met(er|re)s?|ft|feet|mi|miles|min|minutes|wgs ?84"
-    r"|persons|people",
+    r"|persons|people|°|'|\"|′|″|grad(os|i)?|degrés?|minut(e|en|os|i)|sec(onds?)?|sek(unden)?",
     re.IGNORECASE,
 )
 _NOTE = re.compile(r"(sources?|notes?|quelle|fuente)\b|[*#©]|[^:]{1,40}: ", re.IGNORECASE)
@@ -50,10 +41,6 @@ class Row(NamedTuple):
         return next((k + 1 for k in reversed(range(len(self.cells))) if self.cells[k] != ""), 0)
 
     @property
-    def is_total(self) -> bool:
-        return any(map(is_total, self.cells))
-
-    @property
     def is_units(self) -> bool:
         """Whether this holds nothing but units, as a row below a header may."""
         return all(_UNIT.fullmatch(str(cell)) for cell in self.cells)
@@ -65,17 +52,39 @@ class Row(NamedTuple):
         return len(filled) == 1 and bool(_NOTE.match(str(filled[0])))
 
 
+class Batch(NamedTuple):
+    """Rows as they lie in the file, untrimmed and with the blank ones."""
+
+    numbers: Sequence[int]
+    rows: list[list[Any]]
+
+    def trimmed(self) -> Iterator[Row]:
+        for number, cells in zip(self.numbers, self.rows, strict=True):
+            if (row := Row(number, _trimmed(cells))).cells.count("") < len(cells):
+                yield row
+
+
 @dataclass(frozen=True)
 class Table:
-    """Trimmed rows, none of them blank, which can be gone through again without being kept.
+    """Rows that can be gone through again without being kept.
 
     A workbook has no `separator`. Where `marked` is false no cell holds a point or a comma.
     """
 
     source: Source
-    rows: Callable[[], Iterator[Row]]
+    batches: Callable[[], Iterator[Batch]]
     separator: str = ""
     marked: bool = True
+
+    def rows(self) -> Iterator[Row]:
+        """Trimmed, and none of them blank."""
+        blanks = 0
+        for batch in self.batches():
+            blanks += len(batch.rows)
+            for row in batch.trimmed():
+                blanks -= 1
+                yield row
+            self._check_blanks(blanks)
 
     def decimal_mark(self, cells: Iterable[tuple[int, Cell]]) -> Mark:
         """The decimal mark of cells from this table, each given with its row's number."""
@@ -87,121 +96,48 @@ class Table:
             raise self.source.refusal("The file is empty. Export it again.")
         return head
 
-    def below(self, header: Row) -> Iterator[Row]:
-        """The rows under a header, without repeats of it, refusing any that is too long."""
-        for row in self.rows():
-            if row.number <= header.number or row.cells == header.cells:
-                continue
+    def below(self, header: Row, check: Callable[[int], object] = int) -> Records:
+        """The rows under a header, without repeats of it. `check` is told each count so far."""
+        pieces, numbers, count, blanks = [], [np.empty(0, dtype=np.int32)], 0, 0
+        for batch in self.batches():
+            kept, columns = _regular(batch, header) or self._irregular(batch, header)
+            if kept:
+                pieces.append(Piece.of(columns, len(kept)))
+                numbers.append(np.array(kept, dtype=np.int32))
+            check(count := count + len(kept))
+            self._check_blanks(blanks := blanks + len(batch.rows) - len(kept))
+        names = [text_of(cell) for cell in header.cells]
+        return Records(self.source, names, np.concatenate(numbers), pieces, text_of, self.separator)
+
+    def _irregular(self, batch: Batch, header: Row) -> tuple[list[int], list[list[Cell]]]:
+        rows = [r for r in batch.trimmed() if r.number > header.number and r.cells != header.cells]
+        for row in rows:
             if len(row.cells) > len(header.cells) and row.extent > header.extent:
                 raise self.source.refusal(
                     f"The row has {row.extent} cells, but the header has {header.extent}. Put "
                     f"quotes around a value that holds the separator {self.separator!r}.",
                     row.number,
                 )
-            yield row
+        columns = [[row.cell(k) for row in rows] for k in range(len(header.cells))]
+        return [row.number for row in rows], columns
+
+    def _check_blanks(self, blanks: int) -> None:
+        if blanks > _MAX_BLANK_ROWS:
+            raise self.source.refusal(f"More than {_MAX_BLANK_ROWS:,} rows are blank. Remove them.")
 
 
-def is_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell))
+def _regular(batch: Batch, header: Row) -> tuple[Sequence[int], list[list[Cell]]] | None:
+    """The columns of a batch that has only full rows of data: the common case, and quick."""
+    if batch.numbers[0] <= header.number or set(map(len, batch.rows)) != {len(header.cells)}:
+        return None
+    columns = [_trimmed(cells) for cells in zip(*batch.rows, strict=True)]
+    blank = all("" in cells for cells in columns)
+    repeated = all(name in cells for name, cells in zip(header.cells, columns, strict=True))
+    return None if blank or repeated else (batch.numbers, columns)
 
 
-def text_of(cell: Cell) -> str:
-    """A cell as a label. A workbook holds the id 7 as the number 7.0."""
-    if isinstance(cell, str):
-        return unicodedata.normalize("NFC", cell)
-    return repr(cell).removesuffix(".0")
-
-
-def workbook_table(content: bytes, source: Source) -> Table:
-    sheet = read_sheet(content, source)
-
-    def rows() -> Iterator[Row]:
-        for number, cells in sheet():
-            trimmed = [c.strip(_PADDING) if isinstance(c, str) else c for c in cells]
-            if any(cell != "" for cell in trimmed):
-                yield Row(number, trimmed)
-
-    return Table(source, rows)
-
-
-def text_table(content: bytes, source: Source) -> Table:
-    """A table from UTF-8 text."""
-    csv.field_size_limit(2**31 - 1)  # a GIS export may carry whole outlines in one cell
-    separator = _separator(content)
-
-    def rows() -> Iterator[Row]:
-        blanks = 0
-        for number, cells in _records(_lines(content, source), separator, source):
-            trimmed: list[Cell] = [cell.strip(_PADDING) for cell in cells]
-            if any(trimmed):
-                yield Row(number, trimmed)
-            elif (blanks := blanks + 1) > _MAX_BLANK_ROWS:
-                raise source.refusal(f"More than {_MAX_BLANK_ROWS:,} rows are blank. Remove them.")
-
-    marked = b"." in content or (b'"' if separator == "," else b",") in content
-    return Table(source, rows, separator, marked)
-
-
-def _lines(content: bytes, source: Source) -> Iterator[str]:
-    """The lines, with those that only frame the table made blank."""
-    for line in io.TextIOWrapper(io.BytesIO(content), encoding="utf-8-sig"):
-        if len(line) > source.limits.max_places:
-            cells = max(map(line.count, _SEPARATORS + " "))
-            if cells > source.limits.max_places:
-                raise source.too_large("max_places", f"A line has {cells:,} cells")
-        yield "\n" if line.startswith("```") or _SEPARATOR_LINE.fullmatch(line) else line
-
-
-def _split(lines: Iterable[str], separator: str, strict: bool = False) -> Iterator[list[str]]:
-    if separator == " ":
-        lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
-
-
-def _records(
-    lines: Iterator[str], separator: str, source: Source
-) -> Iterator[tuple[int, list[str]]]:
-    """Each record with its line number. A stray quote must not swallow the rows below it."""
-    taken: list[str] = []
-
-    def watched() -> Iterator[str]:
-        for line in lines:
-            taken.append(line)
-            yield line
-
-    number = 1
-    for cells in _split(watched(), separator):
-        if len(taken) > 1 and _swallows_rows(taken, len(cells), separator):
-            message = 'A quotation mark (") opens here and is not closed. Close or remove it.'
-            raise source.refusal(message, number)
-        yield number, cells
-        number += len(taken)
-        taken.clear()
-
-
-def _swallows_rows(lines: list[str], width: int, separator: str) -> bool:
-    """Whether a record of several lines is malformed, or each of them is as wide as a row."""
+def _trimmed(cells: Sequence[Any]) -> list[Cell]:
     try:
-        list(_split(lines, separator, strict=True))
-    except csv.Error:
-        return True
-    return separator != " " and width > 2 and all(n.count(separator) >= width - 1 for n in lines)
-
-
-def _separator(content: bytes) -> str:
-    """The declared separator, else the one that cuts the most lines into equally many cells."""
-    text = content[: 2**18].decode("utf-8-sig", "ignore")
-    lines = list(islice(io.StringIO(text, newline=None), 2 * HEAD_ROWS))
-    if lines and (declared := _SEPARATOR_LINE.fullmatch(lines[0])):
-        return declared[1]
-
-    def agreement(separator: str) -> int:
-        rows = [cells for cells in _split(lines, separator) if len(cells) > 1]
-        if separator == " ":
-            plain = not any(sign in line for line in lines[-3:] for sign in ("\t", ";", "|", ", "))
-            if not plain or not rows or sum(map(is_number, rows[-1][-3:])) < 2:
-                return 0
-        return max(Counter(map(len, rows)).values(), default=0)
-
-    best = max(_SEPARATORS + " ", key=agreement)
-    return best if agreement(best) else ","
+        return [cell.strip(_PADDING) for cell in cells]
+    except AttributeError:
+        return [cell.strip(_PADDING) if isinstance(cell, str) else cell for cell in cells]

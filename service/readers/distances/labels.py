@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from service.readers.content.numerals import Cell, is_number, is_text
-from service.readers.content.table import text_of
+from service.readers.content.numerals import Cell, is_number, is_text, text_of
 from service.readers.distances.matrix import Side
 from service.readers.roles.header import Header
 from service.readers.source import Source
@@ -100,6 +99,9 @@ def _with_number_in_corner(
         return (fitting or _possible(edges))[-1]
     if _BARE not in fitting and (both := [option for option in named if option in fitting]):
         return both[0]
+    counting = (o for o in fitting if all(_counts_up(edge, 2) for edge in edges.labels(o)))
+    if counted and _BARE not in fitting and (numbered := next(counting, None)):
+        return numbered
     if not counted and (_counts_up(edges.top) or _counts_up(edges.side)):
         message = "The first row or column counts up like labels, but was read as distances."
         source.warn("labels_assumed", f"{message} {_REMEDY}")

@@ -1,8 +1,10 @@
 """A distance table once it is read, and the ids that are known beforehand."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
+from service.readers.content.records import Records
+from service.readers.places.place_list import Aliases
 from solver.arrays import Floats
 
 
@@ -10,7 +12,8 @@ from solver.arrays import Floats
 class Grid:
     """Distances as they lie in their file, with NaN for none and labels where there are any.
 
-    `row_of` gives the file's row for a cell. A `sparse` grid comes from a list of pairs.
+    `row_of` gives the file's row for a cell. A `sparse` grid comes from a list of pairs, whose
+    other columns may hold `facts` about its places: records for the rows, and for the columns.
     """
 
     values: Floats
@@ -18,14 +21,16 @@ class Grid:
     column_labels: Sequence[str] | None
     row_of: Callable[[int, int], int | None]
     sparse: bool = False
+    facts: tuple[Records, Records] | None = None
 
     def transposed(self) -> "Grid":
-        return Grid(
-            self.values.T,
-            self.column_labels,
-            self.row_labels,
-            lambda row, column: self.row_of(column, row),
-            self.sparse,
+        return replace(
+            self,
+            values=self.values.T,
+            row_labels=self.column_labels,
+            column_labels=self.row_labels,
+            row_of=lambda row, column: self.row_of(column, row),
+            facts=self.facts and (self.facts[1], self.facts[0]),
         )
 
 
@@ -39,3 +44,10 @@ class Side:
     field: str
     count: int | None = None
     keys: Sequence[str] | None = None
+    aliases: Aliases = tuple
+
+    def namings(self) -> Iterator[Sequence[str]]:
+        """The ids, and then each other column that names every place."""
+        if self.keys:
+            yield self.keys
+            yield from (keys for _, keys in self.aliases())

@@ -1,5 +1,6 @@
 """Distances as a matrix, with labels along the top, down the side, both or neither."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -14,16 +15,23 @@ from service.readers.content.numerals import (
     is_text,
     not_a_number,
     parse_row,
+    text_of,
 )
-from service.readers.content.table import Row, Table, is_total, text_of
+from service.readers.content.table import Row, Table
 from service.readers.distances.labels import Edges, choose_layout
 from service.readers.distances.matrix import Grid, Side
-from service.readers.roles.header import fold
+from service.readers.distances.summaries import without_summaries
+from service.readers.roles.header import Header
+from service.readers.roles.summaries import is_total
+from service.readers.source import Source
 from solver.arrays import Floats
 from solver.validation.wording import counted, listing, quote
 
-_ATTRIBUTES = {"population", "pop", "weight", "lon", "lng", "longitude", "lat", "latitude"}
-_LONG_ADVICE = " A list of pairs needs the header origin, destination, distance."
+_ATTRIBUTES = ("weight", "lon", "lat")
+_LONG_ADVICE = (
+    " A list of pairs needs the header origin, destination, distance, or its columns named in the "
+    "upload fields {0}_origin_column, {0}_destination_column and {0}_distance_column."
+)
 
 
 @dataclass(frozen=True)
@@ -45,7 +53,8 @@ class _Frame:
 
 
 def read_wide_table(table: Table, rows: Side, columns: Side) -> Grid:
-    frame = _find_frame(table, {*(rows.keys or ()), *(columns.keys or ())})
+    known = {*(rows.keys or ()), *(columns.keys or ())}
+    frame = _find_frame(table, known)
     has_top, has_side = choose_layout(frame.edges, rows, columns, table.source)
     numbers = frame.numbers[has_top:]
     top = _labels(frame.edges.top[has_side:], frame.numbers[:1], table) if has_top else None
@@ -53,12 +62,17 @@ def read_wide_table(table: Table, rows: Side, columns: Side) -> Grid:
     values = _values(frame, has_top, has_side)
     if side is None and rows.count != len(values) and _looks_like_pairs(values):
         raise table.source.refusal(
-            f"This looks like pairs of numbered places.{_LONG_ADVICE} If it is a matrix, send the "
-            "lists of places too."
+            f"This looks like pairs of numbered places.{_advice(table.source)} If it is a matrix, "
+            "send the lists of places too."
         )
     if side is None and rows.count is None and rows is not columns:
         _warn_of_gaps(numbers, table)
-    return Grid(values, side, top, lambda row, _: numbers[row])
+    grid = Grid(values, side, top, lambda row, _: numbers[row])
+    return without_summaries(grid, known, table.source)
+
+
+def _advice(source: Source) -> str:
+    return _LONG_ADVICE.format(source.field)
 
 
 def _warn_of_gaps(numbers: list[int], table: Table) -> None:
@@ -105,7 +119,7 @@ def _find_frame(table: Table, known: set[str]) -> _Frame:
         top = Row(top.number, ["", *top.cells])  # R's write.table leaves the corner out
     body = [row for row in head[1:] if row.number in numbers[: len(head)]]
     inner = range(left + 1, right)
-    is_extra = partial(_is_extra_column, top=top, body=body, known=known)
+    is_extra = partial(_is_extra_column, top=top, body=body, known=known, source=table.source)
     extras = {*takewhile(is_extra, inner), *takewhile(is_extra, reversed(inner))}
     skipped += [f"the column {quote(top.cell(column))}" for column in sorted(extras)]
     if skipped:
@@ -123,12 +137,19 @@ def _is_extra(row: Row, left: int, top: Row, known: set[str]) -> bool:
     return text_of(label) not in known and (is_total(label) or row.is_note)
 
 
-def _is_extra_column(column: int, top: Row, body: list[Row], known: set[str]) -> bool:
+def _is_extra_column(
+    column: int, top: Row, body: list[Row], known: set[str], source: Source
+) -> bool:
     """Whether an outer column holds totals, an attribute, or words throughout, such as names."""
     heading = top.cell(column)
     if not is_text(heading) or text_of(heading) in known or len(body) < 2:
         return False
-    if fold(str(heading)) in _ATTRIBUTES:
+    header = Header([str(heading)], source)
+    # A site may well be called `Lat 7` or `Demand 3`, so a name with more to it must end in a year.
+    plain = re.fullmatch(r"\S+( (19|20)\d\d)?", header.folded[0]) and not re.search(
+        r"(?<!\d)\d{1,3}$", header.folded[0]
+    )
+    if plain and any(map(header.likely, _ATTRIBUTES)):
         return True
     cells = (row.cell(column) for row in body)
     return is_total(heading) or all(is_text(c) and str(c)[0].isalpha() for c in cells)
@@ -173,7 +194,9 @@ def _values(frame: _Frame, has_top: bool, has_side: bool) -> Floats:
         values = parse_row(row.cells, mark)
         if isinstance(values, int):
             column = frame.columns[has_side + values] + 1
-            cause = not_a_number(row.cells[values], mark) + _LONG_ADVICE * (len(frame.columns) == 3)
+            cause = not_a_number(row.cells[values], mark) + _advice(source) * (
+                len(frame.columns) == 3
+            )
             raise source.refusal(f"Column {column} {cause}", row.number)
         if len(values) < width:
             raise source.refusal(
@@ -192,7 +215,7 @@ def _labels(cells: Sequence[Cell], numbers: list[int], table: Table) -> list[str
     seen: dict[str, None] = {}
     for position, label in enumerate(map(text_of, cells)):
         if label == "" or label in seen:
-            twice = f"The label {quote(label)} appears twice.{_LONG_ADVICE}"
+            twice = f"The label {quote(label)} appears twice.{_advice(table.source)}"
             cause = twice if label else "A label is missing, or a row has too many cells."
             message = f"{cause} Give each row and each column an id of its own."
             raise table.source.refusal(message, numbers[min(position, len(numbers) - 1)])

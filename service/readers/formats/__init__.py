@@ -1,1 +1,1 @@
-"""Stage 2: a module for each file format."""
+"""Stage 2: a module for each file format. `known.py` lists them."""

@@ -1,20 +1,17 @@
-"""Clients or facilities from a GeoJSON FeatureCollection."""
+"""A GeoJSON FeatureCollection as a layer of places."""
 
-import math
 from typing import Annotated, Any
 
 import msgspec
 import numpy as np
 
 from service.limits import check_count
-from service.readers.content.crs import place_points
-from service.readers.places.attributes import PlaceList, Records, read_places
-from service.readers.roles.header import Header
+from service.readers.content.crs import WGS84, System, code_in, system_of
+from service.readers.content.records import Records, records_of
+from service.readers.content.shapes import NO_GEOMETRY, Geometries, Layer
 from service.readers.schema_faults import describe, validated
 from service.readers.source import Source
-from service.schemas.requests import FeatureCollection, whole
-from solver.instance import Id
-from solver.validation.wording import counted
+from service.schemas.requests import FeatureCollection
 
 _Position = Annotated[list[float], msgspec.Meta(min_length=2)]
 _Ring = Annotated[list[_Position], msgspec.Meta(min_length=3)]
@@ -27,54 +24,91 @@ _COORDINATES: dict[str, Any] = {
 }
 # The column that stands for each feature's own `id` member.
 _FEATURE_ID = "feature id"
-_MAX_PROPERTIES = 2000
 
 
-def read_geojson(document: dict[str, Any], source: Source, prefer_planar: bool) -> PlaceList:
-    source.row_word = "feature"
-    if document.get("type") == "Feature":
-        document = {"type": "FeatureCollection", "features": [document], "crs": document.get("crs")}
-    if document.get("type") != "FeatureCollection":
+def is_geojson(value: Any) -> bool:
+    return isinstance(value, dict) and ("type" in value or "features" in value)
+
+
+def read_geojson(document: dict[str, Any], source: Source) -> Layer:
+    if document.get("type") not in ("Feature", "FeatureCollection"):
         raise source.refusal(
             'Must be a list of places, or GeoJSON with "type": "FeatureCollection".'
         )
-    collection = validated(FeatureCollection, document, source.loc)
-    features = collection.features
+    features = features_of(document, source)
     check_count(source.limits, len(features), source.loc)
-    if not features:
-        raise source.refusal("There are no features. Give at least one place.")
-    points, geographic, crs = None, False, None
+    records = properties_of(features, source)
+    geometries = np.full(len(features), None)
     if any(feature.get("geometry") is not None for feature in features):
-        points, geographic, crs = place_points(
-            np.array(_points(features, source)), collection.crs, source, prefer_planar
-        )
-    records = _records(features, source)
-    return PlaceList(read_places(records, points, geographic), records.rows, crs)
+        geometries = _geometries(features, source)
+    return Layer(records, geometries, geojson_system(document, source))
 
 
-def _points(features: list[dict[str, Any]], source: Source) -> list[list[float]]:
-    points, shapes = [], 0
+def features_of(document: dict[str, Any], source: Source) -> list[dict[str, Any]]:
+    """Those of a collection; a lone feature or geometry is one."""
+    source.row_word, source.reading.format = "feature", "GeoJSON"
+    if document.get("type") == "FeatureCollection":
+        return validated(FeatureCollection, document, source.loc).features
+    return [document if document.get("type") == "Feature" else {"geometry": document}]
+
+
+def properties_of(features: list[dict[str, Any]], source: Source) -> Records:
+    rows = []
     for number, feature in enumerate(features, start=1):
-        kind, coordinates = _geometry(feature.get("geometry"), source, number)
-        if kind == "MultiPoint" and len(coordinates) == 1:
-            kind, coordinates = "Point", coordinates[0]
-        shapes += kind != "Point"
-        points.append(coordinates[:2] if kind == "Point" else _centroid(kind, coordinates))
-        if not all(map(math.isfinite, points[-1])):
-            raise source.refusal("The coordinates must be finite numbers.", number)
-    if shapes:
-        source.warn(
-            "centroids_used",
-            f"The centroid stands for {counted(shapes, 'shape')}. Distances, and rules about "
-            "them, are measured from there and not from the edge.",
-        )
-    return points
+        properties = feature.get("properties") or {}
+        if not isinstance(properties, dict):
+            raise source.refusal("properties must be an object.", number)
+        rows.append({_FEATURE_ID: feature["id"], **properties} if "id" in feature else properties)
+    records = records_of(rows, source)
+    records.show()
+    return records
+
+
+def geojson_system(document: dict[str, Any], source: Source) -> System:
+    """That of the legacy `crs` member, else that of the form, else WGS 84 as the standard says."""
+    code = None
+    if (member := document.get("crs")) is not None:
+        properties = member.get("properties") if isinstance(member, dict) else None
+        name = None
+        if isinstance(properties, dict):
+            number = properties.get("code")
+            name = f"EPSG:{number}" if isinstance(number, int | str) else properties.get("name")
+        if not (code := code_in(name)) and not source.option("crs"):
+            raise source.refusal(
+                f"The crs must name an EPSG code, not {describe(name)}. Export the layer in WGS 84 "
+                "(EPSG:4326)."
+            )
+    system = system_of(source, code) or WGS84
+    source.reading.crs = system.name
+    return system
+
+
+def _geometries(features: list[dict[str, Any]], source: Source) -> Geometries:
+    import shapely
+
+    found = [_geometry(f.get("geometry"), source, k) for k, f in enumerate(features, start=1)]
+    corners = [position[:2] if kind == "Point" else (0, 0) for kind, position in found]
+    with np.errstate(invalid="ignore"):
+        geometries: Geometries = shapely.points(corners)
+        for k, (kind, coordinates) in enumerate(found):
+            if kind == "MultiPoint":
+                geometries[k] = shapely.multipoints(_flat(coordinates))
+            elif kind != "Point":
+                polygons = [coordinates] if kind == "Polygon" else coordinates
+                rings = [[_flat(ring) for ring in polygon] for polygon in polygons]
+                if not all(np.isfinite(ring).all() for polygon in rings for ring in polygon):
+                    raise source.refusal("The coordinates must be finite numbers.", k + 1)
+                geometries[k] = shapely.MultiPolygon([(p[0], p[1:]) for p in rings])
+    return geometries
+
+
+def _flat(positions: list[list[float]]) -> list[list[float]]:
+    return [position[:2] for position in positions]
 
 
 def _geometry(geometry: Any, source: Source, number: int) -> tuple[str, Any]:
     if not isinstance(geometry, dict):
-        message = "There is no geometry, as after a failed geocode. Place it, or remove it."
-        raise source.refusal(message, number)
+        raise source.refusal(NO_GEOMETRY, number)
     kind = geometry.get("type")
     if not isinstance(kind, str) or kind not in _COORDINATES:
         message = f"The geometry's type is {describe(kind)}. Use points or polygons."
@@ -86,57 +120,3 @@ def _geometry(geometry: Any, source: Source, number: int) -> tuple[str, Any]:
             f"The coordinates are not those of a {kind}. A position is [lon, lat], in numbers."
         )
         raise source.refusal(message, number) from None
-
-
-def _centroid(kind: str, coordinates: list[Any]) -> list[float]:
-    import shapely
-
-    def flat(positions: list[list[float]]) -> list[list[float]]:
-        return [position[:2] for position in positions]
-
-    polygons = [coordinates] if kind == "Polygon" else coordinates
-    outlines = [coordinates] if kind == "MultiPoint" else [ring for p in polygons for ring in p]
-    corners = np.array([corner for outline in outlines for corner in flat(outline)])
-    if not (np.abs(corners) < 1e15).all():
-        return [math.nan, math.nan]
-    if kind == "MultiPoint":
-        shape = shapely.MultiPoint(corners)
-    else:
-        shape = shapely.MultiPolygon([(flat(p[0]), list(map(flat, p[1:]))) for p in polygons])
-    # A shape that spans more than half the globe lies across the 180th meridian.
-    wrapped = (np.abs(corners) <= (180, 90)).all() and np.ptp(corners[:, 0]) > 180
-    if wrapped:
-        shape = shapely.transform(shape, lambda xy: xy + (xy[:, :1] < 0) * np.array([360, 0]))
-    centre = shape.centroid
-    return [centre.x - 360 if wrapped and centre.x > 180 else centre.x, centre.y]
-
-
-def _records(features: list[dict[str, Any]], source: Source) -> Records:
-    rows = []
-    for number, feature in enumerate(features, start=1):
-        properties = feature.get("properties") or {}
-        if not isinstance(properties, dict):
-            raise source.refusal("properties must be an object.", number)
-        rows.append({_FEATURE_ID: feature["id"], **properties} if "id" in feature else properties)
-    names = list(dict.fromkeys(name for row in rows for name in row))
-    if len(names) > _MAX_PROPERTIES:
-        raise source.refusal(f"There are more than {_MAX_PROPERTIES:,} properties. Remove some.")
-    return Records(
-        header=Header([name.encode(errors="replace").decode() for name in names], source),
-        rows=range(1, len(rows) + 1),
-        cells=lambda column: [_cell(row.get(names[column])) for row in rows],
-        label=_label,
-    )
-
-
-def _cell(value: Any) -> str | float:
-    if value is None:
-        return ""
-    if isinstance(value, str | int | float) and not isinstance(value, bool):
-        return value
-    return describe(value)
-
-
-def _label(cell: str | float) -> Id:
-    value = whole(cell)
-    return value if isinstance(value, str | int) else str(value)

@@ -20,7 +20,7 @@ _ROW = msgspec.json.Decoder(list[float | None])
 _CELL: msgspec.json.Decoder[float | None] = msgspec.json.Decoder(float | None)
 _FIRST_ROW = re.compile(rb"\[\s*(?=\[)")
 _AFTER_ROW = re.compile(rb"[ \t\r\n]*(?:,[ \t\r\n]*(?=\[)|(\]))")
-_NO_ROUTE = "For a pair without a route write null and set unreachable_distance."
+_NO_ROUTE = "For a pair without a route write null."
 
 
 @dataclass(frozen=True)

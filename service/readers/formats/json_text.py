@@ -15,7 +15,7 @@ from service.readers.source import Source
 from service.readers.unpacking.decoding import Bytes
 from solver.validation.wording import quote
 
-_MATRIX_KEY = re.compile(rb'"(?:client|facility)_distances"\s*:\s*(?=\[)')
+_MATRIX_KEY = re.compile(rb'"(?:(?:client_|facility_|haul_)?distances|durations)"\s*:\s*(?=\[)')
 _MAX_MATRICES = 8
 _MAX_KEYS = 100_000
 _CHUNK = 2**22

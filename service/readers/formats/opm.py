@@ -1,12 +1,13 @@
 """OpM_LIB table files, in which each inner `{…}` is one facility's distances to every client."""
 
 import re
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from service.limits import check_cells
 from service.readers.content.numerals import parse_row
-from service.readers.instance.request import Bulk
 from service.readers.source import Source
 from solver.arrays import Floats
 from solver.validation import Places
@@ -17,12 +18,21 @@ _ROW = re.compile(rb"[\s,]*+\{([^{}]*+)\}")
 _END = re.compile(rb"[\s,]*+\}")
 
 
-def is_opm(content: bytes) -> bool:
+@dataclass(frozen=True)
+class OpmTable:
+    """The file's own p, and its clients, facilities and distances as `make_instance` takes them."""
+
+    p: int | None
+    parts: dict[str, Any]
+
+
+def is_opm(content: bytes, _: Source) -> bool:
     return bool(re.search(rb"(?im)\btype\s*=\s*table|\bclients\s*=\s*\{", content[:2000]))
 
 
-def read_opm(content: bytes, source: Source) -> tuple[int | None, Bulk]:
-    """The file's own p, and its clients, facilities and distances."""
+def read_opm(content: bytes, source: Source) -> OpmTable:
+    if source.field != "instance":
+        raise source.refusal("This is an OpM_LIB table. Send it alone, as instance.")
     if not (table := _TABLE.search(content)):
         raise source.refusal('There is no "table = {". The file looks cut short.')
     head = content[: table.start()].decode("utf-8-sig")
@@ -39,7 +49,7 @@ def read_opm(content: bytes, source: Source) -> tuple[int | None, Bulk]:
         "facilities": Places(ids=facilities),
         "client_distances": _distances(content, table.end(), len(clients), facilities, source),
     }
-    return _number(head, "p", source), Bulk(parts)
+    return OpmTable(_number(head, "p", source), parts)
 
 
 def _number(head: str, key: str, source: Source) -> int | None:

@@ -8,12 +8,26 @@ from service.limits import Limits
 from service.readers.formats.json_text import parse_json
 from service.readers.schema_faults import validated
 from service.readers.source import Source
-from service.schemas.upload import FILE_FIELDS, INSTANCE_FIELDS, SETTING_FIELDS, UploadForm
+from service.schemas.upload import (
+    EXCLUSION,
+    FILE_FIELDS,
+    INSTANCE_FIELDS,
+    LAND_FIELDS,
+    RULE_FIELDS,
+    SETTING_FIELDS,
+    TOP_FIELDS,
+    UploadForm,
+    exclusion_of,
+    is_file_field,
+)
+from solver.constraints import DECLARATIONS
 from solver.errors import Fault
 from solver.validation.values import checked_text
 from solver.validation.wording import printable, refusal, refuse_any
 
-_NUMERIC = {*INSTANCE_FIELDS, *SETTING_FIELDS} - {"metric", "algorithm", "objective"}
+_NUMERIC = {*INSTANCE_FIELDS, *SETTING_FIELDS, *RULE_FIELDS} - {"metric", "algorithm", "objective"}
+_ID_LISTS = {name for name, rule in DECLARATIONS.items() if rule.kind == "ids"}
+_NUMERIC -= _ID_LISTS
 _INTEGER = re.compile(r"[+-]?[0-9]{1,30}(?=(\.0*)?$)")
 _DECIMAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
@@ -26,16 +40,22 @@ def read_form(fields: Mapping[str, str], files: Collection[str]) -> dict[str, An
     values = {name: _number(text) if name in _NUMERIC else text for name, text in given.items()}
     refuse_any(
         Fault((name,), "Must be sent as a file, not as text. With curl, put @ before the path.")
-        for name in FILE_FIELDS
-        if name in given
+        for name in filter(is_file_field, given)
     )
     refuse_any(
         Fault((name,), "Must be sent as text, not as a file. With curl, put < before the path.")
         for name in files
-        if name in UploadForm.model_fields and name not in FILE_FIELDS
+        if (name in UploadForm.model_fields or exclusion_of(name)) and not is_file_field(name)
     )
-    validated(UploadForm, values | dict.fromkeys(files))
-    _check_files(files, given)
+    refuse_any(
+        Fault(
+            (printable(name),), "An exclusion's name has 1 to 60 letters, digits, _, - or spaces."
+        )
+        for name in (*given, *files)
+        if name.startswith(EXCLUSION) and not exclusion_of(name)
+    )
+    parts = values | dict.fromkeys(files)
+    validated(UploadForm, {name: v for name, v in parts.items() if not exclusion_of(name)})
     return values
 
 
@@ -45,7 +65,8 @@ def _number(text: str) -> int | float | str:
     return float(text) if _DECIMAL.fullmatch(text) else text
 
 
-def _check_files(files: Collection[str], given: Mapping[str, str]) -> None:
+def check_files(files: Collection[str], form: Mapping[str, Any]) -> None:
+    """Refuse files that do not go together, and fields about files that are not there."""
     if not files:
         message = "No file was sent. Send clients and facilities, their distances, or an instance."
         raise refusal(("clients",), message)
@@ -53,23 +74,42 @@ def _check_files(files: Collection[str], given: Mapping[str, str]) -> None:
         raise refusal(("instance",), "An instance file holds all the data. Send no other file.")
     refuse_any(
         Fault((name,), f"This field is about the file {file}, which was not sent.")
-        for name in given
-        for file in FILE_FIELDS
+        for name in form
+        for file in filter(None, (*FILE_FIELDS, exclusion_of(name)))
         if name.startswith(f"{file}_") and file not in files
     )
+    about_land = [name for name in (*files, *form) if exclusion_of(name) or name in LAND_FIELDS]
+    if about_land and not {"area", "instance"} & set(files):
+        message = f"{about_land[0]} needs an area. Send the polygons in which sites must lie."
+        raise refusal(("area",), message)
 
 
-def lay_over(document: dict[str, Any], form: Mapping[str, Any], limits: Limits) -> None:
+def lay_over(
+    document: dict[str, Any], form: Mapping[str, Any], limits: Limits, with_land: bool
+) -> None:
     """Write the form into a request. Rules and settings override their namesakes one by one."""
     instance = document["instance"]
-    if "name" in form:
-        document["name"] = form["name"]
-    instance |= {name: form[name] for name in INSTANCE_FIELDS if name in form}
-    plain = {name: form[name] for name in SETTING_FIELDS if name in form}
-    for owner, name, more in ((instance, "constraints", {}), (document, "settings", plain)):
-        given = _json_object(form, name, limits) | more
+
+    def plain(names: Collection[str]) -> dict[str, Any]:
+        found = {name: form[name] for name in names if name in form}
+        return found | {name: _ids(name, found[name], limits) for name in _ID_LISTS & set(found)}
+
+    document |= plain(TOP_FIELDS)
+    instance |= plain(INSTANCE_FIELDS)
+    layers = [(instance, "constraints", RULE_FIELDS), (document, "settings", SETTING_FIELDS)]
+    if with_land and plain(LAND_FIELDS):
+        layers.append((instance, "land", LAND_FIELDS))
+    for owner, name, names in layers:
+        given = _json_object(form, name, limits) | plain(names)
         if isinstance(earlier := owner.get(name), dict | None):
             owner[name] = (earlier or {}) | given
+
+
+def _ids(name: str, text: str, limits: Limits) -> Any:
+    """Ids between commas, or a JSON list for those that hold one."""
+    if text.startswith("["):
+        return parse_json(text.encode(), Source((name,), limits))
+    return [word.strip() for word in text.split(",") if word.strip()]
 
 
 def _json_object(form: Mapping[str, Any], name: str, limits: Limits) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """JSON requests, and the last steps that uploads share with them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -8,31 +8,40 @@ from typing import Any
 from pydantic import BaseModel
 
 from service.admission import reserve
-from service.limits import Limits, check_cells, check_job, land_limits, naming_land_limits
+from service.limits import (
+    Limits,
+    check_cells,
+    check_instance,
+    check_job,
+    land_limits,
+    naming_land_limits,
+)
+from service.readers.content.crs import System
 from service.readers.formats.json_matrix import read_matrix
 from service.readers.formats.json_text import parse_json
 from service.readers.places.from_json import read_json_places
-from service.readers.places.one_system import read_lists
+from service.readers.places.one_system import FLAT_METRICS, align, rereadable
+from service.readers.places.place_list import PlaceList
 from service.readers.schema_faults import validated
-from service.readers.source import Source
+from service.readers.source import Shared, Source
 from service.readers.unpacking.decoding import Bytes, to_utf8, unpack
 from service.schemas.requests import (
     EvaluateRequest,
     InstanceRequest,
-    LandRequest,
     Plans,
     SolveRequest,
 )
+from service.schemas.upload import LISTS, MATRICES
+from solver.constraints import DECLARATIONS
 from solver.errors import Notice
 from solver.instance import Constraints, Instance
 from solver.land import Exclusion, Land
 from solver.settings import Settings
 from solver.validation import check_settings, make_instance, plan_positions
+from solver.validation.values import id_key
 from solver.validation.wording import refusal
 
-LISTS = ("clients", "facilities")
-MATRICES = ("client_distances", "facility_distances", "haul_distances")
-_LAND_BYTES = 100 * 2**20  # what screening may take
+LAND_BYTES = 100 * 2**20  # what screening may take
 
 
 @dataclass(frozen=True)
@@ -61,6 +70,16 @@ class Bulk:
 
     parts: dict[str, Any] = field(default_factory=dict)
     sources: dict[str, Source] = field(default_factory=dict)
+    land: Land | None = None
+    system: System | None = None  # of planar places
+
+    @property
+    def unit(self) -> str | None:
+        return self.system.unit if self.system else None
+
+    def add_lists(self, lists: Mapping[str, PlaceList]) -> None:
+        self.parts |= {name: found.places for name, found in lists.items()}
+        self.system = next((found.system for found in lists.values() if found.system), None)
 
 
 class _InitialPlans(BaseModel):
@@ -75,7 +94,9 @@ def read_request(body: Bytes, limits: Limits) -> Submission:
     document = _read_body(body, source)
     given = take_bulk(document)
     request = validate_request(document)
-    return submit(request, read_bulk(given, request.instance, limits), limits, source.notices)
+    note_needs(source.shared, request.instance, request.settings)
+    bulk = read_bulk(given, request.instance, limits, source.shared)
+    return submit(request, bulk, limits, source.notices)
 
 
 def read_evaluation(body: Bytes, limits: Limits) -> Evaluation:
@@ -84,10 +105,11 @@ def read_evaluation(body: Bytes, limits: Limits) -> Evaluation:
     document = _read_body(body, source)
     given = take_bulk(document)
     request = validated(EvaluateRequest, document)
-    bulk = read_bulk(given, request.instance, limits)
+    note_needs(source.shared, request.instance, None)
+    bulk = read_bulk(given, request.instance, limits, source.shared)
     instance = _build(request.instance, bulk, limits, source.notices)
     clients, plans = len(instance.client_ids), request.plans or []
-    check_cells(limits, clients, len(instance.facility_ids), ("instance", "clients"))
+    check_instance(limits, instance)
     check_cells(limits, max([clients, *map(len, plans)]), sum(map(len, plans)), ("plans",))
     if [] in plans:
         raise refusal(("plans", plans.index([])), "The plan is empty. Name at least one facility.")
@@ -121,12 +143,27 @@ def validate_request(document: Any) -> SolveRequest:
     return validated(SolveRequest, document)
 
 
-def read_bulk(given: dict[str, Any], spec: InstanceRequest, limits: Limits) -> Bulk:
-    sources = {name: Source(("instance", name), limits) for name in LISTS if name in given}
-    readers = {name: partial(read_json_places, given[name], sources[name]) for name in sources}
-    lists = read_lists(readers, sources, spec.metric)
+def note_needs(shared: Shared, spec: InstanceRequest, settings: Settings | None) -> None:
+    """Tell the readers what the request depends on."""
+    rules = spec.constraints.model_dump(exclude_none=True) if spec.constraints else {}
+    lists = [ids for name, ids in rules.items() if DECLARATIONS[name].kind == "ids"]
+    shared.named_ids = {id_key(name) for ids in lists for name in ids}
+    hauled = settings is not None and "haul" in settings.objective
+    shared.needed_roles = ["cost"] * ("budget" in rules) + ["demand"] * hauled
+
+
+def read_bulk(given: dict[str, Any], spec: InstanceRequest, limits: Limits, shared: Shared) -> Bulk:
+    sources = {k: Source(("instance", k), limits, shared=shared) for k in LISTS if k in given}
+    readers = {
+        name: rereadable(partial(read_json_places, given[name], source), source)
+        for name, source in sources.items()
+    }
+    lists = {name: read(spec.metric in FLAT_METRICS) for name, read in readers.items()}
+    align(lists, readers, sources, spec.metric)
     matrices = {name: read_matrix(given.get(name), ("instance", name), limits) for name in MATRICES}
-    return Bulk({name: found.places for name, found in lists.items()} | matrices, sources)
+    bulk = Bulk(matrices, sources)
+    bulk.add_lists(lists)
+    return bulk
 
 
 def submit(
@@ -153,6 +190,8 @@ def _build(
     spec: InstanceRequest, bulk: Bulk, limits: Limits, notices: Iterable[Notice]
 ) -> Instance:
     rules = spec.constraints.model_dump(exclude_none=True) if spec.constraints else {}
+    if land := land_of(spec, bulk, limits):
+        reserve(LAND_BYTES, heavy=True)
     with naming_land_limits():
         instance = make_instance(
             spec.p,
@@ -162,14 +201,18 @@ def _build(
             constraints=Constraints(**rules),
             overwrite=True,
             impact_radius=spec.impact_radius,
-            land=_land(spec.land, limits) if spec.land else None,
+            land=land,
+            unit=bulk.unit,
         )
     read = [notice for source in bulk.sources.values() for notice in source.notices]
     return replace(instance, warnings=(*notices, *read, *instance.warnings))
 
 
-def _land(spec: LandRequest, limits: Limits) -> Land:
-    reserve(_LAND_BYTES, heavy=True)
-    exclusions = [Exclusion(e.name, e.shapes, e.buffer or 0.0) for e in spec.exclusions or ()]
-    site_radius = spec.site_radius or 0.0
-    return Land(spec.area, exclusions, spec.spacing, site_radius, limits=land_limits(limits))
+def land_of(spec: InstanceRequest, bulk: Bulk, limits: Limits) -> Land | None:
+    """That of the files, or else that of the JSON."""
+    land = bulk.land
+    if given := spec.land:
+        exclusions = [Exclusion(e.name, e.shapes, e.buffer or 0.0) for e in given.exclusions or ()]
+        land = Land(given.area, exclusions, given.spacing, given.site_radius or 0.0)
+    crs = bulk.system.text if bulk.system else None
+    return land and replace(land, crs=crs, limits=land_limits(limits))

@@ -1,12 +1,10 @@
 """Turning places in a request, such as `instance.clients.3`, into form fields, files and rows."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
-from service.readers.distances.matrix import Grid
-from service.readers.places.attributes import PlaceList
-from service.readers.source import Source
+from service.readers.instance.files import Files
 from solver.errors import Fault, Location, Notice
 
 
@@ -14,10 +12,8 @@ from solver.errors import Fault, Location, Notice
 class Origins:
     """What an upload has been found to hold, as far as it has been read."""
 
-    sources: Mapping[str, Source]
+    files: Files
     form: Mapping[str, Any]
-    lists: dict[str, PlaceList] = field(default_factory=dict)
-    grids: dict[str, Grid] = field(default_factory=dict)
 
     def fault(self, fault: Fault) -> Fault:
         return Fault(*self._trace(fault.loc, fault.msg))
@@ -28,21 +24,32 @@ class Origins:
 
     def _trace(self, loc: Location, message: str) -> tuple[Location, str]:
         """A location that starts with the form field, and the message led by its file."""
-        whole_file = "instance" in self.sources
+        whole_file = "instance" in self.files.sources
+        loc = self._land_field(loc) or loc
+        if loc[:2] == ("instance", "constraints") and set(loc[2:3]) & set(self.form):
+            loc = loc[2:]
         nested = len(loc) > 1 and loc[0] in ("instance", "settings")
         if nested and (loc[1] in self.form or (loc[0] == "instance" and not whole_file)):
             loc = loc[1:]
         if whole_file and (not loc or loc[0] not in self.form):
             loc = loc if loc[:1] == ("instance",) else ("instance", *loc)
-        source = self.sources.get(str(loc[0])) if loc else None
+        source = self.files.sources.get(str(loc[0])) if loc else None
         if source is None or source.has_said(message):
             return loc, message
         return loc, source.say(message, self._row(loc))
 
     def _row(self, loc: Location) -> int | None:
         name, positions = str(loc[0]), [part for part in loc[1:3] if isinstance(part, int)]
-        if name in self.grids and len(positions) == 2:
-            return self.grids[name].row_of(*positions)
-        if name in self.lists and positions and self.lists[name].rows:
-            return self.lists[name].rows[positions[0]]
-        return None
+        if name in self.files.grids and len(positions) == 2:
+            return self.files.grids[name].row_of(*positions)
+        rows = self.files.lists[name].rows if name in self.files.lists else None
+        known = rows is not None and positions and positions[0] < len(rows)
+        return int(rows[positions[0]]) if rows is not None and known else None
+
+    def _land_field(self, loc: Location) -> Location | None:
+        if loc[:2] != ("instance", "land") or "area" not in self.files.sources:
+            return None
+        if loc[2:3] != ("exclusions",) or len(loc) < 4:
+            return loc[2:3] if loc[2:3] in (("spacing",), ("site_radius",)) else ("area",)
+        name = self.files.exclusions[int(loc[3])]
+        return (f"{name}_{loc[4]}",) if loc[4:5] in (("buffer",), ("values",)) else (name,)

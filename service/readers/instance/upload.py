@@ -3,172 +3,134 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
+import numpy as np
+
 from service.limits import Limits
-from service.readers.content.table import Table, text_table, workbook_table
-from service.readers.distances.matching import match_clients, match_facilities
-from service.readers.distances.matrix import Grid, Side
-from service.readers.distances.pairs import find_long_header, read_long_table
-from service.readers.distances.wide import read_wide_table
-from service.readers.formats.json_matrix import read_matrix
-from service.readers.formats.json_text import parse_json
-from service.readers.formats.opm import is_opm, read_opm
-from service.readers.formats.workbook import is_workbook
-from service.readers.instance.form import lay_over, read_form
+from service.readers.formats.json_file import Document
+from service.readers.formats.opm import OpmTable
+from service.readers.instance.files import Files
+from service.readers.instance.form import check_files, lay_over, read_form
 from service.readers.instance.request import (
-    LISTS,
     Bulk,
     Submission,
+    note_needs,
     read_bulk,
     submit,
     take_bulk,
     validate_request,
 )
 from service.readers.instance.tracing import Origins
-from service.readers.places.attributes import PlaceList
-from service.readers.places.from_json import read_json_places
-from service.readers.places.from_table import read_point_table
-from service.readers.places.one_system import ListReader, read_lists
-from service.readers.source import Source, Upload
-from service.readers.unpacking.budget import Budget
-from service.readers.unpacking.decoding import to_utf8, unpack
-from solver.errors import InputError
-from solver.validation import Places
-from solver.validation.places import check_places
-from solver.validation.values import id_key
+from service.readers.source import Shared, Source, Upload
+from service.schemas.inspection import FileReading
+from service.schemas.requests import SolveRequest
+from solver.errors import Fault, InputError
+from solver.validation.values import MAX_MAGNITUDE
 from solver.validation.wording import printable
 
-# Also JSON below a comment or a code fence, so that the refusal names that cause.
-_JSON_START = re.compile(
-    rb"(?:\xef\xbb\xbf)?\s*+(?:(?:```|//|/\*).*+\s*+)*+"
-    rb"""(?:\{\s*+["'}/]|\[\s*+[\[{\]])"""
-)
+_STORED = {"filename", "format", "layer", "crs", "count", "total_weight", "within"}
 
 
 def read_files(
     files: Mapping[str, Upload], fields: Mapping[str, str], limits: Limits
 ) -> Submission:
     """The files and fields of `POST /solve/upload`, or of the command line."""
-    files = {name: file for name, file in files.items() if file.filename or file.content}
+    files = sent_files(files)
     form = read_form(fields, files)
-    context = {name: str(value) for name, value in form.items()} | dict.fromkeys(files, "")
-    budget = Budget()
-    sources = {
-        name: Source((name,), limits, _label(file.filename) or name, context, budget=budget)
-        for name, file in files.items()
-    }
-    origins = Origins(sources, form)
+    check_files(files, form)
+    reader = UploadReader(files, form, limits)
     try:
-        contents = _unpack_all(files, sources)
-        if "instance" in files:
-            submission = _read_instance(contents["instance"], sources["instance"], form)
-        else:
-            document: dict[str, Any] = {"instance": {}}
-            lay_over(document, form, limits)
-            request = validate_request(document)
-            submission = submit(request, _read_parts(contents, origins), limits)
+        request = reader.request(reader.document())
+        return reader.submit(request, reader.bulk(request))
     except InputError as error:
-        raise type(error)(*map(origins.fault, error.faults)) from None
-    warnings = tuple(dict.fromkeys(map(origins.notice, submission.instance.warnings)))
-    return replace(submission, instance=replace(submission.instance, warnings=warnings))
+        raise type(error)(*map(reader.origins.fault, error.faults)) from None
 
 
-def _label(filename: str) -> str:
-    return printable(re.split(r"[/\\]", filename)[-1])
+def sent_files(files: Mapping[str, Upload]) -> dict[str, Upload]:
+    """A browser sends a part without a name or content for a file that was not chosen."""
+    return {name: file for name, file in files.items() if file.filename or file.content}
 
 
-def _unpack_all(files: Mapping[str, Upload], sources: Mapping[str, Source]) -> dict[str, bytes]:
-    """Each file as a workbook or as UTF-8. Together they must keep within the size limit."""
-    contents, total = {}, 0
-    for name, file in files.items():
-        source = sources[name]
-        content = bytes(unpack(file.content, source))
-        if not content:
-            raise source.refusal("The file is empty. Export it again.")
-        if (total := total + len(content)) > source.limits.max_body_bytes:
-            raise source.too_large("max_body_bytes", f"The files so far hold {total:,} bytes")
-        contents[name] = content if is_workbook(content) else bytes(to_utf8(content, source))
-    return contents
+class UploadReader:
+    """The steps from a checked form to a submission. `faults` is as `Files` takes it."""
 
+    def __init__(
+        self,
+        files: Mapping[str, Upload],
+        form: Mapping[str, Any],
+        limits: Limits,
+        faults: list[Fault] | None = None,
+    ) -> None:
+        self.form, self.limits, self.shared = form, limits, Shared()
+        texts = {name: str(value) for name, value in form.items()} | dict.fromkeys(files, "")
+        self.sources = {}
+        for name, file in files.items():
+            label = printable(re.split(r"[/\\]", file.filename)[-1])
+            reading = FileReading(filename=label)
+            self.sources[name] = Source(
+                (name,), limits, label or name, texts, self.shared, reading=reading
+            )
+        self.files = Files(files, self.sources, faults)
+        self.origins = Origins(self.files, form)
+        self._given: dict[str, Any] | Bulk | None = None
 
-def _read_instance(content: bytes, source: Source, form: Mapping[str, Any]) -> Submission:
-    bulk = None
-    if _JSON_START.match(content):
-        document = parse_json(content, source)
+    def document(self) -> dict[str, Any]:
+        """The request as JSON would give it, without its lists and matrices."""
+        document = self._instance_file() if "instance" in self.sources else {"instance": {}}
+        lay_over(document, self.form, self.limits, "instance" in self.sources)
+        return document
+
+    def request(self, document: dict[str, Any]) -> SolveRequest:
+        request = validate_request(document)
+        note_needs(self.shared, request.instance, request.settings)
+        return request
+
+    def bulk(self, request: SolveRequest) -> Bulk:
+        if self._given is None:
+            bulk = self.files.read(request.instance)
+        elif isinstance(self._given, Bulk):
+            bulk = self._given
+        else:
+            bulk = read_bulk(self._given, request.instance, self.limits, self.shared)
+        for name in self.files.lists:
+            places, reading = bulk.parts[name], self.sources[name].reading
+            parts = (
+                part for part in (places.points, places.ids, places.weights) if part is not None
+            )
+            reading.count = next(map(len, parts), reading.count or 0)
+            if name == "clients":
+                weights = np.ones(reading.count) if places.weights is None else places.weights
+                reading.total_weight = float(np.clip(weights, 0, MAX_MAGNITUDE).sum())
+        return bulk
+
+    def submit(self, request: SolveRequest, bulk: Bulk) -> Submission:
+        notices = self.sources["instance"].notices if self._given is not None else ()
+        submission = submit(request, bulk, self.limits, notices)
+        warnings = tuple(dict.fromkeys(map(self.origins.notice, submission.instance.warnings)))
+        inputs = {
+            name: source.reading.model_dump(include=_STORED) | {"columns": source.columns}
+            for name, source in self.sources.items()
+        }
+        instance = replace(submission.instance, warnings=warnings)
+        return replace(submission, instance=instance, inputs=inputs)
+
+    def _instance_file(self) -> dict[str, Any]:
+        content, source = self.files.open("instance"), self.sources["instance"]
+        source.reading.holds = "instance"
+        if isinstance(content, OpmTable):
+            self._given = Bulk(content.parts)
+            instance = {} if content.p is None else {"p": content.p}
+            return {"instance": instance, "settings": {"objective": "distance"}}
+        if not isinstance(content, Document):
+            raise source.refusal(
+                "This is neither JSON nor an OpM_LIB table. Send it as clients, facilities, "
+                "client_distances or facility_distances."
+            )
+        document = content.value
         if not isinstance(document, dict) or "features" in document:
             raise source.refusal("This is a list of places. Send it as clients or facilities.")
         if not isinstance(document.get("instance"), dict):
             document = {"instance": document}
-    elif not is_workbook(content) and is_opm(content):
-        p, bulk = read_opm(content, source)
-        document = {
-            "instance": {} if p is None else {"p": p},
-            "settings": {"objective": "distance"},
-        }
-    else:
-        raise source.refusal(
-            "This is neither JSON nor an OpM_LIB table. Send tables as clients, facilities, "
-            "client_distances or facility_distances."
-        )
-    given = take_bulk(document)
-    lay_over(document, form, source.limits)
-    request = validate_request(document)
-    bulk = bulk or read_bulk(given, request.instance, source.limits)
-    return submit(request, bulk, source.limits, source.notices)
-
-
-def _read_parts(contents: Mapping[str, bytes], origins: Origins) -> Bulk:
-    sources = origins.sources
-    readers = {
-        name: _list_reader(contents[name], sources[name]) for name in LISTS if name in contents
-    }
-    origins.lists = read_lists(readers, sources, origins.form.get("metric"))
-    places = {name: found.places for name, found in origins.lists.items()}
-    clients, facilities = (_side(name, origins.lists.get(name)) for name in LISTS)
-    grids = origins.grids
-    if (name := "facility_distances") in contents:
-        grid = _read_grid(contents[name], sources[name], facilities, facilities)
-        grids[name] = grid = match_facilities(grid, facilities, sources[name])
-        if facilities.count is None:
-            facilities = Side("facilities", len(grid.values), grid.column_labels)
-    if (name := "client_distances") in contents:
-        grid = _read_grid(contents[name], sources[name], clients, facilities)
-        grids[name] = grid = match_clients(grid, clients, facilities, sources[name])
-        places.setdefault("clients", Places(ids=grid.row_labels))
-        places.setdefault("facilities", Places(ids=facilities.keys or grid.column_labels))
-    return Bulk(places | {name: grid.values for name, grid in grids.items()}, dict(sources))
-
-
-def _table(content: bytes, source: Source) -> Table:
-    if is_workbook(content):
-        return workbook_table(content, source)
-    if is_opm(content):
-        raise source.refusal("This is an OpM_LIB table. Send it alone, as instance.")
-    return text_table(content, source)
-
-
-def _list_reader(content: bytes, source: Source) -> ListReader:
-    if _JSON_START.match(content):
-        return partial(read_json_places, parse_json(content, source), source)
-    return partial(read_point_table, _table(content, source))
-
-
-def _side(field: str, found: PlaceList | None) -> Side:
-    if found is None:
-        return Side(field)
-    ids = check_places(field, found.places, None).ids
-    return Side(field, len(ids), [id_key(name) for name in ids])
-
-
-def _read_grid(content: bytes, source: Source, rows: Side, columns: Side) -> Grid:
-    if _JSON_START.match(content):
-        document = parse_json(b'{"client_distances":%b}' % content.lstrip(b"\xef\xbb\xbf"), source)
-        values = read_matrix(document["client_distances"], source.loc, source.limits)
-        assert values is not None
-        return Grid(values, None, None, lambda row, _: row + 1)
-    table = _table(content, source)
-    if long_header := find_long_header(table):
-        return read_long_table(table, *long_header)
-    return read_wide_table(table, rows, columns)
+        self._given = take_bulk(document)
+        return dict(document)

@@ -6,13 +6,16 @@ import io
 import re
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 
 from service.readers.source import Source
+from solver.errors import InputError
 from solver.validation.wording import quote, refusal
 
 Bytes = bytes | bytearray
 
+GZIP = b"\x1f\x8b"
 _CHUNK = 2**20
 _REMEDY = "Save it as UTF-8, or name its code page in the upload field encoding."
 _WIDE_MARKS = {
@@ -38,7 +41,7 @@ def unpack(content: Bytes, source: Source) -> Bytes:
     """The content within the size limit, unzipped if it is gzip."""
     if len(content) > source.limits.max_body_bytes:
         raise source.too_large("max_body_bytes", f"This is {len(content):,} bytes")
-    if not content.startswith(b"\x1f\x8b"):
+    if not content.startswith(GZIP):
         return content
     size = 0
     for chunk in _unzipped(content, source):  # measured first, so that a refusal takes no memory
@@ -63,12 +66,28 @@ def to_utf8(content: Bytes, source: Source) -> Bytes:
         return _recoded(content, encoding, source)
     head = content[:4096]
     if len(_CONTROL.findall(head)) + head.count(0) // 4 > 2 + len(head) // 50:
-        raise source.refusal("This is not text. Send CSV, TSV, xlsx, JSON or GeoJSON.")
+        raise source.refusal("This is not text. Send CSV, xlsx, JSON or a GIS format.")
     if _is_utf8(content):
         return content
     if encoding := source.form.get("encoding"):
         return _recoded(content, _checked_encoding(encoding), source)
     return _guessed(content, source)
+
+
+def code_page_of(text: bytes, declared: str, source: Source) -> str:
+    """The encoding of a shapefile's text, whose `.cpg` file may have declared one."""
+    if _is_utf8(text):
+        return "utf-8"
+    if encoding := source.form.get("encoding"):
+        return _checked_encoding(encoding)
+    declared = re.sub(r"^(ANSI |OEM )?(?=\d)", "cp", re.sub("^8859-?", "iso8859-", declared))
+    with suppress(InputError, UnicodeError):
+        text.decode(_checked_encoding(declared))
+        return declared
+    words = [field for field in _FIELD.findall(text) if not field.isascii()][:500]
+    encoding = _code_page(b" ".join(words))
+    _warn_of_guess(encoding, words, source)
+    return encoding
 
 
 def _wide_encoding(content: Bytes) -> str | None:
@@ -129,10 +148,14 @@ def _guessed(content: Bytes, source: Source) -> bytes:
     else:
         encoding = _code_page(b" ".join(legacy))
         text = _recoded(content, encoding, source)
+    _warn_of_guess(encoding, legacy, source)
+    return text
+
+
+def _warn_of_guess(encoding: str, legacy: list[bytes], source: Source) -> None:
     example = f", giving {quote(legacy[0].decode(encoding, 'replace').strip())}" if legacy else ""
     message = f"Text that is not UTF-8 was read as {encoding}{example}. Is that wrong? {_REMEDY}"
     source.warn("encoding_guessed", message)
-    return text
 
 
 def _mended(text: str) -> bytes:

@@ -1,31 +1,31 @@
-"""The process that opens a workbook for `workbook.py`. It imports nothing of this project.
+"""Opens one sheet of a workbook.
 
-Input: a line of JSON with the order, then the workbook. Output: a line of JSON about the sheet,
-then a line for each row that is not blank. A sheet that is too large ends it with an error.
+It answers with a line of JSON about the sheet, then a line for each row that is not blank.
 """
 
+import datetime  # noqa: F401  (calamine would load it too late, once no file can be opened)
 import io
 import json
 import math
 import re
 import sys
-from contextlib import suppress
 from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from service.sandbox.confinement import OUT_OF_MEMORY, fold, take_order
 
 _NUMBER = re.compile(r"-?\d[\d.,]*")
 
 
 def main() -> None:
-    order = json.loads(sys.stdin.buffer.readline())
-    _cap_memory(order["memory"])
+    order, content = take_order()
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
-        about, sheet = _choose(book, order["sheet"], order["field"])
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        about, sheet = _choose(book, order["layer"], order["field"])
     except BaseException as error:  # a panic in calamine is not an Exception
         if isinstance(error, MemoryError) or "limit exceeded" in str(error):
-            raise
+            sys.exit(OUT_OF_MEMORY)
         about, sheet = {}, None
     print(json.dumps(about))
     if sheet is None or sheet.start is None or sheet.height * sheet.width > order["max_cells"]:
@@ -37,7 +37,7 @@ def main() -> None:
         if cells.count("") < len(cells):
             room -= sys.stdout.write(json.dumps([number, list(map(_plain, cells))]) + "\n")
             if room < 0:
-                raise MemoryError
+                sys.exit(OUT_OF_MEMORY)
 
 
 def _fill_merged(rows: list[list[Any]], ranges: list[Any], top: int, left: int) -> None:
@@ -51,22 +51,13 @@ def _fill_merged(rows: list[list[Any]], ranges: list[Any], top: int, left: int) 
                     cells[k] = text
 
 
-def _cap_memory(size: int) -> None:
-    if sys.platform != "win32":
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        with suppress(ValueError, OSError):  # a lower cap is in force, or the system has none
-            resource.setrlimit(resource.RLIMIT_AS, (size, size))
-
-
 def _choose(
     book: CalamineWorkbook, wanted: str | None, field: str
 ) -> tuple[dict[str, Any], CalamineSheet | None]:
     """The sheet that is asked for, or named like the form field, or else the first table."""
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     about: dict[str, Any] = {"sheets": [sheet.name for sheet in sheets]}
-    named = [sheet.name for sheet in sheets if _fold(sheet.name) == _fold(wanted or field)]
+    named = [sheet.name for sheet in sheets if fold(sheet.name) == fold(wanted or field)]
     visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     candidates = map(book.get_sheet_by_name, named if named or wanted else visible)
     filled = [sheet for sheet in candidates if sheet.height or named]
@@ -82,10 +73,6 @@ def _looks_like_a_table(sheet: CalamineSheet) -> bool:
     """Unlike a cover sheet, a table has several rows with a number beside other cells."""
     rows = sheet.to_python(nrows=50) if sheet.width > 1 else []
     return sum(any(_NUMBER.fullmatch(str(cell)) for cell in row) for row in rows) > 1
-
-
-def _fold(name: str) -> str:
-    return name.casefold().replace("_", " ").strip()
 
 
 def _plain(cell: object) -> str | float:

@@ -1,0 +1,60 @@
+"""A raster, whose cells are read by window."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from service.readers.content.crs import System, assumed_system
+from service.readers.source import Source
+from solver.land import Raster
+
+Cells = np.ma.MaskedArray[Any, Any]
+# The first row and the one past the last, then the columns likewise.
+Window = tuple[int, int, int, int]
+
+
+@dataclass(frozen=True)
+class RasterFile:
+    """`transform` is that of `Raster`, and `about` the text that the file describes itself with."""
+
+    source: Source
+    shape: tuple[int, int]
+    transform: tuple[float, ...]
+    system: System | None
+    about: str
+    has_palette: bool
+    read: Callable[[Window], Cells]
+
+    @property
+    def whole(self) -> Window:
+        return 0, self.shape[0], 0, self.shape[1]
+
+    def system_or_guess(self, prefer_planar: bool) -> System | None:
+        a, b, c, d, e, f = self.transform
+        height, width = self.shape
+        corners = np.array([(c, f), (a * width + b * height + c, d * width + e * height + f)])
+        return self.system or assumed_system(corners, self.source, prefer_planar)
+
+    def window(self, box: Sequence[float]) -> Window | None:
+        """The cells that touch (west, south, east, north), and one more all round; None if none."""
+        a, b, c, d, e, f = self.transform
+        if not (determinant := a * e - b * d):
+            raise self.source.refusal("The cells have no size. Export the raster again.")
+        corners = [(x - c, y - f) for x in box[::2] for y in box[1::2]]
+        rows = [(a * y - d * x) / determinant for x, y in corners]
+        columns = [(e * x - b * y) / determinant for x, y in corners]
+        top, bottom, left, right = (
+            math.floor(min(max(edge, 0), size))
+            for values, size in ((rows, self.shape[0]), (columns, self.shape[1]))
+            for edge in (min(values) - 1, max(values) + 2)
+        )
+        return (top, bottom, left, right) if top < bottom and left < right else None
+
+    def part(self, window: Window, system: System | None) -> Raster:
+        a, b, c, d, e, f = self.transform
+        top, _, left, _ = window
+        transform = a, b, a * left + b * top + c, d, e, d * left + e * top + f
+        return Raster(self.read(window), transform, system.text if system else None)

@@ -1,0 +1,66 @@
+"""GeoTIFF, which GDAL opens in a child process."""
+
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from service.readers.content.crs import system_of
+from service.readers.content.raster import Cells, RasterFile, Window
+from service.readers.source import Source
+from service.readers.unpacking.child import run_child
+
+_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+# A raster of up to this many bytes is read whole, which spares a second process.
+_SMALL = 2**24
+
+
+def is_geotiff(content: bytes, _: Source) -> bool:
+    return content.startswith(_SIGNATURES)
+
+
+def read_geotiff(content: bytes, source: Source) -> RasterFile:
+    def ask(window: Window | None, room: int, size: int) -> dict[str, Any]:
+        packed = run_child("raster", content, source, size, field="", window=window, room=room)
+        answer: dict[str, Any] = msgspec.msgpack.decode(packed)
+        if "damaged" in answer:
+            raise source.refusal("This TIFF is damaged or cut short. Export it again.")
+        return answer
+
+    about = ask(None, min(_SMALL, source.limits.max_body_bytes // 16), len(content))
+    source.take_layer(about["layers"], about.get("layer"), "band")
+    if about["transform"] is None or not np.isfinite(about["transform"]).all():
+        raise source.refusal("This TIFF does not say where it lies. Export it as a GeoTIFF.")
+    if np.dtype(about["dtype"]).kind not in "iuf":
+        raise source.refusal("The cells hold complex numbers. Export a band of plain ones.")
+
+    def read(window: Window) -> Cells:
+        top, bottom, left, right = window
+        shape = bottom - top, right - left
+        if "cells" in about:
+            return _cells(about, about["shape"], np.s_[top:bottom, left:right])
+        size = shape[0] * shape[1] * (np.dtype(about["dtype"]).itemsize + 1)
+        source.charge(size, f"Unpacked, the {shape[0]:,} by {shape[1]:,} cells to read are")
+        return _cells(ask(window, size, size), shape, np.s_[:, :])
+
+    return RasterFile(
+        source=source,
+        shape=tuple(about["shape"]),
+        transform=tuple(about["transform"]),
+        system=system_of(source, about["crs"]),
+        about=about["about"],
+        has_palette=about["has_palette"],
+        read=read,
+    )
+
+
+def _cells(answer: dict[str, Any], shape: tuple[int, int], part: Any) -> Cells:
+    values = np.frombuffer(answer["cells"], answer["dtype"]).reshape(shape)[part]
+    bits = np.unpackbits(np.frombuffer(answer["gaps"], np.uint8), count=shape[0] * shape[1])
+    gaps = bits.view(bool).reshape(shape)[part]
+    if values.dtype.kind == "f":
+        gaps |= ~(np.abs(values) < 1e30)  # no-data as it is written where none is declared
+    scale, offset = answer["scaling"]
+    if (scale, offset) != (1, 0):
+        values = np.where(gaps, 0, values) * scale + offset
+    return np.ma.MaskedArray(values, gaps)

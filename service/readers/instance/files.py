@@ -1,0 +1,163 @@
+"""The files of an upload, read in the order in which they depend on each other."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any, TypeVar
+
+from service.limits import naming_land_limits
+from service.readers.content.raster import RasterFile
+from service.readers.content.shapes import Layer
+from service.readers.content.table import Table
+from service.readers.distances.from_file import read_distances, weights_beside
+from service.readers.distances.matrix import Grid, Side
+from service.readers.formats.json_file import Document
+from service.readers.formats.known import Content, open_file
+from service.readers.instance.request import Bulk
+from service.readers.land.from_file import as_area, classes_asked, read_raster, read_shapes
+from service.readers.places.from_json import read_json_places
+from service.readers.places.from_layer import places_of_layer
+from service.readers.places.from_raster import Reach, places_of_raster
+from service.readers.places.from_table import places_of_records, records_of_table
+from service.readers.places.one_system import FLAT_METRICS, ListReader, align, rereadable
+from service.readers.places.place_list import PlaceList
+from service.readers.source import Source, Upload
+from service.schemas.requests import InstanceRequest
+from service.schemas.upload import EXCLUSION, LISTS, MATRICES
+from solver.errors import Fault, InputError
+from solver.land import Exclusion, Land
+from solver.validation import Places
+from solver.validation.lengths import METRES, checked_length
+from solver.validation.places import check_places
+from solver.validation.values import id_key
+
+Value = TypeVar("Value")
+
+
+class Files:
+    """With a list of `faults`, a file that cannot be read adds to it and the others are read on."""
+
+    def __init__(
+        self, files: Mapping[str, Upload], sources: Mapping[str, Source], faults: list[Fault] | None
+    ) -> None:
+        self.files, self.sources, self.faults = files, sources, faults
+        self.lists: dict[str, PlaceList] = {}
+        self.grids: dict[str, Grid] = {}
+        self.exclusions: list[str] = []
+        self.bulk = Bulk(sources=dict(sources))
+
+    def attempt(self, step: Callable[..., Value], *arguments: Any) -> Value | None:
+        try:
+            with naming_land_limits():
+                return step(*arguments)
+        except InputError as error:
+            if self.faults is None:
+                raise
+            self.faults += error.faults
+            return None
+
+    def read(self, spec: InstanceRequest) -> Bulk:
+        """The area comes first, as it says which part of a raster matters."""
+        flat = spec.metric in FLAT_METRICS
+        area = self.attempt(self._area, flat) if "area" in self.files else None
+        self._read_lists(Reach(area, spec.impact_radius), spec.metric)
+        self.bulk.add_lists(self.lists)
+        self._read_matrices()
+        self._read_land(area)
+        return self.bulk
+
+    def open(self, name: str) -> Content:
+        return open_file(self.files[name].content, self.sources[name])
+
+    def _area(self, planar: bool) -> Any:
+        content, source = self.open("area"), self.sources["area"]
+        if isinstance(content, RasterFile):
+            return as_area(read_raster(content, None, None, planar), source)
+        return read_shapes(content, source, planar)
+
+    def _read_lists(self, reach: Reach, metric: str | None) -> None:
+        readers = {}
+        for name in filter(self.files.__contains__, LISTS):
+            if read := self.attempt(self._list_reader, name, reach):
+                readers[name] = rereadable(read, self.sources[name])
+                if found := self.attempt(readers[name], metric in FLAT_METRICS):
+                    self.lists[name] = found
+        self.attempt(align, self.lists, readers, self.sources, metric)
+
+    def _list_reader(self, name: str, reach: Reach) -> ListReader:
+        content, source = self.open(name), self.sources[name]
+        if isinstance(content, Table):
+            return partial(places_of_records, records_of_table(content))
+        if isinstance(content, Layer):
+            return partial(places_of_layer, content)
+        if isinstance(content, RasterFile):
+            return partial(places_of_raster, content, reach)
+        assert isinstance(content, Document)
+        return partial(read_json_places, content.value, source)
+
+    def _read_matrices(self) -> None:
+        """Without lists, each matrix tells the next one who the places are."""
+        if not (names := list(filter(self.files.__contains__, MATRICES))):
+            return
+        clients, facilities = (self.attempt(self._side, name) or Side(name) for name in LISTS)
+        for name in names:
+            rows = facilities if name == "facility_distances" else clients
+            if not (grid := self.attempt(self._matrix, name, rows, facilities)):
+                continue
+            self.grids[name], self.bulk.parts[name] = grid, grid.values
+            height, width = grid.values.shape
+            if name == "facility_distances":
+                if facilities.count is None:
+                    facilities = Side("facilities", height, grid.column_labels)
+            elif name == "client_distances":
+                if clients.count is None:
+                    clients = Side("clients", height, grid.row_labels)
+                if facilities.keys is None:
+                    facilities = Side("facilities", width, grid.column_labels)
+                self.bulk.parts.setdefault("clients", Places(ids=clients.keys))
+                self.bulk.parts.setdefault("facilities", Places(ids=facilities.keys))
+                self.attempt(self._add_weights, grid)
+
+    def _matrix(self, name: str, rows: Side, columns: Side) -> Grid:
+        return read_distances(self.open(name), self.sources[name], rows, columns)
+
+    def _side(self, field: str) -> Side:
+        if (found := self.lists.get(field)) is None:
+            return Side(field)
+        ids = check_places(field, found.places, None).ids
+        return Side(
+            field, len(ids), [id_key(name) for name in ids], cache(lambda: list(found.aliases()))
+        )
+
+    def _add_weights(self, grid: Grid) -> None:
+        clients = self.bulk.parts["clients"]
+        declined = "clients" in self.sources and self.sources["clients"].option("weight_column")
+        if clients.weights is None and not declined:
+            self.bulk.parts["clients"] = replace(clients, weights=weights_beside(grid))
+
+    def _read_land(self, area: Any) -> None:
+        exclusions = []
+        for name in self.files:
+            if name.startswith(EXCLUSION) and (found := self.attempt(self._exclusion, name, area)):
+                exclusions.append(found)
+                self.exclusions.append(name)
+        if area is not None:
+            form = self.sources["area"].form
+            spacing, site_radius = form.get("spacing"), form.get("site_radius", 0.0)
+            self.bulk.land = Land(area, exclusions, spacing, site_radius)
+
+    def _exclusion(self, name: str, area: Any) -> Exclusion:
+        content, source = self.open(name), self.sources[name]
+        planar = any(not found.places.geographic for found in self.lists.values())
+        title, buffer = name.removeprefix(EXCLUSION), source.option("buffer") or 0.0
+        if not isinstance(content, RasterFile):
+            return Exclusion(title, read_shapes(content, source, planar), buffer)
+        reach = None
+        if unit := self.bulk.unit if planar else "km":
+            lengths = {f"{name}_buffer": buffer, "site_radius": source.form.get("site_radius", 0.0)}
+            reach = (
+                sum(checked_length(v, unit, (k,)) for k, v in lengths.items()) * METRES[unit] / 1000
+            )
+        return Exclusion(
+            title, read_raster(content, area, reach, planar), buffer, classes_asked(source)
+        )

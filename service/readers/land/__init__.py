@@ -1,0 +1,1 @@
+"""Stage 5, for land: an area and exclusions."""

@@ -1,0 +1,122 @@
+"""A column of longitudes or latitudes, with whatever its heading and its neighbours add."""
+
+import re
+
+import numpy as np
+
+from service.readers.content.degrees import HEMISPHERES, parse_angle
+from service.readers.content.numbers import evidence_in, read_numbers
+from service.readers.content.numerals import is_number, is_text
+from service.readers.roles.casting import Casting
+from service.readers.roles.names import HEMISPHERE, MINUTES, SECONDS
+from solver.arrays import Floats
+from solver.errors import InputError
+from solver.validation.wording import quote, quote_all
+
+# The words in a heading for the positive hemisphere, and for the negative one.
+_HEADINGS = {
+    "lon": (r"e|east|ost|ostl\w*|est|este", r"w|west\w*|ouest|oeste|ovest"),
+    "lat": (r"n|north|nord\w*|norte", r"s|south|sud\w*|sued\w*|sur|sul|zuid\w*"),
+}
+_AXIS = {"lon": r"lon|lng|lange|laenge", "lat": r"lat|breite"}
+
+
+def read_angles(casting: Casting, column: int, axis: str) -> Floats:
+    values = _written(casting, column, axis)
+    # The sign of -0° 30′ is only in the sign bit.
+    signs, sizes, parts = np.copysign(1, values), np.abs(values).clip(max=1e300), [column]
+    for words, share in ((MINUTES, 60), (SECONDS, 3600)):
+        if (part := _later_part(casting, parts[-1], axis, words, sizes * share / 60)) is None:
+            break
+        sizes = sizes + part[1] / share
+        parts.append(part[0])
+    if (letters := _letters(casting, parts[-1], axis)) is not None:
+        signs = np.minimum(signs, letters[1])
+        parts.append(letters[0])
+    else:
+        signs = _by_heading(casting, column, axis, signs)
+    if len(parts) > 1:
+        casting.taken |= dict.fromkeys(parts, axis)
+        names = quote_all(list(map(casting.header.shown, parts)))
+        message = f"{names} are read as one angle. If they are not, put another column between."
+        casting.source.warn("degrees_combined", message)
+    angles: Floats = signs * sizes + 0.0
+    return angles
+
+
+def _written(casting: Casting, column: int, axis: str) -> Floats:
+    records = casting.records
+    try:
+        return read_numbers(records, column, evidence_in(records, column, False).mark or "point")
+    except InputError:
+        cells = records.cells(column)
+        if not any(is_text(cell) and re.search(r"\d", str(cell)) for cell in cells):
+            raise
+    angles = [parse_angle(cell, axis) for cell in cells]
+    if None in angles:
+        first = angles.index(None)
+        positive, negative = HEMISPHERES[axis]
+        raise casting.source.refusal(
+            f"{quote(casting.header.shown(column))} holds {quote(cells[first])}, which is not a "
+            f"number or an angle. Write it as -8.5, 8.5 {negative} or 8°30' {positive}.",
+            records.row_number(first),
+        )
+    return np.array(angles, dtype=np.float64)
+
+
+def _neighbours(casting: Casting, after: int, axis: str, words: str) -> list[int]:
+    """The columns named for this part of this axis, and the next one if its name allows it."""
+    names = casting.header.words
+    named = [
+        k
+        for k in casting.free()
+        if re.search(rf"\b({words})\b", names[k]) and re.search(_AXIS[axis], names[k])
+    ]
+    beside = after + 1 in casting.free() and re.fullmatch(
+        rf"|unnamed \d+|({words})( \d)?|{re.escape(names[after])}( \d)?", names[after + 1]
+    )
+    return named + [after + 1] * bool(beside)
+
+
+def _later_part(
+    casting: Casting, after: int, axis: str, words: str, so_far: Floats
+) -> tuple[int, Floats] | None:
+    """Minutes can only follow whole degrees, and seconds whole minutes."""
+    if (np.abs(so_far - np.rint(so_far)) > 1e-9).any():
+        return None
+    for column in _neighbours(casting, after, axis, words):
+        cells = [str(cell).rstrip("'′’\"″”") or "0" for cell in casting.records.cells(column)]
+        if set(cells) != {"0"} or casting.is_numeric(column):
+            angles = [parse_angle(cell, axis) if is_number(cell) else None for cell in cells]
+            if all(angle is not None and 0 <= angle <= 60 for angle in angles):
+                return column, np.array(angles, dtype=np.float64)
+    return None
+
+
+def _letters(casting: Casting, after: int, axis: str) -> tuple[int, Floats] | None:
+    positive, negative = HEMISPHERES[axis]
+    words = f"{HEMISPHERE}|{positive.lower()} ?{negative.lower()}"
+    for column in _neighbours(casting, after, axis, words):
+        found = [str(cell)[:1].upper() for cell in casting.records.cells(column)]
+        if set(found) <= {positive, negative}:
+            return column, np.where(np.array(found) == negative, -1.0, 1.0)
+    return None
+
+
+def _by_heading(casting: Casting, column: int, axis: str, signs: Floats) -> Floats:
+    """Under `Longitude (°W)`, 0.996 lies west, and so does -0.996 if all are written so."""
+    words, name = casting.header.words[column], quote(casting.header.shown(column))
+    positive, negative = (bool(re.search(rf"\b({w})\b", words)) for w in _HEADINGS[axis])
+    if axis == "lon" and re.search(r"\bo\b", words) and not negative and (signs > 0).all():
+        message = f"The O in {name} is read as east. If it means west, write W in its place."
+        casting.source.warn("hemisphere_assumed", message)
+    if positive or not negative or (signs < 0).all():
+        return signs
+    if any(
+        is_text(cell) and re.search("[NSEW]", str(cell)) for cell in casting.records.sample(column)
+    ):
+        return signs
+    side = "west" if axis == "lon" else "south"
+    message = f"By its heading, {name} counts degrees {side}, so its signs are reversed."
+    casting.source.warn("hemisphere_assumed", f'{message} If it does not, call it "{axis}".')
+    return -signs

@@ -1,0 +1,94 @@
+"""The rows of a table that are not places: units, totals, averages and closing notes."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import takewhile
+
+import numpy as np
+
+from service.readers.content.numbers import evidence_in
+from service.readers.content.numerals import Cell, is_number, is_text, parse, parse_row
+from service.readers.content.records import Records
+from service.readers.content.table import Row
+from service.readers.roles.casting import MAX_SEARCHED
+from service.readers.roles.summaries import is_sum, is_summary, is_total, sums_up, warn_of_summary
+from solver.arrays import Floats
+from solver.validation.wording import listing
+
+_DIGIT = re.compile(r"\d")
+_LAST_ROWS = 100
+_MAX_UNPLACED = 20_000
+
+
+def without_extras(records: Records, axes: Sequence[int]) -> Records:
+    """Leave them out, and say so. `axes` are the columns that place a row."""
+    skipped = {0: "units"} if Row(0, records.across([0])[0]).is_units else {}
+    last = range(max(len(skipped), len(records) - _LAST_ROWS), len(records))
+    tail = [Row(k, cells) for k, cells in zip(last, records.across(last), strict=True)]
+    while tail and tail[-1].is_note:
+        skipped[tail.pop().number] = "a note"
+    unplaced = _unplaced(records, axes)
+    for position, cells in zip(unplaced, records.across(unplaced), strict=True):
+        if any(map(is_summary, cells)):
+            skipped.setdefault(position, "a summary")
+    tail = [row for row in tail if row.number not in skipped]
+    closing = list(takewhile(lambda row: any(map(is_summary, row.cells)), reversed(tail)))
+    closing = closing or tail[-1:]
+    others = [*skipped, *(row.number for row in closing)]
+    for row in closing:
+        if _is_summary(row, records, others, bool(axes), row.number not in unplaced):
+            skipped[row.number] = "a summary"
+    if not skipped:
+        return records
+    named = (f"row {records.row_number(k)} ({what})" for k, what in sorted(skipped.items()))
+    records.source.warn("rows_skipped", f"Not read as places: {listing(named, len(skipped))}.")
+    return records.without(list(skipped))
+
+
+def _unplaced(records: Records, axes: Sequence[int]) -> list[int]:
+    if not axes:
+        return []
+    found, start = list[int](), 0
+    for cells in records.parts(axes[0]):
+        if isinstance(values := parse_row(cells, "point"), int) or np.isnan(values).any():
+            found += [start + k for k, cell in enumerate(cells) if not _DIGIT.search(str(cell))]
+        start += len(cells)
+    found = found[:_MAX_UNPLACED]
+    beside = records.pick(axes[-1], found)
+    return [k for k, cell in zip(found, beside, strict=True) if not _DIGIT.search(str(cell))]
+
+
+def _is_summary(
+    row: Row, records: Records, others: list[int], has_axes: bool, placed: bool
+) -> bool:
+    """A place may be called Total, so one with coordinates must also sum up the numbers above."""
+
+    def numbers() -> Iterator[tuple[float, Floats]]:
+        for column, cell in enumerate(row.cells[:MAX_SEARCHED]):
+            if is_number(cell) and (found := _column(records, column, cell)):
+                yield found[0], np.delete(found[1], others)
+
+    total, worded = any(map(is_total, row.cells)), any(map(is_summary, row.cells))
+    if total and not has_axes:
+        return True
+    if (total or (has_axes and not placed and not any(map(is_text, row.cells)))) and any(
+        is_sum(*pair) for pair in numbers()
+    ):
+        return True
+    if worded and sums_up(numbers(), least=1):
+        return True
+    if worded or (has_axes and len(records) - len(others) > 2 and sums_up(numbers(), least=2)):
+        warn_of_summary(records.source, records.row_number(row.number))
+    return False
+
+
+def _column(records: Records, column: int, cell: Cell) -> tuple[float, Floats] | None:
+    """A cell's number and those of its whole column, with NaN for text."""
+    mark = evidence_in(records, column).mark or ("comma" if records.separator == ";" else "point")
+    parts = []
+    for cells in records.parts(column):
+        if isinstance(values := parse_row(cells, mark), int):
+            values = np.array([parse(one, mark) for one in cells], dtype=np.float64)
+        parts.append(values)
+    value = parse(cell, mark)
+    return None if value is None else (value, np.concatenate(parts))

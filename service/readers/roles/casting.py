@@ -1,0 +1,113 @@
+"""The one rule for roles: the best column is taken, in silence only if it has no rival."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+
+from service.readers.content.numerals import is_number
+from service.readers.content.records import Records
+from service.readers.roles.header import NO_COLUMN, Header
+from service.schemas.inspection import Role
+from solver.validation.wording import quote, quote_all, suggestion
+
+# Wider tables are not searched further for a column under an unusual name.
+MAX_SEARCHED = 50
+_MUST_BE_NUMBERS = ("weight", "population", "lon", "lat", "x", "y", "distance")
+_DIGIT = re.compile(r"\d")
+
+
+class Casting:
+    """Gives the columns of some records their roles, one role after another."""
+
+    def __init__(self, records: Records) -> None:
+        self.records, self.source = records, records.source
+        self.header = Header(records.names, records.source)
+        self.taken: dict[int, str] = {}
+
+    def choose(
+        self,
+        role: str,
+        fits: Callable[[int], bool] = lambda _: True,
+        also: Iterable[int] = (),
+        first: Callable[[int], bool] = lambda _: True,
+    ) -> int | None:
+        """The column for a role, if any.
+
+        Only a free column that `fits` by its cells is considered. `also` are those that could play
+        the role by their cells alone, and among the named ones those that are `first` go first.
+        """
+        header = self.header
+        if header.asked(role) is not None:
+            return self.give(role, self.asked(role))
+
+        def usable(columns: Iterable[int]) -> list[int]:
+            return [k for k in dict.fromkeys(columns) if k not in self.taken and fits(k)]
+
+        likely, weak, others = usable(header.likely(role)), usable(header.weak(role)), usable(also)
+        others = [k for k in others if k not in weak]
+        if not (ranked := likely or others or weak):
+            return None
+        hinted = filter(self.is_numeric, usable(header.hinted(role)))
+        best = next(filter(first, ranked), ranked[0])
+        return self.give(role, best, [*ranked, *hinted, *others], doubted=best in weak)
+
+    def asked(self, role: str) -> int | None:
+        """The column that the form names, which must exist."""
+        asked, found = str(self.header.asked(role)), self.header.candidates(role)
+        if asked != NO_COLUMN and not found:
+            message = (
+                f"{self.field(role)} is {quote(asked)}, but the columns are {self.header.listed()}."
+            )
+            raise self.source.refusal(message + suggestion(asked, self.header.names))
+        return found[0] if found else None
+
+    def give(
+        self, role: str, column: int | None, rivals: Sequence[int] = (), doubted: bool = False
+    ) -> int | None:
+        """Settle a role, with a warning if it is `doubted` or a rival holds other values."""
+        if column is None:
+            return None
+        names = [self.header.shown(k) for k in dict.fromkeys(rivals) if not self._same(k, column)]
+        name = self.header.shown(column)
+        self.taken[column] = role
+        self.source.reading.roles[role] = Role(field=self.field(role), column=name, rivals=names)
+        if names:
+            cause = f"{quote(name)} is taken as the {role}, but {quote_all(names)} could be meant."
+            self.source.warn("role_in_doubt", f"{cause} {self.remedy(role)}")
+        elif doubted:
+            cause = f"{quote(name)} is taken as the {role}, though its name leaves that open."
+            self.source.warn("role_in_doubt", f"{cause} {self.remedy(role)}")
+        return column
+
+    def miss(self, role: str, rivals: Sequence[int], outcome: str) -> None:
+        """Leave a role unfilled, with a warning if some column could have it all the same."""
+        if rivals and self.header.asked(role) != NO_COLUMN:
+            names = [self.header.shown(k) for k in rivals]
+            self.source.reading.roles[role] = Role(field=self.field(role), rivals=names)
+            cause = f"{outcome}, but {quote_all(names)} could hold the {role}."
+            self.source.warn(f"no_{role}_column", f"{cause} {self.remedy(role)}")
+
+    def withdraw(self, role: str) -> None:
+        self.source.reading.roles[role] = Role(field=self.field(role))
+
+    def field(self, role: str) -> str:
+        return self.source.field_name(f"{role}_column")
+
+    def remedy(self, role: str) -> str:
+        if not self.source.form:
+            return f'Call the right one "{role}", and leave out the others.'
+        return f'Name the right column in the upload field {self.field(role)} ("-" for none).'
+
+    def free(self) -> list[int]:
+        return [k for k in range(len(self.header.names))[:MAX_SEARCHED] if k not in self.taken]
+
+    def has_digits(self, column: int) -> bool:
+        """Whether a column could be meant for numbers, even if they are badly written."""
+        filled = [str(cell) for cell in self.records.sample(column) if cell != ""]
+        return any(map(_DIGIT.search, filled)) or self.header.folded[column] in _MUST_BE_NUMBERS
+
+    def is_numeric(self, column: int) -> bool:
+        filled = [cell for cell in self.records.sample(column, 50) if cell != ""]
+        return 2 * sum(map(is_number, filled)) > len(filled)
+
+    def _same(self, one: int, other: int) -> bool:
+        return all(piece.columns[one] == piece.columns[other] for piece in self.records.pieces)

@@ -1,0 +1,120 @@
+"""Opens one layer of a GIS file with the one GDAL driver that the order names."""
+
+import io
+import re
+import sys
+import warnings
+from typing import Any
+
+import msgspec
+import numpy as np
+import pyogrio
+from pyogrio import raw
+from pyogrio.core import _register_drivers
+
+from service.sandbox.confinement import OUT_OF_MEMORY, choose_layer, take_order
+
+DRIVERS = ("GPKG", "ESRI Shapefile", "FlatGeobuf", "LIBKML")
+ALL_LAYERS = "*"
+# What the KML driver adds to every layer about its look.
+_KML_STYLE = {"timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility"}
+_KML_STYLE |= {"drawOrder", "icon", "snippet"}
+_UNNAMED = re.compile(r"pyogrio_[0-9a-f]{32}")
+_POINT = b"\x01\x01\x00\x00\x00" + bytes(16)
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")
+    _keep_drivers()
+    _warm_up()
+    order, content = take_order()
+    try:
+        answer = _read(content, order)
+    except MemoryError:
+        sys.exit(OUT_OF_MEMORY)
+    except Exception as error:
+        if "alloc" in str(error) or "memory" in str(error).lower():
+            sys.exit(OUT_OF_MEMORY)
+        answer = {"damaged": True}
+    sys.stdout.buffer.write(msgspec.msgpack.encode(answer))
+
+
+def _keep_drivers() -> None:
+    """Other drivers open formats that point to files and addresses."""
+    others = set(pyogrio.list_drivers()) - set(DRIVERS)
+    pyogrio.set_gdal_config_options({"GDAL_SKIP": ",".join(others)})
+    _register_drivers()
+    if set(pyogrio.list_drivers()) - set(DRIVERS):
+        raise RuntimeError("GDAL kept drivers that are not allowed")
+
+
+def _warm_up() -> None:
+    """Have PROJ open its database while it can."""
+    buffer = io.BytesIO()
+    point = np.array([_POINT], dtype=object)
+    raw.write(buffer, point, [], [], driver="FlatGeobuf", geometry_type="Point", crs="EPSG:3035")
+    raw.read(buffer.getvalue())
+
+
+def _read(content: bytes, order: dict[str, Any]) -> dict[str, Any]:
+    # A layer without a name is called after the copy in memory, which differs each time.
+    named = [_UNNAMED.sub("unnamed", name) for name, _ in pyogrio.list_layers(content)]
+    layers = [n for k, n in enumerate(named) if len(named) == 1 or _holds_data(content, k, n)]
+    layers = layers or named
+    chosen = layers if order["layer"] == ALL_LAYERS else [choose_layer(layers, order) or ""]
+    answer: dict[str, Any] = {"layers": layers}
+    if not set(chosen) <= set(layers) or not chosen:
+        return answer
+    parts = [_read_layer(content, named.index(name), order) for name in chosen]
+    if len({part["crs"] for part in parts}) > 1:
+        return answer
+    names = list(dict.fromkeys(name for part in parts for name in part["columns"]))
+    return answer | {
+        "layer": chosen[0] if len(chosen) == 1 else ALL_LAYERS,
+        "crs": parts[0]["crs"],
+        "count": sum(part["count"] for part in parts),
+        "shapes": [shape for part in parts for shape in part["shapes"]],
+        "columns": {
+            name: msgspec.msgpack.encode(
+                [cell for p in parts for cell in p["columns"].get(name, [""] * p["count"])]
+            )
+            for name in names
+        },
+    }
+
+
+def _holds_data(content: bytes, layer: int, name: str) -> bool:
+    filled: bool = pyogrio.read_info(content, layer, force_feature_count=True)["features"] > 0
+    return filled and name != "layer_styles"
+
+
+def _read_layer(content: bytes, layer: int, order: dict[str, Any]) -> dict[str, Any]:
+    """Text of a shapefile comes as Latin-1, which keeps its bytes for the parent to decode."""
+    about, numbers, shapes, fields = raw.read(
+        content,
+        layer=layer,
+        encoding=order["encoding"],
+        force_2d=True,
+        return_fids=True,
+        datetime_as_string=True,
+        max_features=order["max_features"],
+    )
+    columns = {str(k): _cells(v) for k, v in zip(about["fields"], fields, strict=True)}
+    if order["driver"] == "LIBKML":
+        columns = {k: v for k, v in columns.items() if k not in _KML_STYLE and set(v) != {""}}
+    if order["driver"] == "GPKG":  # its key is a column like any other to its owner
+        columns.setdefault(pyogrio.read_info(content, layer)["fid_column"], numbers.tolist())
+    shapes = [None] * len(numbers) if shapes is None else shapes.tolist()
+    return {"crs": about["crs"], "count": len(numbers), "shapes": shapes, "columns": columns}
+
+
+def _cells(values: Any) -> list[str | float]:
+    if values.dtype == np.float32:
+        values = values.astype(str).astype(np.float64)
+    if values.dtype.kind in "iuf":
+        return ["" if value != value else value for value in values.tolist()]
+    return ["" if value is None else str(value) for value in values.tolist()]
+
+
+if __name__ == "__main__":
+    main()
