@@ -17,6 +17,7 @@ from solver.errors import Notice
 from solver.instance import Id, Instance
 from solver.result import Front
 from solver.settings import Settings
+from solver.tiny import needs_kernels
 from worker import codec, keys, rights
 from worker.record import FORMAT, Record, Status, read_record
 from worker.transitions import Transitions, script
@@ -123,10 +124,12 @@ class JobStore:
             "warnings": msgspec.json.encode(list(job.instance.warnings)),
             "columns": msgspec.json.encode(job.columns),
         }
+        tiny = not needs_kernels(job.instance, job.settings)
         optional = {
             "parent": job.parent,
             "webhook_url": job.webhook_url,
-            "short": int(job.settings.time_limit <= SHORT_SECONDS),
+            "short": int(tiny or job.settings.time_limit <= SHORT_SECONDS),
+            "tiny": int(tiny),
         }
         fields |= {name: value for name, value in optional.items() if value}
         options = {"new_ticket": ticket, "idempotency": marker, "max_queued": max_queued}
