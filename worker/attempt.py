@@ -4,11 +4,14 @@ import logging
 import threading
 import time
 from dataclasses import dataclass, field
+from functools import partial
 
 from solver import NoPlanError, Notice, Progress, Result, solve
+from solver.tiny import needs_kernels
 from worker.lease import Lease, persistently
 from worker.record import Failure, Summary
 from worker.store import JobStore, UnknownJobError
+from worker.team import Team
 
 log = logging.getLogger(__name__)
 
@@ -62,7 +65,7 @@ def run_job(job_id: str, ticket: str) -> None:
 def _attempt(host: Host, lease: Lease) -> str | None:
     """Solve, and store what came of it. Gives the job's new status, or None if it was refused."""
     try:
-        result, resumed = _solve(host, lease)
+        result, resumed, workers = _solve(host, lease)
     except NoPlanError as error:
         interrupted = error.code == "no_feasible_plan"
         if interrupted and lease.stop_requested:
@@ -73,11 +76,14 @@ def _attempt(host: Host, lease: Lease) -> str | None:
     if result.stopped_by == "request" and not lease.stop_requested:
         return "queued" if lease.hand_back() else None
     warnings = [*result.warnings, _RESUMED] if resumed else list(result.warnings)
-    return "succeeded" if lease.succeed(Summary.of(result), warnings) else None
+    return "succeeded" if lease.succeed(Summary.of(result, workers), warnings) else None
 
 
-def _solve(host: Host, lease: Lease) -> tuple[Result, bool]:
-    """Search from the last saved front for the time that is left. Also says if there was one."""
+def _solve(host: Host, lease: Lease) -> tuple[Result, bool, int]:
+    """Search from the last saved front for the time that is left.
+
+    Also gives whether an attempt came before this one, and how many workers took part.
+    """
     store, job_id, began = host.store, lease.job_id, time.monotonic()
     record, settings, instance, saved = persistently(
         lambda: (
@@ -99,10 +105,14 @@ def _solve(host: Host, lease: Lease) -> tuple[Result, bool]:
         return lease.stop_requested or lease.lost or host.leaving.is_set()
 
     left = max(settings.time_limit - elapsed(), 1e-6)
+    if not needs_kernels(instance, settings):
+        left = settings.time_limit  # it ends at once, and with less time it might need them
     rest = settings.model_copy(
         update={"time_limit": left, "threads": settings.threads or host.threads}
     )
-    result = solve(instance, rest, start_from=saved, on_progress=note, should_stop=should_stop)
+    search = partial(solve, instance, rest, start_from=saved, should_stop=should_stop)
+    team = Team(lease, rest)
+    result = team.search(search, note) if team.is_wanted else search(on_progress=note)
     unfinished = result.stopped_by == "request" and not lease.stop_requested
     note(Progress(0.0 if unfinished else 1.0, 0.0, len(result.front), result.front))
-    return result, record.attempts > 1
+    return result, record.attempts > 1, team.most_workers
