@@ -1,6 +1,8 @@
 """Requests that the service's tests share."""
 
 import copy
+import csv
+import io
 import json
 from pathlib import Path
 
@@ -74,3 +76,10 @@ def problem(reply, status):
     assert reply.headers["content-type"] == "application/problem+json"
     assert reply.json()["status"] == status
     return reply.json()
+
+
+def table(reply):
+    """The rows of a reply in CSV."""
+    assert reply.headers["content-type"] == "text/csv; charset=utf-8"
+    assert reply.content.startswith(b"\xef\xbb\xbf")
+    return list(csv.DictReader(io.StringIO(reply.content.decode("utf-8-sig"), newline="")))

@@ -11,13 +11,13 @@ import sys
 import pytest
 
 from benchmarks.stack import BIOPM, free_port
-from tests.requests import ROOT, searching, villages
+from tests.requests import ROOT, searching, sited, villages
 
 TINY = str(ROOT / "examples/tiny.json")
 
 
-def biopm(*args, **more):
-    command = [*BIOPM, "solve", *map(str, args)]
+def biopm(*args, verb="solve", **more):
+    command = [*BIOPM, verb, *map(str, args)]
     return subprocess.run(command, capture_output=True, text=True, check=False, **more)
 
 
@@ -51,6 +51,35 @@ def test_files_give_a_table_a_csv_and_a_plot(where, tmp_path):
     assert "7,200 1,600 [red]007, pit" in " ".join(done.stdout.split())
     assert '1,7200.0,1600.0,"' in (tmp_path / "front.csv").read_text("utf-8-sig")
     assert "<svg" in (tmp_path / "front.svg").read_text()
+
+
+def test_the_table_the_plot_and_the_report_speak_of_people_and_haul(where, tmp_path):
+    request = sited(constraints=None, impact_radius=None) | {"settings": None}
+    question = ["--objective", "distance-haul", "--impact-radius", 550]
+    rules = ["--existing", "marsh", "--budget", 8]
+    saved = ["--plot", "front.svg", "--report", "plan.html", "--report-plan", 1]
+    done = biopm("-", *question, *rules, *saved, *where, input=json.dumps(request), cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    text = " ".join(done.stdout.split())
+    assert "*0 2 1.455 1,067 8 150 Birch 5,800 16,000 7 1 12 2.364 667 3 150 Birch" in text
+    assert "counted in every plan: marsh" in text
+    assert "people within 550" in (tmp_path / "front.svg").read_text()
+    assert "quarry" in (tmp_path / "plan.html").read_text("utf-8")
+
+
+def test_revise_takes_the_address_that_solve_prints(service):
+    first = biopm(TINY, "--excluded", "pit", "--seed", 3, "--server", service.url)
+    (address,) = re.findall(r"biopm revise (\S+)", first.stdout)
+    changes = ["-p", 3, "--required", "pit, moor", "--unset", "excluded", "--time-limit", 2.5]
+    result = json.loads(biopm(address, *changes, "--json", verb="revise").stdout)
+    always = {entry["facility"] for entry in result["frequency"] if entry["share"] == 1}
+    assert (always, len(result["front"][0]["facilities"]), result["seed"]) == (
+        {"pit", "moor"},
+        3,
+        3,
+    )
+    refused = biopm(address[-32:], verb="revise")
+    assert (refused.returncode, "--server" in refused.stderr) == (1, True)
 
 
 def test_a_png_and_a_json_file(tmp_path):
@@ -97,6 +126,7 @@ def test_an_error_from_solving_is_one_line(where, args, words):
         ([TINY, "--plot", "front.gif"], ".png or .svg"),
         ([TINY, "--output", "no/such/folder.csv"], "Cannot write"),
         ([TINY, "--output", TINY], "is an input file"),
+        ([TINY, "--buffer", "lakes=5"], "no --exclusion has that name"),
         ([TINY, "--server", "127.0.0.1:{port}"], "Cannot reach"),
     ],
 )

@@ -1,19 +1,10 @@
 """Choosing from a front: spreads, details, scores and exports."""
 
-import csv
-import io
-
 import pyogrio
 import pytest
 import shapely
 
-from tests.requests import example, problem, searching, villages
-
-
-def table(reply):
-    assert reply.headers["content-type"] == "text/csv; charset=utf-8"
-    assert reply.content.startswith(b"\xef\xbb\xbf")
-    return list(csv.DictReader(io.StringIO(reply.content.decode("utf-8-sig"), newline="")))
+from tests.requests import example, problem, searching, table, villages
 
 
 def test_max_plans_picks_the_ends_and_the_knee(service):
