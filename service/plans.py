@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from service.admission import reserve
 from service.limits import Limits, TooLargeError, past_limit
 from service.readers import Evaluation
 from service.schemas.plans import PlanDetail, Site
@@ -14,8 +15,15 @@ from solver.errors import Fault, InputError
 from solver.instance import Instance
 from solver.result import Front
 from solver.rules import violations
+from worker.store import JobStore
 
 _CELLS_FOR_A_PLAN = 10_000  # what scoring any plan costs, however small
+_BYTES_A_PLACE = 250
+
+
+def reserve_places(store: JobStore, job_id: str) -> None:
+    """Wait for the memory that a job's places take once they are read and written out."""
+    reserve(_BYTES_A_PLACE * store.place_count(job_id))
 
 
 def scale_of(instance: Instance) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from service.admission import reserve
 from service.limits import Limits
+from service.plans import reserve_places
 from service.readers import Submission
 from service.readers.instance.request import checked_settings, read_document, validate_request
 from service.readers.schema_faults import validated
@@ -26,7 +27,8 @@ def read_revision(body: bytearray, parent: Record, store: JobStore, limits: Limi
     """The parent's request under the patch, checked as a new request is."""
     patch = read_document(body, limits)
     _check_patch(patch)
-    reserve(codec.stored_bytes(store.places(parent.id)))
+    reserve_places(store, parent.id)
+    reserve(codec.stored_bytes(store.places(parent.id)))  # which counts the matrices too
     earlier = replace(store.instance(parent.id), warnings=store.input_warnings(parent.id))
     stored = {
         "name": parent.name,

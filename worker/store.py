@@ -230,6 +230,11 @@ class JobStore:
 
         return codec.decode_instance(self._input(job_id), fetch, facilities)
 
+    def place_count(self, job_id: str) -> int:
+        """About how many clients and facilities the job has, without reading them."""
+        key = keys.job(job_id, keys.INPUT)
+        return int(self.redis.hstrlen(key, "weights") // 8 + self.redis.hstrlen(key, "groups") // 5)
+
     def places(self, job_id: str) -> Instance:
         """The instance without the values of its matrices."""
         return codec.decode_instance(self._input(job_id), None)

@@ -8,7 +8,7 @@ from service.documents import front_document
 from service.exports import front_csv, plan_csv, plan_geojson
 from service.http.context import OwnJob, Server, json_reply
 from service.http.openapi import problems
-from service.plans import describe, scale_of
+from service.plans import describe, reserve_places, scale_of
 from service.revisions import choices_of
 from service.schemas.plans import Places, PlanDetail
 from service.schemas.replies import Front
@@ -66,6 +66,7 @@ def get_plan(
         raise HTTPException(404, f"The job has no plans: its status is {record.status}.")
     if not 0 <= index < len(front):
         raise HTTPException(404, f"The front's plans are numbered from 0 to {len(front) - 1}.")
+    reserve_places(parts.store, record.id)
     opened = parts.store.instance(record.id, front.facilities[index].tolist())
     plan, name = describe(opened, range(opened.p), front, index), f"plan-{record.id[:8]}-{index}"
     if format == "csv":
@@ -78,6 +79,7 @@ def get_plan(
 @router.get("/places", response_model=Places)
 def get_places(parts: Server, record: OwnJob) -> Response:
     """The job's clients and facilities as they were read, with its rules and settings."""
+    reserve_places(parts.store, record.id)
     instance = parts.store.places(record.id)
 
     def listed(ids: Any, points: Floats | None, **amounts: Floats | None) -> dict[str, Any]:
