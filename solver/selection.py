@@ -33,13 +33,14 @@ def spread(front: Front, count: int) -> Ints:
     """Rising indices of `count` well-spread plans: the knee, the ends, then farthest first."""
     if count >= len(front):
         return np.arange(len(front))
+    bonus: Floats
     if (pair := _people_and_haul(front)) is None:
         points = _scaled(front)
         along, bonus = points[:, 1] - points[:, 0], np.zeros(len(front))
     else:
         # Roots draw the picks toward the bend. Those that are beaten in people and haul come last.
         along = np.sqrt(_unit(pair[0])) - np.sqrt(_unit(pair[1]))
-        bonus = 10.0 * _unbeaten(pair[0])
+        bonus = np.where(_unbeaten(pair[0]), 10.0, 0.0)
     chosen = [0, len(front) - 1] if count == 2 else [knee(front), 0, len(front) - 1][:count]
     chosen = list(dict.fromkeys(chosen))
     gaps = np.abs(along[:, None] - along[chosen]).min(axis=1) + bonus

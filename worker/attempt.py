@@ -90,7 +90,7 @@ def _solve(host: Host, lease: Lease) -> tuple[Result, bool, int]:
             store.record(job_id),
             store.settings(job_id),
             store.instance(job_id),
-            store.front(job_id),
+            store.front(job_id) or store.inherited_front(job_id),
         )
     )
 

@@ -7,7 +7,7 @@ import msgspec
 
 import solver
 from service.cli.outcome import Outcome
-from service.cli.terminal import Terminal
+from service.cli.terminal import COMPILING, Terminal
 from service.config import load_config
 from service.documents import result_document
 from service.errors import UserError, explain
@@ -35,6 +35,7 @@ def solve_here(
             given.settings,
             on_progress=show,
             should_stop=lambda: terminal.stop_requested,
+            on_compile=lambda: terminal.announce(COMPILING),
         )
     except solver.InputError as error:
         raise UserError(explain(error.faults)) from None

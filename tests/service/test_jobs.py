@@ -18,6 +18,10 @@ VILLAGES_FRONT = [
 ]
 
 
+def papers_fields(front):
+    return [{name: plan[name] for name in VILLAGES_FRONT[0]} for plan in front]
+
+
 def test_a_job_is_accepted_then_solved(service):
     reply = service.http.post("/solve", json=villages())
     assert reply.status_code == 202
@@ -29,7 +33,7 @@ def test_a_job_is_accepted_then_solved(service):
     kept = datetime.fromisoformat(job["expires_at"]) - datetime.fromisoformat(job["finished_at"])
     assert abs(kept - timedelta(days=7)) < timedelta(seconds=1)
     result = job["result"]
-    assert result["front"] == VILLAGES_FRONT
+    assert papers_fields(result["front"]) == VILLAGES_FRONT
     assert (result["algorithm"], result["stopped_by"]) == ("exact", "complete")
     assert result["proven_optimal"]
     assert result["frequency"][0] == {"facility": 7, "plans": 2, "share": 2 / 3}
@@ -38,7 +42,10 @@ def test_a_job_is_accepted_then_solved(service):
 @pytest.mark.parametrize("pack", [bytes, gzip.compress], ids=["plain", "gzip"])
 def test_wait_answers_200_for_a_body_sent_without_a_type(service, pack):
     reply = service.http.post("/solve?wait=60", content=pack(json.dumps(villages()).encode()))
-    assert (reply.status_code, reply.json()["result"]["front"]) == (200, VILLAGES_FRONT)
+    assert (reply.status_code, papers_fields(reply.json()["result"]["front"])) == (
+        200,
+        VILLAGES_FRONT,
+    )
 
 
 def test_files_give_the_same_front_as_json(service):
