@@ -96,11 +96,11 @@ def _percent(share: float) -> str:
 
 
 def _aligned(values: list[float]) -> list[str]:
-    """With the same decimals: enough for four digits of the largest, and none for whole numbers."""
+    """With the same decimals: enough for three digits of the largest, and none for whole numbers."""
     largest = max(values)
     if largest < 0.01:
         return [number(value) for value in values]
-    decimals = max(3 - int(np.floor(np.log10(largest))), 0)
+    decimals = max(2 - int(np.floor(np.log10(largest))), 0)
     decimals = 0 if all(value == round(value) for value in values) else decimals
     texts = [f"{value:,.{decimals}f}" for value in values]
     return [text.rjust(max(map(len, texts))) for text in texts]
