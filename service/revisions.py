@@ -6,8 +6,7 @@ from typing import Any
 from service.admission import reserve
 from service.limits import Limits
 from service.plans import reserve_places
-from service.readers import Submission
-from service.readers.instance.request import checked_settings, read_document, validate_request
+from service.readers import Submission, checked_settings, read_document, validate_request
 from service.readers.schema_faults import validated
 from service.schemas.requests import InstanceRequest
 from service.schemas.revisions import RevisionRequest

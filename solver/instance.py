@@ -47,6 +47,7 @@ class Instance:
     costs: Floats | None = None
     land: Survey | None = None
     unit: str | None = None  # of x and y, where it is known
+    incomplete: Sequence[Id] = ()  # excluded facilities for which some distances are stand-ins
 
     @property
     def has_facility_distances(self) -> bool:

@@ -12,7 +12,7 @@ import msgspec
 import numpy as np
 
 from solver.arrays import Floats
-from solver.instance import Constraints, Instance, Metric
+from solver.instance import Constraints, Id, Instance, Metric
 from solver.land import Survey
 from solver.objectives import Objective, gives_front
 from solver.result import FIGURES, Front
@@ -36,6 +36,7 @@ class _Header:
     matrices: dict[str, str]  # the array type of each that is there
     impact_radius: float | None = None
     unit: str | None = None
+    incomplete: Sequence[Id] = ()
 
 
 def encode_instance(instance: Instance) -> Fields:
@@ -47,6 +48,7 @@ def encode_instance(instance: Instance) -> Fields:
         {name: matrix.dtype.newbyteorder("<").str for name, matrix in _matrices(instance)},
         instance.impact_radius,
         instance.unit,
+        instance.incomplete,
     )
     fields = {"header": msgspec.json.encode(vars(header) | vars(instance.constraints))}
     for name in ("client_ids", "facility_ids", "groups"):
@@ -138,6 +140,7 @@ def decode_instance(
         costs=None if costs is None else costs[rows],
         land=land,
         unit=header.unit,
+        incomplete=header.incomplete if facilities is None else (),
     )
 
 

@@ -96,7 +96,7 @@ def _percent(share: float) -> str:
 
 
 def _aligned(values: list[float]) -> list[str]:
-    """With the same decimals: enough for three digits of the largest, and none for whole numbers."""
+    """With the same decimals: three digits of the largest, and none for whole numbers."""
     largest = max(values)
     if largest < 0.01:
         return [number(value) for value in values]

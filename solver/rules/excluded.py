@@ -18,6 +18,11 @@ class Excluded(Rule):
         if both := [name for name in rules.required if name in excluded]:
             message = f"Both required and excluded: {quote_all(both)}. Keep each in one list."
             yield self.fault(message)
+        if lifted := [name for name in instance.incomplete if name not in excluded]:
+            yield self.fault(
+                f"{quote_all(lifted)} must stay excluded, for want of some distances in the "
+                "matrices. To let them in, solve again with those distances."
+            )
         if (left := len(instance.facility_ids) - len(excluded)) < instance.p:
             yield self.fault(
                 f"Excluding {quote_all(rules.excluded)} leaves {counted(left, 'facility')}, but "

@@ -65,11 +65,13 @@ def make_instance(
     )
     warnings += [*check_geography(towns, sites, metric if measured else None), *_no_weight(towns)]
     excluded = _named(sites, rules, "excluded") if matrices else []
+    incomplete: set[int] = set()
     for field, matrix in matrices.items():
         rows = sites if field == "facility_distances" else towns
         check = MatrixCheck(matrix, rows, sites, overwrite, field)
         matrices[field] = check.run(unreachable_distance, excluded)
         warnings += check.notices
+        incomplete.update(check.incomplete)
 
     geographic = towns.geographic or sites.geographic
     instance = Instance(
@@ -89,6 +91,7 @@ def make_instance(
         haul_distances=matrices.get("haul_distances"),
         costs=sites.costs,
         land=survey,
+        incomplete=[sites.ids[k] for k in sorted(incomplete)],
         unit=None if geographic else checked_unit(unit or (survey.unit if survey else None)),
     )
     return revise_instance(instance, p, impact_radius=impact_radius, constraints=rules)

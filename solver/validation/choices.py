@@ -1,13 +1,13 @@
 """What a planner chooses on given data: p, the radius and the rules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from solver.distances import pairwise
 from solver.errors import Notice
-from solver.instance import Constraints, Instance
+from solver.instance import Constraints, Id, Instance
 from solver.validation.constraints import with_constraints
 from solver.validation.lengths import checked_length, length_text
 from solver.validation.values import is_whole
@@ -30,13 +30,15 @@ def revise_instance(
     """
     check_p(p, len(instance.facility_ids))
     about_data = [notice for notice in instance.warnings if notice.loc[:2] not in _CHOICES]
+    existed = instance.constraints.existing
     instance = replace(
         instance,
         p=int(p),
         impact_radius=None if impact_radius is None else _checked_radius(impact_radius, instance),
     )
     instance = replace(instance, warnings=(*about_data, *_radius_doubts(instance)))
-    return _without_partial_costs(with_constraints(instance, constraints or Constraints()))
+    instance = _without_partial_costs(with_constraints(instance, constraints or Constraints()))
+    return replace(instance, warnings=(*instance.warnings, *_unscreened(instance, existed)))
 
 
 def check_p(p: int, facilities: int) -> None:
@@ -78,6 +80,17 @@ def _longest_distance(instance: Instance) -> float:
     lists = instance.client_points, instance.facility_points
     middle = lists[1][np.abs(lists[1] - lists[1].mean(axis=0)).sum(axis=1).argmin()][None]
     return sum(float(pairwise(middle, points, instance.metric).max()) for points in lists)
+
+
+def _unscreened(instance: Instance, existed: Sequence[Id]) -> Iterator[Notice]:
+    """The land does not screen existing facilities, and is not kept to screen them later."""
+    freed = sorted(set(instance.positions_of(existed)) - set(instance.closed_positions))
+    if instance.land is not None and freed:
+        message = (
+            f"Plans may now choose {quote_all(instance.ids_of(freed))}, which existed when the "
+            "land was screened, and may lie where it is ruled out. Exclude a site that closes."
+        )
+        yield Notice("site_not_screened", message, ("instance", "land"))
 
 
 def _without_partial_costs(instance: Instance) -> Instance:

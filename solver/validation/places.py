@@ -165,9 +165,19 @@ def _amounts(
 
 
 def _ids(values: Sequence[Id] | NDArray[Any], loc: Location) -> list[Id]:
+    if _are_plain(values) and len(set(values)) == len(values):
+        return list(values)
     ids = [checked_id(value, (*loc, row, "id")) for row, value in enumerate(values)]
     refuse_any(_repeats(ids, loc))
     return ids
+
+
+def _are_plain(values: Any) -> bool:
+    """Whether all are ASCII text, or all small integers, which need no check one by one."""
+    kinds = set(map(type, values))
+    if kinds == {int}:
+        return bool(max(map(abs, values)) < 2**63)
+    return kinds == {str} and "".join(values).isascii()
 
 
 def _repeats(ids: list[Id], loc: Location) -> Iterator[Fault]:

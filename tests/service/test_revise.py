@@ -2,7 +2,11 @@
 
 import json
 
+import numpy as np
 import pytest
+import shapely
+from rasterio import MemoryFile
+from rasterio.transform import from_origin
 
 from tests.requests import example, is_covered, problem, searching, villages
 
@@ -61,6 +65,35 @@ def test_a_revision_starts_from_its_parents_plans(service):
         job = revised(service, first["id"], patch | {"instance": {"p": p}})
         assert {len(plan["facilities"]) for plan in job["result"]["front"]} == {p}
         assert job["warnings"] == []
+
+
+def test_a_site_that_lacks_distances_stays_excluded(service):
+    instance = {"p": 1, "client_distances": [[1, None, 3]], "constraints": {"excluded": [1, 2]}}
+    first = service.solve({"instance": instance, "settings": {"objective": "distance"}})
+    refused = revise(service, first["id"], {"instance": {"constraints": None}})
+    assert "1 must stay excluded" in problem(refused, 422)["detail"]
+    job = revised(service, first["id"], {"instance": {"constraints": {"excluded": [1]}}})
+    assert job["result"]["front"][0]["facilities"] == [2]
+
+
+def test_a_grid_that_was_read_within_a_radius_takes_no_larger_one(service):
+    shape = {"width": 30, "height": 30, "count": 1, "dtype": "float32", "crs": "EPSG:4326"}
+    with MemoryFile() as grid:
+        with grid.open(
+            driver="GTiff", transform=from_origin(10, 50.3, 0.01, 0.01), **shape
+        ) as band:
+            band.write(np.full((1, 30, 30), 7, "float32"))
+        files = {
+            "clients": grid.read(),
+            "area": shapely.to_geojson(shapely.box(10.1, 50.1, 10.2, 50.2)),
+        }
+    fields = {"p": 1, "impact_radius": "2 km", "spacing": "3 km", "objective": "distance-haul"}
+    first = service.http.post("/solve/upload", files=files, data=fields).json()
+    smaller = revised(service, first["id"], {"instance": {"impact_radius": 1}})
+    assert revised(service, smaller["id"], {"instance": {"impact_radius": "2000 m"}})["result"]
+    for radius in (2.5, None):
+        refused = revise(service, smaller["id"], {"instance": {"impact_radius": radius}})
+        assert "only within 2 km" in problem(refused, 422)["detail"]
 
 
 def test_warnings_about_the_data_stay_and_those_about_choices_are_renewed(service):
