@@ -2,7 +2,8 @@
 
 A front of exposure against haul needs care. Its tail is long, as the last few residents cost many
 kilometres, so the range of the haul is no yardstick. And its `distance` hardly notices a city just
-inside the radius, which a planner who counts people does. Such a front is judged by its people.
+inside the radius, which a planner who counts people does. Such a front is judged by its people,
+and by its nearest client.
 """
 
 import numpy as np
@@ -13,6 +14,8 @@ from solver.result import Front
 
 # Sparing 1% of the people that the front exposes at most is worth 2% of its least haul.
 _HAUL_PER_EXPOSURE = 2.0
+# Keeping the nearest client as far away as any plan does is worth 20% of the least haul.
+_HAUL_PER_CLEARANCE = 0.2
 # Where the people exposed differ by less than this share, as under a vast radius, they tell little.
 _TELLING = 0.1
 
@@ -21,12 +24,16 @@ def knee(front: Front) -> int:
     """The plan to recommend.
 
     It is the one nearest the ideal, with both objectives scaled to 0..1. Between people exposed
-    and haul, it is the one past which more haul spares too few.
+    and haul, it is the one past which more haul spares too few, unless a little more takes a site
+    away from somebody's door.
     """
     if (pair := _people_and_haul(front)) is None:
         return int(np.argmin(np.square(1 - _scaled(front)).sum(axis=1)))
     people, haul = pair
-    return int(np.argmin(_HAUL_PER_EXPOSURE * people / people.max() + haul / haul.min()))
+    burden = haul / haul.min() + _HAUL_PER_EXPOSURE * people / people.max()
+    if (clearance := front.nearest_client_distance) is not None and clearance.any():
+        burden -= _HAUL_PER_CLEARANCE * clearance / clearance.max()
+    return int(np.argmin(burden))
 
 
 def spread(front: Front, count: int) -> Ints:

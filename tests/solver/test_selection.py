@@ -38,6 +38,13 @@ def test_the_length_of_the_tail_does_not_move_the_recommendation():
         assert knee(exposure_front((0, 0, longest), *BULGARIA[1:])) == 2
 
 
+def test_a_little_more_haul_is_worth_taking_a_site_away_from_a_town():
+    front = exposure_front(BULGARIA[0], (42_047, 5_000, 43.0), *BULGARIA[2:])
+    assert knee(front) == 2
+    nearest = np.array([20.1, 17.0, 0.9, 0.9, 2.4, 2.4, 2.5])
+    assert knee(replace(front, nearest_client_distance=nearest)) == 1
+
+
 def test_an_end_is_recommended_when_it_costs_next_to_nothing():
     assert knee(exposure_front((0, 0, 30.5), (400, 90, 30.2), (900, 500, 30.1))) == 0
 
