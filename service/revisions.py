@@ -13,7 +13,7 @@ from service.schemas.revisions import RevisionRequest
 from solver import Constraints, Front, Instance, revise_instance
 from solver.selection import spread
 from solver.validation.lengths import length_text
-from solver.validation.wording import refusal
+from solver.wording import refusal
 from worker import codec
 from worker.record import Record
 from worker.store import JobStore

@@ -12,7 +12,7 @@ from service.readers import inspect_files
 from service.schemas.inspection import FileReading, Inspection
 from solver.land import Survey
 from solver.validation.lengths import length_text
-from solver.validation.wording import counted, listing, printable, quote
+from solver.wording import counted, listing, printable, quote
 
 _COUNTED = {"table": "row", "shapes": "shape", "raster": "cell", "matrix": "distance"}
 _SHOWN_COLUMNS, _CELL_WIDTH = 8, 18

@@ -10,7 +10,7 @@ from pydantic_core import ErrorDetails
 from service.schemas.requests import InstanceRequest, SitingRules, SolveRequest
 from solver.errors import Fault, InputError, Location
 from solver.settings import Settings
-from solver.validation.wording import MAX_FAULTS, nearest, printable, quote
+from solver.wording import MAX_FAULTS, nearest, printable, quote
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -8,7 +8,7 @@ from service.admission import reserve
 from service.limits import Limits, TooLargeError, past_limit
 from service.schemas.inspection import FileReading
 from solver.errors import InputError, Location, Notice
-from solver.validation.wording import printable, quote, quote_all, refusal
+from solver.wording import printable, quote, quote_all, refusal
 
 
 @dataclass(frozen=True)

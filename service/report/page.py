@@ -14,7 +14,7 @@ from service.report.maps import WIDTH, Map
 from service.report.measures import Measures
 from service.report.plot import plot
 from solver.objectives import gives_front
-from solver.validation.wording import counted
+from solver.wording import counted
 
 _MANY, _FEW = 10, 5  # places that are listed
 _MAX_IDS = 300  # in a list that is printed to be typed in again

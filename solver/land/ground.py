@@ -32,7 +32,7 @@ from solver.land.shapes import (
     mend,
     polygons_of,
 )
-from solver.validation.wording import counted, refusal
+from solver.wording import counted, refusal
 
 LAND = ("instance", "land")
 AREA = (*LAND, "area")

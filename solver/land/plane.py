@@ -18,7 +18,7 @@ from solver.arrays import Floats
 from solver.errors import Location
 from solver.land.shapes import Box, Geometries
 from solver.validation.lengths import METRES
-from solver.validation.wording import quote, refusal
+from solver.wording import quote, refusal
 
 WGS84 = pyproj.CRS("EPSG:4326")
 

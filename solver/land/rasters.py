@@ -12,7 +12,7 @@ from solver.arrays import Flags, Floats
 from solver.errors import Location
 from solver.land.given import Raster
 from solver.land.shapes import Box, Geometries
-from solver.validation.wording import refusal
+from solver.wording import refusal
 
 _STRIP_CELLS = 500_000
 

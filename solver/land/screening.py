@@ -18,7 +18,7 @@ from solver.land.outlines import area_outline, cover_outline
 from solver.land.study import Study, two_digits
 from solver.validation.lengths import length_text
 from solver.validation.values import id_key
-from solver.validation.wording import counted, listing, quote
+from solver.wording import counted, listing, quote
 
 DEFAULT_SITES = 2000
 

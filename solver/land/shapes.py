@@ -13,7 +13,7 @@ from solver.arrays import Flags, Ints
 from solver.errors import Location
 from solver.land.given import Raster, Shapes
 from solver.validation.values import MAX_MAGNITUDE
-from solver.validation.wording import printable, quote, refusal
+from solver.wording import printable, quote, refusal
 
 Geometries = NDArray[np.object_]
 Box = tuple[float, float, float, float]

@@ -18,7 +18,7 @@ from solver.land.plane import WGS84, parse_crs
 from solver.land.shapes import as_layer
 from solver.validation.lengths import checked_length, length_text
 from solver.validation.values import as_numbers, checked_text
-from solver.validation.wording import quote, refusal
+from solver.wording import quote, refusal
 
 MAX_EXCLUSIONS = 100
 

@@ -9,7 +9,7 @@ from solver.details import Anatomy
 from solver.errors import Fault
 from solver.instance import Instance
 from solver.rules.rule import Rule, Violation
-from solver.validation.wording import counted, quote_all
+from solver.wording import counted, quote_all
 
 
 def allowance(budget: float) -> float:

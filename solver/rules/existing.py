@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from solver.errors import Fault
 from solver.instance import Instance
 from solver.rules.rule import Rule
-from solver.validation.wording import quote_all
+from solver.wording import quote_all
 
 
 class Existing(Rule):

@@ -10,7 +10,7 @@ from solver.details import Anatomy
 from solver.errors import Fault, Notice
 from solver.instance import Instance
 from solver.rules.rule import Rule, Violation
-from solver.validation.wording import counted, quote, quote_all
+from solver.wording import counted, quote, quote_all
 
 
 class GroupLimits(Rule):

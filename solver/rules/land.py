@@ -7,7 +7,7 @@ from solver.errors import Fault
 from solver.instance import Instance
 from solver.land.outcome import AREA
 from solver.rules.rule import Rule, Violation
-from solver.validation.wording import quote
+from solver.wording import quote
 
 
 class EligibleLand(Rule):

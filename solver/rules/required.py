@@ -6,7 +6,7 @@ from solver.details import Anatomy
 from solver.errors import Fault
 from solver.instance import Instance
 from solver.rules.rule import Rule, Violation
-from solver.validation.wording import quote_all
+from solver.wording import quote_all
 
 
 class Required(Rule):

@@ -15,7 +15,7 @@ from solver.validation.lengths import checked_unit
 from solver.validation.matrices import Matrix, MatrixCheck, as_matrix
 from solver.validation.places import CheckedPlaces, Places, check_places
 from solver.validation.values import checked_distance, is_whole
-from solver.validation.wording import quote, quote_all, refusal
+from solver.wording import quote, quote_all, refusal
 
 
 def make_instance(

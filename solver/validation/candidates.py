@@ -9,7 +9,7 @@ from solver.errors import Notice
 from solver.instance import Id
 from solver.land import Land, Survey
 from solver.validation.places import CheckedPlaces
-from solver.validation.wording import refusal
+from solver.wording import refusal
 
 
 def on_land(

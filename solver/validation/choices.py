@@ -11,7 +11,7 @@ from solver.instance import Constraints, Id, Instance
 from solver.validation.constraints import with_constraints
 from solver.validation.lengths import checked_length, length_text
 from solver.validation.values import is_whole
-from solver.validation.wording import counted, quote, quote_all, refusal
+from solver.wording import counted, quote, quote_all, refusal
 
 _RADIUS = ("instance", "impact_radius")
 _CHOICES = (("instance", "p"), _RADIUS, ("instance", "constraints"))

@@ -4,14 +4,14 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-import solver.rules
 from solver.constraints import DECLARATIONS, Constraints, Id, Kind
 from solver.errors import Location, Notice
 from solver.instance import Instance
+from solver.rules import RULES
 from solver.validation.ids import find_positions
 from solver.validation.lengths import checked_length
 from solver.validation.values import checked_distance, id_key, is_whole
-from solver.validation.wording import quote, quote_all, refusal, refuse_any, suggestion
+from solver.wording import quote, quote_all, refusal, refuse_any, suggestion
 
 _LOC = ("instance", "constraints")
 
@@ -26,8 +26,8 @@ def with_constraints(instance: Instance, given: Constraints) -> Instance:
         for name, rule in DECLARATIONS.items()
     }
     instance = replace(instance, constraints=Constraints(**values))
-    refuse_any(fault for rule in solver.rules.RULES for fault in rule.faults(instance))
-    doubts = [notice for rule in solver.rules.RULES for notice in rule.doubts(instance)]
+    refuse_any(fault for rule in RULES for fault in rule.faults(instance))
+    doubts = [notice for rule in RULES for notice in rule.doubts(instance)]
     return replace(instance, warnings=(*instance.warnings, *_masks(instance, given), *doubts))
 
 

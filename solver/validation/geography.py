@@ -9,7 +9,7 @@ from solver.distances import pairwise
 from solver.errors import Notice
 from solver.instance import Metric
 from solver.validation.places import CheckedPlaces
-from solver.validation.wording import listing, quote, refusal
+from solver.wording import listing, quote, refusal
 
 # How many times its own radius a list lies from a point, or from another list, that is "far".
 _FAR = 15

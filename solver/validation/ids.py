@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from solver.errors import Location
 from solver.instance import Id, Instance
 from solver.validation.values import id_key
-from solver.validation.wording import quote_all, refusal, suggestion
+from solver.wording import quote_all, refusal, suggestion
 
 
 def find_positions(ids: Sequence[Id], names: Iterable[Id], loc: Location) -> list[int]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from solver.errors import Location
 from solver.validation.values import checked_distance
-from solver.validation.wording import quote, refusal
+from solver.wording import quote, refusal
 
 METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048}
 

@@ -12,7 +12,7 @@ from solver.errors import Location, Notice
 from solver.validation.places import CheckedPlaces
 from solver.validation.straight_lines import StraightLines
 from solver.validation.values import as_numbers
-from solver.validation.wording import MAX_LISTED, counted, listing, quote, quote_all, refusal
+from solver.wording import MAX_LISTED, counted, listing, quote, quote_all, refusal
 
 # Routing engines write the largest 32-bit integer, or more, for a pair without a route.
 NO_ROUTE = 2_147_483_647

@@ -11,7 +11,7 @@ from solver.arrays import Floats
 from solver.errors import Fault, Location
 from solver.instance import Id
 from solver.validation.values import MAX_MAGNITUDE, as_numbers, checked_id, id_key
-from solver.validation.wording import counted, quote, refusal, refuse_any
+from solver.wording import counted, quote, refusal, refuse_any
 
 _OWNERS = {
     "weights": "clients",

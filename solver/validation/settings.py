@@ -6,7 +6,7 @@ from solver.instance import Instance
 from solver.objectives import CRITERIA, DISTANCE, HAUL, needs_facility_distances
 from solver.settings import Settings
 from solver.validation.ids import known_positions
-from solver.validation.wording import refusal
+from solver.wording import refusal
 
 
 def check_settings(instance: Instance, settings: Settings) -> None:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from solver.errors import Location
 from solver.instance import Id
-from solver.validation.wording import quote, refusal
+from solver.wording import quote, refusal
 
 # Whole numbers up to here are exact in float64, and sums of their products are far from overflow.
 MAX_MAGNITUDE = 1e15

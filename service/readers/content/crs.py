@@ -11,7 +11,7 @@ from service.readers.schema_faults import describe
 from service.readers.source import Source
 from solver.arrays import Floats
 from solver.validation.lengths import METRES
-from solver.validation.wording import printable, refusal
+from solver.wording import printable, refusal
 
 _CODE = re.compile(r"(?:(EPSG|ESRI)[:/ ]+(?:[\d.]+[:/]+)?|^)(\d{1,7})$", re.IGNORECASE | re.ASCII)
 _DEGREES = re.compile(r"(CRS:?84|^WGS[ _-]?84)$", re.IGNORECASE)

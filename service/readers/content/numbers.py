@@ -16,7 +16,7 @@ from service.readers.content.numerals import (
 from service.readers.content.records import Records, shown_name
 from service.schemas.upload import Mark
 from solver.arrays import Floats
-from solver.validation.wording import quote
+from solver.wording import quote
 
 
 def evidence_in(records: Records, column: int, grouped: bool = True) -> Evidence:

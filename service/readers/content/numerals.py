@@ -13,7 +13,7 @@ import numpy as np
 from service.readers.source import Source
 from service.schemas.upload import Mark
 from solver.arrays import Floats
-from solver.validation.wording import quote
+from solver.wording import quote
 
 # Text, or a number that a workbook or JSON already holds as one.
 Cell = str | float

@@ -16,7 +16,7 @@ from service.readers.source import Source
 from service.schemas.requests import whole
 from solver.arrays import Ints
 from solver.instance import Id
-from solver.validation.wording import printable
+from solver.wording import printable
 
 MAX_COLUMNS = 2000
 SHOWN_ROWS = 5

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from service.readers.content.crs import System
 from service.readers.content.records import Records
 from solver.arrays import Floats
-from solver.validation.wording import counted
+from solver.wording import counted
 
 Geometries = NDArray[Any]
 NO_GEOMETRY = "There is no geometry, as after a failed geocode. Place it, or remove it."

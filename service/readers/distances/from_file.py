@@ -15,7 +15,7 @@ from service.readers.places.attributes import Amounts, read_weights, weight_colu
 from service.readers.roles.casting import Casting
 from service.readers.source import Source
 from solver.arrays import Floats
-from solver.validation.wording import quote
+from solver.wording import quote
 
 _SHOWN_COLUMNS = 100
 

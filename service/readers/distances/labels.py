@@ -9,7 +9,7 @@ from service.readers.content.numerals import Cell, is_number, is_text, text_of
 from service.readers.distances.matrix import Side
 from service.readers.roles.header import Header
 from service.readers.source import Source
-from solver.validation.wording import quote
+from solver.wording import quote
 
 _REMEDY = "Leave the corner above the row labels empty, or send the lists of places too."
 

@@ -12,7 +12,7 @@ from service.limits import check_cells
 from service.readers.distances.matrix import Grid, Side
 from service.readers.source import Source
 from solver.arrays import Ints
-from solver.validation.wording import quote, quote_all, suggestion
+from solver.wording import quote, quote_all, suggestion
 
 _DEFAULT_LABEL = re.compile(r"[VX]?([0-9]{1,9})")
 _BY_ID, _BY_ALIAS, _BY_POSITION, _UNMATCHED = range(3, -1, -1)

@@ -18,7 +18,7 @@ from service.readers.roles.header import Header
 from service.readers.roles.names import ROW_INDEX
 from service.readers.roles.summaries import is_summary
 from solver.arrays import Floats, Ints
-from solver.validation.wording import quote
+from solver.wording import quote
 
 _ENDS = ("origin", "destination")
 _ROLES = (*_ENDS, "distance")

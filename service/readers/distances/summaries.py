@@ -9,7 +9,7 @@ import numpy as np
 from service.readers.distances.matrix import Grid
 from service.readers.roles.summaries import is_summary, sums_up, warn_of_summary
 from service.readers.source import Source
-from solver.validation.wording import quote, quote_all
+from solver.wording import quote, quote_all
 
 _COMPARED = 30
 

@@ -25,7 +25,7 @@ from service.readers.roles.header import Header
 from service.readers.roles.summaries import is_total
 from service.readers.source import Source
 from solver.arrays import Floats
-from solver.validation.wording import counted, listing, quote
+from solver.wording import counted, listing, quote
 
 _ATTRIBUTES = ("weight", "lon", "lat")
 _LONG_ADVICE = (

@@ -14,7 +14,7 @@ from service.readers.source import Source
 from service.readers.unpacking.decoding import Bytes
 from solver.arrays import Floats
 from solver.errors import InputError, Location
-from solver.validation.wording import counted, printable, refusal
+from solver.wording import counted, printable, refusal
 
 _ROW = msgspec.json.Decoder(list[float | None])
 _CELL: msgspec.json.Decoder[float | None] = msgspec.json.Decoder(float | None)

@@ -13,7 +13,7 @@ from typing import Any
 from service.readers.formats.json_matrix import MatrixText, find_matrix
 from service.readers.source import Source
 from service.readers.unpacking.decoding import Bytes
-from solver.validation.wording import quote
+from solver.wording import quote
 
 _MATRIX_KEY = re.compile(rb'"(?:(?:client_|facility_|haul_)?distances|durations)"\s*:\s*(?=\[)')
 _MAX_MATRICES = 8

@@ -11,7 +11,7 @@ from service.readers.content.numerals import parse_row
 from service.readers.source import Source
 from solver.arrays import Floats
 from solver.validation import Places
-from solver.validation.wording import counted, quote
+from solver.wording import counted, quote
 
 _TABLE = re.compile(rb"\btable\s*=\s*\{", re.IGNORECASE)
 _ROW = re.compile(rb"[\s,]*+\{([^{}]*+)\}")

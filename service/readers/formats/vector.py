@@ -19,7 +19,7 @@ from service.readers.unpacking.archive import Archive
 from service.readers.unpacking.child import run_child
 from service.readers.unpacking.decoding import code_page_of
 from service.schemas.upload import EXCLUSION, LISTS
-from solver.validation.wording import quote
+from solver.wording import quote
 
 _ALL_LAYERS = ', or to "*" for all if they share a coordinate system'
 _KML = re.compile(rb"(?:\xef\xbb\xbf)?\s*+(?:<[?!][^>]*+>\s*+)*+<(?:\w+:)?kml\b")

@@ -17,7 +17,7 @@ from service.readers.content.table import Batch, Table
 from service.readers.source import Source
 from service.readers.unpacking.archive import SIGNATURES, Archive
 from service.readers.unpacking.child import run_child
-from solver.validation.wording import quote_all
+from solver.wording import quote_all
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _ROW = msgspec.json.Decoder(tuple[int, list[Cell]])

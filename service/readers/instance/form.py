@@ -23,7 +23,7 @@ from service.schemas.upload import (
 from solver.constraints import DECLARATIONS
 from solver.errors import Fault
 from solver.validation.values import checked_text
-from solver.validation.wording import printable, refusal, refuse_any
+from solver.wording import printable, refusal, refuse_any
 
 _NUMERIC = {*INSTANCE_FIELDS, *SETTING_FIELDS, *RULE_FIELDS} - {"metric", "algorithm", "objective"}
 _ID_LISTS = {name for name, rule in DECLARATIONS.items() if rule.kind == "ids"}

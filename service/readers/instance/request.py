@@ -39,7 +39,7 @@ from solver.land import Exclusion, Land
 from solver.settings import Settings
 from solver.validation import check_settings, make_instance, plan_positions
 from solver.validation.values import id_key
-from solver.validation.wording import refusal
+from solver.wording import refusal
 
 LAND_BYTES = 100 * 2**20  # what screening may take
 

@@ -27,7 +27,7 @@ from service.schemas.inspection import FileReading
 from service.schemas.requests import SolveRequest
 from solver.errors import Fault, InputError
 from solver.validation.values import MAX_MAGNITUDE
-from solver.validation.wording import printable
+from solver.wording import printable
 
 _STORED = {"filename", "format", "layer", "crs", "count", "total_weight", "within"}
 

@@ -18,7 +18,7 @@ from service.readers.places.from_table import locate, records_of_table
 from service.readers.source import Source
 from service.schemas.inspection import RasterClass
 from solver.land import Raster, Shapes
-from solver.validation.wording import listing, quote, refusal
+from solver.wording import listing, quote, refusal
 
 _MAX_CLASSES = 256
 _SAMPLE = 100_000

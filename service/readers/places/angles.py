@@ -11,7 +11,7 @@ from service.readers.roles.casting import Casting
 from service.readers.roles.names import HEMISPHERE, MINUTES, SECONDS
 from solver.arrays import Floats
 from solver.errors import InputError
-from solver.validation.wording import quote, quote_all
+from solver.wording import quote, quote_all
 
 # The words in a heading for the positive hemisphere, and for the negative one.
 _HEADINGS = {

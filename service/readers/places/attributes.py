@@ -16,7 +16,7 @@ from solver.arrays import Floats
 from solver.errors import InputError
 from solver.validation import Places
 from solver.validation.values import MAX_MAGNITUDE
-from solver.validation.wording import quote
+from solver.wording import quote
 
 
 @dataclass(frozen=True)

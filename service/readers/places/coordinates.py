@@ -15,7 +15,7 @@ from service.readers.roles.header import NO_COLUMN, Header
 from service.readers.source import Source
 from service.schemas.upload import Mark
 from solver.arrays import Floats
-from solver.validation.wording import quote
+from solver.wording import quote
 
 DEGREES, PLANAR = ("lon", "lat"), ("x", "y")
 _SRID = re.compile(r"SRID=(\d{1,7});\s*", re.IGNORECASE)

@@ -13,7 +13,7 @@ from service.readers.content.table import Row
 from service.readers.roles.casting import MAX_SEARCHED
 from service.readers.roles.summaries import is_sum, is_summary, is_total, sums_up, warn_of_summary
 from solver.arrays import Floats
-from solver.validation.wording import listing
+from solver.wording import listing
 
 _DIGIT = re.compile(r"\d")
 _LAST_ROWS = 100

@@ -24,7 +24,7 @@ from service.schemas.upload import COLUMN_ROLES
 from solver.arrays import Floats
 from solver.errors import Fault, InputError
 from solver.validation import Places
-from solver.validation.wording import MAX_FAULTS, refusal, refuse_any
+from solver.wording import MAX_FAULTS, refusal, refuse_any
 
 _Place = ClientPlace | FacilityPlace
 

@@ -23,7 +23,7 @@ from service.readers.roles.casting import Casting
 from service.readers.roles.header import Header
 from solver.errors import InputError
 from solver.validation import Places
-from solver.validation.wording import quote_all
+from solver.wording import quote_all
 
 
 def places_of_records(records: Records, prefer_planar: bool) -> PlaceList:

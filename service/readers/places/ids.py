@@ -11,7 +11,7 @@ from service.readers.roles.header import NO_COLUMN
 from service.readers.roles.names import ROW_INDEX, fold
 from service.schemas.upload import MATRICES
 from solver.instance import Id
-from solver.validation.wording import quote, quote_all
+from solver.wording import quote, quote_all
 
 # Names that say "the id of this row's place", so that a gap or a repeat in them is an error.
 _OWN_ID = {

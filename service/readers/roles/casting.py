@@ -7,7 +7,7 @@ from service.readers.content.numerals import is_number
 from service.readers.content.records import Records
 from service.readers.roles.header import NO_COLUMN, Header
 from service.schemas.inspection import Role
-from solver.validation.wording import quote, quote_all, suggestion
+from solver.wording import quote, quote_all, suggestion
 
 # Wider tables are not searched further for a column under an unusual name.
 MAX_SEARCHED = 50

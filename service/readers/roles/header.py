@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from service.readers.content.records import shown_name
 from service.readers.roles.names import NAMES, fold, words
 from service.readers.source import Source
-from solver.validation.wording import quote_all
+from solver.wording import quote_all
 
 # In a field that names a column: use no column for this role.
 NO_COLUMN = "-"

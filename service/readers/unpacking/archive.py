@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 
 from service.readers.source import Source
 from service.sandbox.confinement import choose_layer
-from solver.validation.wording import quote, quote_all
+from solver.wording import quote, quote_all
 
 SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 _DATA = {".shp", ".gpkg", ".fgb", ".kml", ".geojson", ".json", ".tif", ".tiff"}

@@ -11,7 +11,7 @@ from itertools import islice
 
 from service.readers.source import Source
 from solver.errors import InputError
-from solver.validation.wording import quote, refusal
+from solver.wording import quote, refusal
 
 Bytes = bytes | bytearray
 
