@@ -13,6 +13,7 @@ from anyio.to_thread import current_default_thread_limiter
 
 LARGE_BYTES = 2**20
 _AT_ONCE = 4  # large requests, so that small ones keep their share of the interpreter
+_PLACE_BYTES = 200
 _MAX_WAITING = 500
 
 
@@ -65,7 +66,7 @@ class Claim:
     """What one request holds."""
 
     def __init__(self, budget: Budget) -> None:
-        self.budget, self.size = budget, 0
+        self.budget, self.size, self.places = budget, 0, 0
         self.loop = asyncio.get_running_loop()
 
     async def grow(self, size: int) -> None:
@@ -74,7 +75,7 @@ class Claim:
             await self.budget.grant(self, self.size)
 
     def release(self) -> None:
-        self.size = 0
+        self.size = self.places = 0
         self.budget.take_back(self)
 
 
@@ -100,6 +101,13 @@ def reserve(size: int = 0, heavy: bool = False) -> None:
         claim.size += size
     else:
         asyncio.run_coroutine_threadsafe(_grow_for_thread(claim, size), claim.loop).result()
+
+
+def reserve_places(count: int) -> None:
+    """Wait until the request may hold a list this long, which outweighs the bytes it came in."""
+    if (claim := _current.get()) is not None and (more := count - claim.places) > 0:
+        claim.places = count
+        reserve(_PLACE_BYTES * more)
 
 
 async def _grow_for_thread(claim: Claim, size: int) -> None:

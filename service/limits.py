@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from pydantic import BaseModel, Field
 
+from service.admission import reserve_places
 from solver.errors import Fault, InputError, Location
 from solver.instance import Instance
 from solver.land import LandLimitError, LandLimits
@@ -80,9 +81,11 @@ def check_cells(limits: Limits, rows: int, columns: int, loc: Location) -> None:
 
 
 def check_count(limits: Limits, places: int, loc: Location) -> None:
+    """Refuse so many places, or wait until the API has room for them."""
     if places > limits.max_places:
         cause = f"There are at least {places:,} places"
         raise TooLargeError(past_limit(limits, "max_places", loc, cause))
+    reserve_places(places)
 
 
 def land_limits(limits: Limits) -> LandLimits:

@@ -1,6 +1,7 @@
 """`biopm serve`: the API, and beside it whatever else was asked for."""
 
 import asyncio
+import ctypes
 import ipaddress
 import logging
 import os
@@ -19,6 +20,8 @@ from worker.logs import log_as_json
 
 log = logging.getLogger(__name__)
 
+_M_ARENA_MAX = -8
+
 
 class _Server(uvicorn.Server):
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
@@ -32,6 +35,7 @@ def serve(config: Config) -> None:
     log_as_json()
     # A thread that parses a large body hands the interpreter back to the event loop this often.
     sys.setswitchinterval(0.0005)
+    _share_one_heap()
     for signum in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(signum) is not signal.SIG_IGN or signum != signal.SIGHUP:
             signal.signal(signum, _leave)
@@ -54,6 +58,12 @@ def serve(config: Config) -> None:
         )
         _announce(listener, config)
         _Server(options).run([listener])
+
+
+def _share_one_heap() -> None:
+    """glibc gives threads heaps of their own, and each would keep what a large request freed."""
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_M_ARENA_MAX, 1)
 
 
 def _leave(*_: object) -> None:

@@ -2,13 +2,16 @@
 
 import signal
 import socket
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from types import SimpleNamespace
 
 import psutil
 import pytest
+from openpyxl import Workbook
 
-from benchmarks.stack import BIOPM, until
+from benchmarks.stack import BIOPM, COMPILE_SECONDS, until
 from service.config import Config
 from service.stack.serve import _announce
 from tests.requests import first_front, searching, villages
@@ -100,3 +103,27 @@ def test_listening_beyond_loopback_without_keys_is_warned_of(caplog, address, ke
     listener = SimpleNamespace(getsockname=lambda: (address, 8000))
     _announce(listener, Config(api_keys=keys))
     assert ("BIOPM_API_KEYS" in caplog.text) == warned
+
+
+def test_a_users_own_files_named_like_our_packages_are_left_alone(stack):
+    for name in ("service", "solver", "worker"):
+        (stack.folder / f"{name}.py").write_text("raise SystemExit('not biopm')")
+    command, path = [Path(sys.executable).with_name("biopm")], {"PYTHONPATH": str(stack.folder)}
+    api = stack.serve(command=command, **path).await_up()
+    book = Workbook()
+    for row in [("x", "y"), (0, 0), (3, 4), (9, 9)]:
+        book.active.append(row)
+    book.save(table := stack.folder / "places.xlsx")
+    (kml := stack.folder / "places.kml").write_text(
+        '<kml xmlns="http://www.opengis.net/kml/2.2"><Document>'
+        + "".join(
+            f"<Placemark><Point><coordinates>{k},40</coordinates></Point></Placemark>"
+            for k in range(3)
+        )
+        + "</Document></kml>"
+    )
+    for file, where in ((table, []), (kml, ["--server", api.url])):
+        args = ["solve", "--clients", file, "--facilities", file, "-p", "2", *where]
+        solving = stack.run([*command, *args], **path)
+        assert solving.popen.wait(COMPILE_SECONDS) == 0, solving.log.read_text()
+    assert not api.events("process died")

@@ -3,12 +3,14 @@
 import asyncio
 import gzip
 import http.client
+import io
 import json
 import threading
 import urllib.error
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import anyio
 import pytest
@@ -17,6 +19,8 @@ from benchmarks.stack import Stack
 from service.admission import LARGE_BYTES, Budget, reserve
 from service.http.bodies import _collect
 from service.http.spool import Spools
+from service.limits import Limits
+from service.readers import Upload, read_files
 from tests.requests import villages
 
 MB = 2**20
@@ -30,6 +34,12 @@ def api(tmp_path_factory):
     with Stack(tmp_path_factory.mktemp("bodies")) as stack:
         limits = {"BIOPM_MAX_BODY_BYTES": str(4 * MB), "BIOPM_MAX_UPLOAD_SECONDS": "3"}
         yield stack.serve("--workers", "0", **limits).await_up()
+
+
+def run(coroutine):
+    """In a thread of its own, as the browser's driver may hold this one's event loop."""
+    with ThreadPoolExecutor() as pool:
+        return pool.submit(asyncio.run, coroutine).result()
 
 
 def begin(api, length, sent, **headers):
@@ -84,8 +94,25 @@ def test_a_body_is_whole_and_counted_however_much_of_it_the_disk_takes(room):
         with Budget(MB).claim() as claim, Spools(room).new() as spool:
             return await _collect(chunks(), spool, claim), claim.size
 
-    with ThreadPoolExecutor() as pool:
-        assert pool.submit(asyncio.run, collect()).result() == (b"".join(pieces), 6_000_000)
+    assert run(collect()) == (b"".join(pieces), 6_000_000)
+
+
+@pytest.mark.parametrize("kind", ["gzip", "zip", "places"])
+def test_a_request_that_is_small_only_on_the_wire_counts_as_large(kind):
+    rows = [b"1,2"] * 10_000 if kind == "places" else [b"1,2" + b" " * 1000] * 2000
+    table = b"\n".join([b"x,y", *rows])
+    if kind == "zip":
+        with ZipFile(packed := io.BytesIO(), "w", ZIP_DEFLATED) as archive:
+            archive.writestr("towns.csv", table)
+    sent = packed.getvalue() if kind == "zip" else gzip.compress(table)
+    files = {"clients": Upload("", sent), "facilities": Upload("", b"x,y\n0,0\n5,5\n")}
+
+    async def read():
+        with Budget(MB).claim() as claim:
+            await anyio.to_thread.run_sync(read_files, files, {"p": "2"}, Limits())
+            return claim.size
+
+    assert len(sent) < LARGE_BYTES < run(read())
 
 
 def test_requests_that_grow_stay_within_the_budget_and_leave_threads_for_small_ones():
@@ -112,7 +139,6 @@ def test_requests_that_grow_stay_within_the_budget_and_leave_threads_for_small_o
             await asyncio.wait_for(request(budget, reserve, LARGE_BYTES), 30)
             gate.set()
 
-    with ThreadPoolExecutor() as pool:
-        pool.submit(asyncio.run, crowd()).result()
+    run(crowd())
     assert len(peaks) == 120
     assert max(peaks) <= 10 + 8
