@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks import land
 from benchmarks.bench import Bench
 from benchmarks.search import limits, paper, quality
-from benchmarks.service import faults, islands, load, schema, sharing, soak, speed, turns
+from benchmarks.service import faults, islands, load, reading, schema, sharing, soak, speed, turns
 from solver.warm_up import warm_up
 
 SECTIONS = {
@@ -25,6 +25,7 @@ SECTIONS = {
     "http": speed.http,
     "start": speed.start,
     "intake": speed.intake,
+    "reading": reading.reading,
     "packed": sharing.packed,
     "slow": sharing.slow,
     "country": sharing.country,

@@ -5,6 +5,7 @@ python -m benchmarks.fuzz_readers --seconds 60 --seed 1
 
 import argparse
 import gzip
+import io
 import json
 import random
 import re
@@ -12,22 +13,27 @@ import sys
 import time
 import traceback
 import warnings
+import zipfile
 from collections import Counter
 from dataclasses import dataclass
 
+import msgspec
 import numpy as np
 
 from service.limits import Limits
-from service.readers import Upload, read_evaluation, read_files, read_request
+from service.readers import Upload, inspect_files, read_evaluation, read_files, read_request
+from service.schemas.inspection import Inspection
 from solver.errors import InputError
 from solver.instance import Instance
 
+_FIELDS = {"p": "1", "unreachable_distance": "9"}
 _SLOW_SECONDS = 2.0
 _LONGEST_MESSAGE = 2000
 _TOKEN = re.compile(rb'"[^"\n]*"|[\w.+-]+|.', re.DOTALL)
 _WORDS = (
     "null true NaN inf 1e999 1e308 1e-320 -1 0 1 2 0.5 1,234 1.234 2147483647 "
-    '[] {} [[]] [1,2] "" "\\ud800" Total id x lon from é ²'
+    '[] {} [[]] [1,2] "" "\\ud800" Total id x lon from é ² '
+    "° W S min -0 Average POINT EMPTY ( ) SRID=1; * pop_2021 demand cost name Name Shape_Length"
 )
 _SPLICES = [
     *_WORDS.encode().split(),
@@ -50,6 +56,18 @@ _INSTANCE = """{"p": 2, "clients": [[0, 0], {"id": "B", "x": 9, "y": 1, "weight"
 "client_distances": [[1, 2, null], [4, 5, 6]], "facility_distances": [[0,5,7],[5,0,3],[7,3,0]],
 "constraints": {"required": ["q"], "group_limits": {"n": 1}, "min_separation": 1}}"""
 _REQUEST = f'{{"name": "a", "instance": {_INSTANCE}, "settings": {{"initial_plans": [["q", 7]]}}}}'
+_ANGLES = "name,lat,,Longitude (°W),pop 1990,pop 2020\n,deg,min,,,\nA,47,18.5,8°30'15'',1.200,7\n"
+_WKT = ',no,cost,WKT\n0,2,5,POINT (8 47)\n1,1,,"SRID=4326;POLYGON ((7 46,8 46,8 47,7 46))"\n'
+_RECORDS = '{"name": "A", "x": 1, "y": 2, "demand": 3}\n{"name": "B", "x": 4, "y": 5, "demand": 6}'
+_AVERAGED = f"{_WIDE}C,1,2,3\nAverage,2.2,9,4\n"
+_LINES = "Name,OriginID,DestinationID,km,min,demand\n" + "".join(
+    f"{town} - {site},{i},{j},{i + 2 * j},{i * j},{i + 5}\n"
+    for i, town in enumerate("AB")
+    for j, site in enumerate("qmp")
+)
+_OSRM = '{"code": "Ok", "durations": [[1, 2, 3], [4, 5, 6]], "distances": [[7, 8, 9], [1, 2, 3]]}'
+_VALHALLA = '{"sources_to_targets": [[{"distance": 0, "time": 0, "to_index": 0, "from_index": 0}]]}'
+_PANDAS = '{"index": ["A", "B"], "columns": [0, 1, 2], "data": [[1, 2, 3], [4, 5, 6]]}'
 
 # Sound inputs. "request" and "evaluation" are bodies; the others are uploads.
 SAMPLES = [
@@ -63,6 +81,13 @@ SAMPLES = [
     {"client_distances": _PAIRS, "facility_distances": "[[0, 5, 7], [5, 0, 3], [7, 3, 0]]"},
     {"clients": _TOWNS, "facilities": _SITES, "client_distances": _WIDE},
     {"clients": _TOWNS, "facilities": _SITES, "client_distances": _PAIRS},
+    {"clients": _ANGLES, "facilities": _WKT},
+    {"clients": _RECORDS, "facilities": "[[1, 2], [3, 4]]"},
+    {"client_distances": _AVERAGED, "haul_distances": _AVERAGED, "facility_distances": _BETWEEN},
+    {"client_distances": _LINES, "facilities": _SITES},
+    {"clients": _TOWNS, "facilities": _SITES, "haul_distances": _OSRM},
+    {"client_distances": _PANDAS, "facilities": _SITES},
+    {"client_distances": _VALHALLA, "facility_distances": _VALHALLA},
 ]
 
 
@@ -87,7 +112,19 @@ def damage(content: bytes, rng: random.Random) -> bytes:
         damaged = gzip.compress(damaged, mtime=0)[: rng.choice([20, 10_000])]
     elif rng.random() < 0.03:
         damaged = damaged.decode("latin-1").encode("utf-16")[: rng.choice([21, 10_000])]
+    elif rng.random() < 0.05:
+        damaged = _damaged_zip(damaged, rng)
     return damaged
+
+
+def _damaged_zip(content: bytes, rng: random.Random) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.writestr(zipfile.ZipInfo("a/b.csv"), content, zipfile.ZIP_DEFLATED)
+    packed = bytearray(buffer.getvalue())
+    for _ in range(rng.randrange(3)):
+        packed[rng.randrange(len(packed))] = rng.randrange(256)
+    return bytes(packed)
 
 
 def make_case(rng: random.Random) -> dict[str, bytes]:
@@ -96,8 +133,8 @@ def make_case(rng: random.Random) -> dict[str, bytes]:
     return case | {name: damage(case[name], rng)}
 
 
-def try_case(case: dict[str, bytes]) -> str:
-    """The outcome, "accepted" or "refused". Anything else that happens is raised."""
+def try_case(case: dict[str, bytes], inspected: bool = True) -> str:
+    """The outcome, "accepted" or "refused". An inspection must agree. Anything else is raised."""
     try:
         instance = _read(case)
     except InputError as error:
@@ -107,6 +144,9 @@ def try_case(case: dict[str, bytes]) -> str:
         outcome, said = "accepted", [(notice.loc, notice.message) for notice in instance.warnings]
     json.dumps(said, ensure_ascii=False).encode()
     assert all(0 < len(message) < _LONGEST_MESSAGE for _, message in said)
+    if inspected and not {"request", "evaluation"} & set(case):
+        reply = msgspec.json.encode(inspect_files(_uploads(case), _FIELDS, Limits()))
+        assert Inspection.model_validate_json(reply).ready == (outcome == "accepted")
     return outcome
 
 
@@ -115,8 +155,11 @@ def _read(case: dict[str, bytes]) -> Instance:
         return read_request(case["request"], Limits()).instance
     if "evaluation" in case:
         return read_evaluation(case["evaluation"], Limits()).instance
-    files = {name: Upload(name, content) for name, content in case.items()}
-    return read_files(files, {"p": "1", "unreachable_distance": "9"}, Limits()).instance
+    return read_files(_uploads(case), _FIELDS, Limits()).instance
+
+
+def _uploads(case: dict[str, bytes]) -> dict[str, Upload]:
+    return {name: Upload(name, content) for name, content in case.items()}
 
 
 def _check_instance(instance: Instance) -> None:

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import cast
 
+import msgspec
 import numpy as np
 
 from service.readers.source import Source
@@ -25,7 +26,7 @@ _NUMBER = re.compile(
     re.ASCII,
 )
 _TWO_WAYS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_PLAIN = re.compile(r"[0-9.eE|+-]*")
+_PLAIN = msgspec.json.Decoder(list[float])
 _TYPOGRAPHY = str.maketrans(
     "０１２３４５６７８９．，－−–’\xa0\u202f\u2009", "0123456789.,---'   ", "°"
 )
@@ -65,12 +66,14 @@ def is_number(cell: Cell) -> bool:
 
 def parse_row(cells: Sequence[Cell], mark: Mark) -> Floats | int:
     """The numbers of a row or a column, or the position of the first cell that is other text."""
-    with suppress(TypeError, ValueError):  # the common case, plain digits, is several times faster
+    with suppress(TypeError, ValueError, msgspec.DecodeError):  # plain digits are many times faster
         joined = "|".join(cast(Sequence[str], cells))
         if mark == "comma":
             joined = joined.translate(_SWAP_MARKS)
-        if _PLAIN.fullmatch(joined) and len(plain := joined.split("|")) == len(cells):
-            return np.fromiter(map(float, plain), np.float64, len(cells))
+        if "," not in joined and "-0" not in cells:  # JSON would drop the sign of -0° 30′
+            plain = _PLAIN.decode(f"[{joined.replace('|', ',')}]")
+            if len(plain) == len(cells):
+                return np.array(plain, dtype=np.float64)
     if str not in set(map(type, cells)):
         return np.array(cells, dtype=np.float64)
     values = [parse(cell, mark) for cell in cells]

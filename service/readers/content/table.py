@@ -53,10 +53,11 @@ class Row(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """Rows as they lie in the file, untrimmed and with the blank ones."""
+    """Rows as they lie in the file, with the blank ones. Cells may be `padded` with spaces."""
 
     numbers: Sequence[int]
     rows: list[list[Any]]
+    padded: bool = True
 
     def trimmed(self) -> Iterator[Row]:
         for number, cells in zip(self.numbers, self.rows, strict=True):
@@ -130,7 +131,7 @@ def _regular(batch: Batch, header: Row) -> tuple[Sequence[int], list[list[Cell]]
     """The columns of a batch that has only full rows of data: the common case, and quick."""
     if batch.numbers[0] <= header.number or set(map(len, batch.rows)) != {len(header.cells)}:
         return None
-    columns = [_trimmed(cells) for cells in zip(*batch.rows, strict=True)]
+    columns = list(map(_trimmed if batch.padded else list, zip(*batch.rows, strict=True)))
     blank = all("" in cells for cells in columns)
     repeated = all(name in cells for name, cells in zip(header.cells, columns, strict=True))
     return None if blank or repeated else (batch.numbers, columns)

@@ -33,7 +33,9 @@ def _batches(content: bytes, separator: str, source: Source) -> Iterator[Batch]:
         # The added line is a row of its own unless a quotation is still open.
         rows = list(_split([*lines, "\n"], separator))
         if len(rows) > len(lines):
-            yield Batch(range(number, number + len(lines)), rows[:-1])
+            joined = "".join(lines)
+            padded = not joined.isascii() or any(s in joined for s in " \t\0\x1a" if s != separator)
+            yield Batch(range(number, number + len(lines)), rows[:-1], padded or '"' in joined)
             number += len(lines)
             continue
         numbers, rows, end = [], [], number + len(lines)

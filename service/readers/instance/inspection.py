@@ -32,7 +32,7 @@ def inspect_files(
 ) -> dict[str, Any]:
     """An `Inspection` as plain values."""
     files, faults = sent_files(files), list[Fault]()
-    form = _sound_fields(dict(fields), files, faults)
+    form, errors = _sound_fields(dict(fields), files)
     reader = UploadReader(
         {k: v for k, v in files.items() if is_file_field(k)}, form, limits, faults
     )
@@ -51,7 +51,8 @@ def inspect_files(
         found, places, survey = _as_far_as_possible(reader, request, bulk or Bulk())
         read = [notice for source in reader.sources.values() for notice in source.notices]
         warnings = list(dict.fromkeys(map(reader.origins.notice, [*read, *found])))
-    errors = list(dict.fromkeys(map(reader.origins.fault, faults)))
+    told = {fault.loc for fault in errors}
+    errors += (f for f in dict.fromkeys(map(reader.origins.fault, faults)) if f.loc not in told)
     return {
         "ready": not errors,
         "errors": [{"loc": fault.loc, "msg": fault.msg} for fault in errors],
@@ -63,17 +64,19 @@ def inspect_files(
 
 
 def _sound_fields(
-    fields: dict[str, str], files: Mapping[str, Upload], faults: list[Fault]
-) -> dict[str, Any]:
-    """The form without the fields that are at fault."""
+    fields: dict[str, str], files: Mapping[str, Upload]
+) -> tuple[dict[str, Any], list[Fault]]:
+    """The form without the parts that are at fault, and their faults."""
+    names, faults = set(files), list[Fault]()
     while True:
         try:
-            return read_form(fields, files)
+            return read_form(fields, names), faults
         except InputError as error:
             faults += error.faults
-            if not (bad := {fault.loc[0] for fault in error.faults if fault.loc} & set(fields)):
-                return {}
-            fields = {name: text for name, text in fields.items() if name not in bad}
+            bad = {str(fault.loc[0]) for fault in error.faults if fault.loc}
+            if not bad & {*fields, *names}:
+                return {}, faults
+            fields, names = {k: text for k, text in fields.items() if k not in bad}, names - bad
 
 
 def _request(reader: UploadReader, attempt: Callable[..., Any]) -> SolveRequest | None:

@@ -15,8 +15,11 @@ from service.readers.roles.summaries import is_sum, is_summary, is_total, sums_u
 from solver.arrays import Floats
 from solver.wording import listing
 
-_DIGIT = re.compile(r"\d")
+# How a number, an angle or a shape in WKT starts.
+_PLACED = re.compile(r"\W*[NSEWnsew]?\W*\d|[\w=; ]+\( *[-(\d]")
 _LAST_ROWS = 100
+# A longer table was written by a program, which labels what it sums up.
+_MAX_SUMMED = 50_000
 _MAX_UNPLACED = 20_000
 
 
@@ -51,11 +54,11 @@ def _unplaced(records: Records, axes: Sequence[int]) -> list[int]:
     found, start = list[int](), 0
     for cells in records.parts(axes[0]):
         if isinstance(values := parse_row(cells, "point"), int) or np.isnan(values).any():
-            found += [start + k for k, cell in enumerate(cells) if not _DIGIT.search(str(cell))]
+            found += [start + k for k, cell in enumerate(cells) if not _PLACED.match(str(cell))]
         start += len(cells)
     found = found[:_MAX_UNPLACED]
     beside = records.pick(axes[-1], found)
-    return [k for k, cell in zip(found, beside, strict=True) if not _DIGIT.search(str(cell))]
+    return [k for k, cell in zip(found, beside, strict=True) if not _PLACED.match(str(cell))]
 
 
 def _is_summary(
@@ -77,7 +80,8 @@ def _is_summary(
         return True
     if worded and sums_up(numbers(), least=1):
         return True
-    if worded or (has_axes and len(records) - len(others) > 2 and sums_up(numbers(), least=2)):
+    suspect = has_axes and 2 < len(records) - len(others) < _MAX_SUMMED
+    if worded or (suspect and sums_up(numbers(), least=2)):
         warn_of_summary(records.source, records.row_number(row.number))
     return False
 

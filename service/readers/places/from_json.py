@@ -21,7 +21,6 @@ from service.readers.source import Source
 from service.schemas.inspection import Role
 from service.schemas.requests import ClientPlace, FacilityPlace
 from service.schemas.upload import COLUMN_ROLES
-from solver.arrays import Floats
 from solver.errors import Fault, InputError
 from solver.validation import Places
 from solver.wording import MAX_FAULTS, refusal, refuse_any
@@ -70,38 +69,38 @@ def _model(source: Source) -> type[ClientPlace] | type[FacilityPlace]:
 
 
 def _in_our_own_names(given: list[Any], source: Source) -> Places:
-    places = _validate_each(given, source)
-    for role in (
-        places[0].model_fields_set if places and isinstance(given[0], dict) and source.form else ()
-    ):
+    names = list(_model(source).model_fields)
+    columns: dict[str, list[Any]] = {name: [] for name in names}
+    for place in _checked(given, source):
+        for name in names:
+            columns[name].append(getattr(place, name))
+    columns = {name: cells for name, cells in columns.items() if cells.count(None) < len(cells)}
+    for role in columns if source.form and given and isinstance(given[0], dict) else ():
         source.reading.roles[role] = Role(field=source.field_name(f"{role}_column"), column=role)
-    refuse_any(_unlike_the_first(places, source))
-    geographic = bool(places) and places[0].lon is not None
-    pairs = [(place.lon, place.lat) if geographic else (place.x, place.y) for place in places]
-    ids = [position if place.id is None else place.id for position, place in enumerate(places)]
-    weights = [1 if p.weight is None else p.weight for p in places if isinstance(p, ClientPlace)]
-    groups = [
-        None if p.group is None else str(p.group) for p in places if isinstance(p, FacilityPlace)
-    ]
+    numbers = {
+        name: np.array(cells, dtype=np.float64)
+        for name, cells in columns.items()
+        if name not in ("id", "group")
+    }
+    axes = [numbers[axis] for axis in ("x", "y", "lon", "lat") if axis in numbers]
+    ids, groups, weights = columns.get("id"), columns.get("group"), numbers.get("weight")
+    if ids or not axes:
+        ids = [k if name is None else name for k, name in enumerate(ids or [None] * len(given))]
     return Places(
-        points=None if places and _axes(places[0]) == "no coordinates" else np.array(pairs),
-        ids=ids if any(place.id is not None for place in places) else None,
-        weights=weights or None,
-        groups=groups or None,
-        geographic=geographic,
-        demands=_amounts([p.demand for p in places if isinstance(p, ClientPlace)]),
-        costs=_amounts([p.cost for p in places if isinstance(p, FacilityPlace)]),
+        points=np.column_stack(axes) if axes else None,
+        ids=ids,
+        weights=None if weights is None else np.nan_to_num(weights, nan=1),
+        groups=groups and [None if group is None else str(group) for group in groups],
+        geographic="lon" in numbers,
+        demands=numbers.get("demand"),
+        costs=numbers.get("cost"),
     )
 
 
-def _amounts(values: list[float | None]) -> Floats | None:
-    return None if all(value is None for value in values) else np.array(values, dtype=np.float64)
-
-
-def _validate_each(items: list[Any], source: Source) -> list[_Place]:
+def _checked(items: list[Any], source: Source) -> Iterator[_Place]:
+    """One at a time, as a million models would take a gigabyte. The faults come at the end."""
     model: type[Any] = _model(source)
-    places: list[_Place] = []
-    faults: list[Fault] = []
+    faults, unlike, first = list[Fault](), list[Fault](), None
     for position, item in enumerate(items):
         loc = (*source.loc, position)
         try:
@@ -110,26 +109,20 @@ def _validate_each(items: list[Any], source: Source) -> list[_Place]:
             elif not isinstance(item, dict):
                 message = 'Must be a pair of numbers [x, y], or an object such as {"id": "A"}.'
                 raise refusal(loc, message)
-            places.append(validated(model, item, loc))
+            place = validated(model, item, loc)
         except InputError as error:
             faults += error.faults
             if len(faults) >= MAX_FAULTS:
                 break
-    refuse_any(faults)
-    return places
+            continue
+        if (axes := _axes(place)) != (first := first or axes) and len(unlike) < MAX_FAULTS:
+            message = f"This place has {axes}, but the first has {first}."
+            unlike.append(Fault(loc, f"{message} Give every place the same kind of coordinates."))
+        yield place
+    refuse_any(faults or unlike)
 
 
 def _axes(place: _Place) -> str:
     if place.lon is not None:
         return "lon and lat"
     return "no coordinates" if place.x is None else "x and y"
-
-
-def _unlike_the_first(places: list[_Place], source: Source) -> Iterator[Fault]:
-    for position, place in enumerate(places):
-        if _axes(place) != _axes(places[0]):
-            yield Fault(
-                (*source.loc, position),
-                f"This place has {_axes(place)}, but the first has {_axes(places[0])}. Give "
-                "every place the same kind of coordinates.",
-            )

@@ -22,6 +22,7 @@ class Header:
         self.names, self.source = names, source
         self.folded = [fold(name) for name in names]
         self.words = [words(name) for name in names]
+        self._ranked: dict[str, list[int]] = {}
 
     def asked(self, role: str) -> str | None:
         """The column that the form names for a role."""
@@ -41,6 +42,11 @@ class Header:
 
     def likely(self, role: str) -> list[int]:
         """By how sure the name is. Among names with a year, the latest comes first."""
+        if role not in self._ranked:
+            self._ranked[role] = self._rank(role)
+        return self._ranked[role]
+
+    def _rank(self, role: str) -> list[int]:
         tiers: dict[int, int] = {}
         for tier, pattern in enumerate(NAMES[role].likely):
             for k, name in enumerate(self.folded):
