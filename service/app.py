@@ -59,7 +59,7 @@ def create_app(config: Config, redis_url: str) -> FastAPI:
     app.state.parts = Parts(config, store, JobWatcher(redis_url), spools, room)
     for routes in (solve, inspection, jobs, fronts, report, operations):
         app.include_router(routes.router)
-    serve_page(app)
+    serve_page(app, config)
     answer_with_problems(app)
     complete_schema(app, needs_key=bool(config.api_keys))
     app.add_middleware(Guard, config=config)

@@ -78,6 +78,8 @@ class Config(BaseSettings, Limits):
         default=[], description="Comma-separated names that a browser may use without API keys."
     )
     root_path: str = Field(default="", description="The sub-path that a proxy serves biopm under.")
+    tile_url: str | None = Field(default=None, description="Map tiles for the page's background.")
+    tile_credit: str = Field(default="", description="The credit that the tiles' licence asks for.")
     webhook_hosts: Annotated[list[str], NoDecode, BeforeValidator(_split)] = Field(
         default=[], description="Comma-separated hosts, or host:port, that webhooks may call."
     )
@@ -130,6 +132,14 @@ class Config(BaseSettings, Limits):
         if any("/" in host for host in hosts):
             raise ValueError("must list names such as maps.example.org, without http://")
         return [host_name(host) for host in hosts]
+
+    @field_validator("tile_url")
+    @classmethod
+    def _tile_template(cls, url: str | None) -> str | None:
+        shape = r"(https?://(\{s\}\.)?[\w.-]+(:\d+)?)?/(?!/)([^\s{}]|\{([sxyzr]|-y)\})*"
+        if url and not (re.fullmatch(shape, url, re.ASCII) and "{z}" in url):
+            raise ValueError("must be such as https://tiles.example.org/{z}/{x}/{y}.png")
+        return url
 
     @field_validator("root_path")
     @classmethod
