@@ -6,6 +6,7 @@ from pathlib import Path
 
 from benchmarks import land
 from benchmarks.bench import Bench
+from benchmarks.page import speed as page
 from benchmarks.search import limits, paper, quality
 from benchmarks.service import faults, islands, load, reading, schema, sharing, soak, speed, turns
 from solver.warm_up import warm_up
@@ -29,6 +30,8 @@ SECTIONS = {
     "packed": sharing.packed,
     "slow": sharing.slow,
     "country": sharing.country,
+    "hearing": page.hearing,
+    "fluid": page.fluid,
     "load": load.load,
     "namespaces": load.namespaces,
     "recovery": faults.recovery,

@@ -1,10 +1,11 @@
 // Starts the page, and shows whatever the address names.
 
-import { address, readAddress } from "./common/address.js";
+import { readAddress } from "./common/address.js";
 import { byId } from "./common/dom.js";
-import { startForm } from "./form/form.js";
+import { startForm, useOwnData } from "./form/form.js";
 import { followJob } from "./job/job.js";
 import { refreshRecent } from "./job/recent.js";
+import { showPreview } from "./preview/preview.js";
 
 let showing = null;
 
@@ -13,10 +14,12 @@ function route() {
   showing?.abort();
   showing = new AbortController();
   document.title = "biopm";
-  byId("welcome").hidden = link.job !== null;
+  byId("start").hidden = link.job !== null;
   byId("job").hidden = link.job === null;
   byId("explorer").hidden = true;
   if (link.job === null) {
+    useOwnData();
+    showPreview(showing.signal);
     refreshRecent();
     return;
   }
@@ -25,6 +28,6 @@ function route() {
   byId("job").scrollIntoView();
 }
 
-startForm((job) => (location.hash = address({ job: job.id })));
+startForm();
 addEventListener("hashchange", route);
 route();

@@ -1,20 +1,31 @@
 import json
 import os
 import re
-import shutil
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-FLAGS = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-    "--no-first-run",
-]
+from benchmarks.page.browser import CHROMIUM, await_plan, chromium, fill
+
 PATIENCE_MS = 60_000
+# The middle of each patch of the open sites' colour on the map, from left to right.
+OPEN_SITES = """() => {
+    const canvas = document.querySelector("#map .marks");
+    const { data, width, height } = canvas.getContext("2d").getImageData(
+        0, 0, canvas.width, canvas.height);
+    const patches = [];
+    const orange = (x, y) =>
+        data[4 * (y * width + x)] === 194 && data[4 * (y * width + x) + 3] === 255;
+    for (let x = 3; x < width - 3; x++) for (let y = 3; y < height - 3; y++) {
+        const steps = [-3, -2, -1, 0, 1, 2, 3];
+        if (!steps.every((i) => steps.every((j) => orange(x + i, y + j)))) continue;
+        const patch = patches.find(([first]) => Math.hypot(first[0] - x, first[1] - y) < 10);
+        if (patch) patch.push([x, y]); else patches.push([[x, y]]);
+    }
+    return patches.map((patch) => [0, 1].map(
+        (axis) => patch.reduce((sum, pixel) => sum + pixel[axis], 0) / patch.length));
+}"""
 
 
 class Planner:
@@ -22,6 +33,7 @@ class Planner:
 
     def __init__(self, page, api):
         self.page, self.api = page, api
+        self.origins = {api.url}  # where requests may go
         self.errors, self.requests, self.expected_statuses = [], [], set()
         page.set_default_timeout(PATIENCE_MS)
         page.on("pageerror", lambda error: self.errors.append(error.stack))
@@ -45,26 +57,36 @@ class Planner:
         return job
 
     def settled(self):
-        expect(self.page.locator("#totals")).to_be_visible()
-        expect(self.page.locator("#sites")).to_have_attribute("aria-busy", "false")
+        await_plan(self.page)
 
     def press(self, name):
         self.page.get_by_role("button", name=name).click()
 
     def fill(self, label, value):
-        field = self.page.get_by_label(label)
-        if not field.is_visible():
-            self.page.locator("#form > details", has=field).locator("> summary").click()
-        field.fill(str(value))
+        fill(self.page, label, value)
 
-    def submit(self):
+    def submit(self, button="Find plans"):
         """Send the form, and give the id of the job that the page then shows."""
         self.fill("Processor cores", 1)
-        with self.page.expect_response("**/solve/upload") as answer:
-            self.press("Find plans")
+        with self.page.expect_response(re.compile("/(upload|revise)$")) as answer:
+            self.press(button)
+        assert answer.value.ok, answer.value.text()
         job_id = answer.value.json()["id"]
-        expect(self.page).to_have_url(re.compile(job_id))
+        expect(self.page.locator(f"#recent-{job_id}")).to_have_attribute("aria-current", "true")
         return job_id
+
+    def get(self, job_id, part):
+        return self.api.http.get(f"/jobs/{job_id}/{part}").raise_for_status().json()
+
+    def figures(self):
+        """The chosen plan's headline figures, by their labels."""
+        labels, values = (self.page.locator(f"#figures {it}") for it in ("dt", ".value"))
+        numbers = [float(text.split()[0].replace(",", "")) for text in values.all_inner_texts()]
+        return dict(zip(labels.all_inner_texts(), numbers, strict=True))
+
+    def open_sites(self):
+        """The pixels of the map at which new sites are painted, from left to right."""
+        return self.page.evaluate(OPEN_SITES)
 
     def download(self, name):
         with self.page.expect_download() as started:
@@ -72,18 +94,17 @@ class Planner:
         return Path(started.value.path()).read_text(encoding="utf-8-sig")
 
     def expect_sites(self, ids):
-        expect(self.page.get_by_role("rowheader")).to_have_text([str(name) for name in ids])
+        expect(self.page.locator("#sites tbody th")).to_have_text([str(name) for name in ids])
 
 
 # Playwright keeps an event loop running in this thread, so it must not outlive these tests.
 @pytest.fixture(scope="module")
 def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None:
+    if CHROMIUM is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("There is no chromium on PATH.")
     expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
+    with chromium() as started:
+        yield started
 
 
 @pytest.fixture
@@ -93,9 +114,8 @@ def planner(browser, request):
         tab = Planner(context.new_page(), service)
         yield tab
     assert tab.errors == []
-    assert {url.removeprefix("blob:").split("/")[2] for url in tab.requests} == {
-        tab.api.url.removeprefix("http://")
-    }
+    allowed = tuple(f"{origin}/" for origin in tab.origins)
+    assert [url for url in tab.requests if not url.removeprefix("blob:").startswith(allowed)] == []
 
 
 @pytest.fixture

@@ -1,39 +1,22 @@
-"""The plot, the map and the figures of a finished job."""
+"""The plot and the figures of a finished job."""
 
 import csv
 import json
-import math
 import re
 
 import pytest
 from playwright.sync_api import expect
 
-# The middle of each patch of the open sites' colour on the map, from left to right.
-OPEN_SITES = """() => {
-    const canvas = document.getElementById("map-plan");
-    const { data, width, height } = canvas.getContext("2d").getImageData(
-        0, 0, canvas.width, canvas.height);
-    const patches = [];
-    const orange = (x, y) => data[4 * (y * width + x)] === 194 && data[4 * (y * width + x) + 3];
-    for (let x = 3; x < width - 3; x++) for (let y = 3; y < height - 3; y++) {
-        const steps = [-3, -2, -1, 0, 1, 2, 3];
-        if (!steps.every((i) => steps.every((j) => orange(x + i, y + j)))) continue;
-        const patch = patches.find(([first]) => Math.hypot(first[0] - x, first[1] - y) < 10);
-        if (patch) patch.push([x, y]); else patches.push([[x, y]]);
+# How many separate stretches of the plot, from left to right, have the front's colour in them.
+PAINTED_RUNS = """() => {
+    const canvas = document.querySelector("#plot canvas");
+    const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    const columns = new Set();
+    for (let at = 0; at < data.length; at += 4) {
+        if (String(data.slice(at, at + 4)) === "20,88,107,255") columns.add((at / 4) % width);
     }
-    return patches.map((patch) => [0, 1].map(
-        (axis) => patch.reduce((sum, pixel) => sum + pixel[axis], 0) / patch.length));
+    return [...columns].filter((x) => !columns.has(x - 1)).length;
 }"""
-
-
-def figures(page):
-    texts = page.locator("#figures .value").all_inner_texts()
-    return [float(text.removesuffix(" km").replace(",", "")) for text in texts]
-
-
-def pixels_per_unit(page):
-    bar = page.locator("#scale-bar")
-    return bar.bounding_box()["width"] / float(bar.inner_text().split()[0])
 
 
 def test_keys_and_clicks_move_along_the_front(planner, bulgaria):
@@ -45,9 +28,14 @@ def test_keys_and_clicks_move_along_the_front(planner, bulgaria):
         planner.settled()
         plan = planner.api.http.get(f"/jobs/{job['id']}/plans/{index}").json()
         planner.expect_sites(plan["facilities"])
-        averages = [plan["mean_distance"], plan["dispersion"] / 3]
-        closest = [plan[name]["distance"] for name in ("worst_client", "closest_pair")]
-        assert figures(page) == pytest.approx(averages + closest, rel=0.005)
+        expected = {
+            "Average distance": plan["mean_distance"],
+            "Average spacing": plan["dispersion"] / 3,
+            "Nearest place": plan["worst_client"]["distance"],
+            "Farthest place": plan["farthest_client_distance"],
+            "Closest two sites": plan["closest_pair"]["distance"],
+        }
+        assert planner.figures() == pytest.approx(expected, rel=0.005)
         expect(page.locator("#recommended-badge")).to_be_visible(visible=index == knee)
 
     expect_plan(knee)
@@ -100,33 +88,52 @@ def test_two_plans_are_compared_and_downloaded(planner, bulgaria):
     assert [float(row["distance"]) for row in rows] == [plan["distance"] for plan in front]
 
 
-@pytest.mark.parametrize(
-    ("axes", "corner", "east", "north", "sides"),
-    [
-        (("x", "y"), (5000, 100), (5400, 100), (5400, 250), (400, 150)),
-        # Across the 180th meridian, where a degree of longitude is half one of latitude.
-        (("lon", "lat"), (179, 60), (-179, 60), (-179, 60.5), (111.2, 55.6)),
-    ],
-)
-def test_the_map_keeps_true_proportions(planner, axes, corner, east, north, sides):
+def test_exposure_is_shown_as_a_headcount_and_as_the_search_weighs_it(planner):
     page = planner.page
-    places = [dict(zip(axes, point, strict=True)) for point in (corner, east, north)]
-    planner.show({"instance": {"p": 3, "clients": places[:1], "facilities": places}})
+    clients = [{"x": 0, "y": 0, "weight": 1000, "demand": 30}, {"x": 20, "y": 0, "weight": 10}]
+    sites = [{"id": f"at {x}", "x": x, "y": 0, "cost": 5 * x} for x in (1, 3, 9)]
+    instance = {"p": 1, "impact_radius": 4, "clients": clients, "facilities": sites}
+    planner.show({"instance": instance, "settings": {"objective": "distance-haul"}})
+    expect(page.get_by_role("status")).to_contain_text(re.compile("3 plans found.*Proven"))
+    page.get_by_role("slider").press("End")
+    page.keyboard.press("ArrowRight")  # towards a longer haul, as on the plot
+    planner.expect_sites(["at 3"])
 
-    west, *others = page.evaluate(OPEN_SITES)
-    upper, lower = sorted(others, key=lambda pixel: pixel[1])
-    drawn = [math.dist(west, lower), math.dist(lower, upper)]
-    assert [side / pixels_per_unit(page) for side in drawn] == pytest.approx(sides, rel=0.01)
-    assert drawn[0] > 300
-    expect(page.get_by_role("button", name="GeoJSON")).to_be_visible(visible="lon" in axes)
-    expect(page.locator("#plan-title")).to_have_text("The best plan found")
-    expect(page.locator("#trade-off")).to_be_hidden()
+    assert planner.figures() == {
+        "People within 4": 1000,
+        "Mean haul": (30 * 3 + 10 * 17) / 40,
+        "Nearest place": 3,
+        "Farthest place": 17,
+        "Cost": 15,
+    }
+    expect(page.locator("#figures")).to_contain_text("250 when weighted by nearness")
+    expect(page.locator(".axis-title")).to_contain_text(["People within 4", "Mean haul"])
+    page.get_by_label("By nearness").check()
+    expect(page.locator("#y-title")).to_contain_text("weighted by nearness")
+    expect(page.locator("#plot")).to_have_accessible_name(
+        re.compile("nearness: 0;.*nearness: 750;")
+    )
+    assert page.evaluate(PAINTED_RUNS) == 3
 
-    page.locator("#map-plan").hover(position={"x": upper[0], "y": upper[1]})
-    expect(page.locator("#map-tip")).to_have_text("2: open site")
-    before = pixels_per_unit(page)
-    page.locator("#map-plan").press("+")
-    assert pixels_per_unit(page) > 1.5 * before
+
+def test_a_failed_job_shows_the_plans_that_it_saved(planner, tiny):
+    page, job = planner.page, planner.api.solve(tiny)
+    error = {"code": "worker_crashed", "message": "Its worker died."}
+    failed = job | {"status": "failed", "result": None, "error": error}
+    page.route(f"**/jobs/{job['id']}", lambda route: route.fulfill(json=failed))
+    planner.open(f"#job={job['id']}")
+    planner.settled()
+    expect(page.locator("#job-error")).to_have_text("Its worker died.")
+    planner.expect_sites(job["result"]["front"][job["result"]["recommended"]]["facilities"])
+
+
+def test_late_growth_says_whether_more_time_would_help(planner, tiny):
+    page, job = planner.page, planner.api.solve(tiny)
+    page.route(f"**/jobs/{job['id']}", lambda route: route.fulfill(json=job))
+    for growth, words in [(0, "Nothing improved"), (1e-4, "unlikely"), (0.034, "3.4%.*may help")]:
+        job["result"] |= {"proven_optimal": False, "late_growth": growth}
+        planner.open(f"#job={job['id']}&for={growth}")
+        expect(page.get_by_role("status")).to_contain_text(re.compile(words))
 
 
 def test_a_job_without_coordinates_has_a_table_and_its_names_stay_text(planner, tiny):
@@ -138,7 +145,8 @@ def test_a_job_without_coordinates_has_a_table_and_its_names_stay_text(planner, 
     page.get_by_role("slider").press("End")
 
     planner.expect_sites([f"marsh{markup}", f"ridge{markup}"])
-    assert figures(page) == pytest.approx([(1200 * 5 + 300 * 6 + 650 * 10) / 2150, 15, 5, 15], 1e-3)
+    mean = (1200 * 5 + 300 * 6 + 650 * 10) / 2150
+    assert [*planner.figures().values()] == pytest.approx([mean, 15, 5, 10, 15], 1e-3)
     expect(page.locator("#job-name")).to_have_text(markup)
     expect(page.locator(f"#recent-{job['id']}")).to_contain_text(markup)
     expect(page.locator("main img")).to_have_count(0)
@@ -153,7 +161,7 @@ def test_a_plan_without_dispersion_shows_only_distances(planner, tiny):
     planner.show(tiny | {"settings": {"objective": "distance"}})
     planner.expect_sites(["moor", "ridge"])
     mean = (1200 * 14 + 300 * 8 + 650 * 9) / 2150
-    assert figures(planner.page) == pytest.approx([mean, 8], rel=1e-3)
+    assert [*planner.figures().values()] == pytest.approx([mean, 8, 14], rel=1e-3)
     expect(planner.page.locator("#trade-off")).to_be_hidden()
 
 
@@ -163,7 +171,7 @@ def test_recent_jobs_lead_to_their_plans_in_a_narrow_window(planner, bulgaria, t
     job = planner.show(bulgaria)
     assert page.evaluate("document.documentElement.scrollWidth") <= 340
     assert page.locator("#map").bounding_box()["width"] > 250
-    assert len(page.evaluate(OPEN_SITES)) == 3
+    assert len(planner.open_sites()) == 3
 
     page.locator(f"#recent-{earlier['id']}").press("Enter")
     expect(page.get_by_role("heading", name=tiny["name"])).to_be_focused()

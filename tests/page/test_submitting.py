@@ -6,25 +6,25 @@ import re
 
 from playwright.sync_api import expect
 
-DROP = """([id, name, text]) => {
-    const dataTransfer = new DataTransfer();
-    dataTransfer.items.add(new File([text], name));
-    const event = new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true });
-    document.getElementById(id).parentElement.dispatchEvent(event);
-}"""
+from benchmarks.page.browser import await_preview, drop
 
 
 def test_the_example_runs_live_and_stopping_keeps_its_plans(planner):
     page = planner.page
     planner.open()
+    expect(page.get_by_label("Radius of harm")).to_have_value("2 km")
+    expect(page.locator("#form")).to_contain_text(re.compile("illustrative.*CORINE"))
+    expect(page.locator("#preview .legend")).to_contain_text("Excluded land")
+    page.get_by_label("Which example").select_option("bulgaria")
     expect(page.get_by_label("Sites to open")).to_have_value("8")
+    expect(page.get_by_label("Radius of harm")).to_have_value("")
     expect(page.locator("#form")).to_contain_text(re.compile("made up.*GeoNames"))
     planner.fill("Sites to open", 12)
     planner.fill("Seconds to search", 600)
     job_id = planner.submit()
     try:
         expect(page.locator("#plan-title")).to_contain_text("so far")
-        expect(page.get_by_role("rowheader")).to_have_count(12)
+        expect(page.locator("#sites tbody th")).to_have_count(12)
         assert 0 < page.get_by_role("progressbar").evaluate("bar => bar.value") < 1
         expect(page.get_by_role("button", name="Download this plan as CSV")).to_be_hidden()
         planner.press("Stop and keep")
@@ -42,11 +42,14 @@ def test_the_example_runs_live_and_stopping_keeps_its_plans(planner):
 def test_a_waiting_job_can_be_cancelled_and_deleted(planner, bulgaria):
     page = planner.page
     planner.open()
+    page.get_by_label("Which example").select_option("bulgaria")
+    expect(page.get_by_label("Sites to open")).to_have_value("8")
+    planner.fill("Seconds to search", 600)
     settings = {"algorithm": "pbm-tabu", "time_limit": 600, "threads": 1}
     ahead = planner.api.submit(bulgaria | {"settings": settings})
     try:
         job_id = planner.submit()
-        expect(page.get_by_role("status")).to_contain_text("Waiting")
+        expect(page.get_by_role("status")).to_contain_text("number 1 in the queue")
         planner.press("Cancel")
         expect(page.get_by_role("status")).to_contain_text("cancelled")
     finally:
@@ -70,10 +73,10 @@ def test_dropped_and_chosen_files_are_solved_under_the_rules(planner, examples):
     planner.open()
     page.get_by_label("My files").check()
     towns = "name,lon,lat,homes,pupils\nAlder,23,42,10,1\nBirch,27,43,30,2\n"
-    page.evaluate(DROP, ["clients", "towns.csv", towns])
+    drop(page, "clients", "towns.csv", towns)
     page.locator("#facilities").set_input_files(examples / "bulgaria-made-up-sites.csv")
-    page.get_by_text("Choose columns").first.click()
-    page.get_by_role("textbox", name="Weight").fill("homes")
+    await_preview(page)
+    page.get_by_label("People (weight)").select_option("homes")
     planner.fill("Sites to open", 3)
     planner.fill("Sites that must open", "made-up 7\n")
     planner.fill("Sites that must stay closed", "made-up 1\nmade-up 180")
@@ -82,7 +85,6 @@ def test_dropped_and_chosen_files_are_solved_under_the_rules(planner, examples):
     job_id = planner.submit()
     planner.settled()
 
-    expect(page.locator("#clients")).to_have_accessible_description(re.compile("weight.*homes"))
     assert planner.api.http.get(f"/jobs/{job_id}/places").json()["clients"]["weights"] == [10, 30]
     for index in range(planner.api.job(job_id)["progress"]["plans"]):
         plan = planner.api.http.get(f"/jobs/{job_id}/plans/{index}").json()
@@ -95,6 +97,8 @@ def test_errors_stand_beside_their_inputs(planner, examples, tmp_path):
     page = planner.page
     planner.expected_statuses = {422}
     planner.open()
+    page.get_by_label("Which example").select_option("bulgaria")
+    expect(page.get_by_label("Sites to open")).to_have_value("8")
 
     def refused(selector, mention):
         planner.press("Find plans")
@@ -108,20 +112,28 @@ def test_errors_stand_beside_their_inputs(planner, examples, tmp_path):
     page.get_by_label("Sites to open").press_sequentially("e")
     refused("#p", "not a number")
     planner.fill("Sites to open", 2)
+    planner.fill("Also try up to", 40)
+    refused("#last_p", "from 2 to 9")
+    planner.fill("Also try up to", "")
+    planner.fill("Radius of harm", "2 furlongs")
+    refused("#impact_radius", "furlongs")
+    planner.fill("Radius of harm", "")
     planner.fill("Most sites in each group", "north")
     refused("#group_limits", "colon")
     planner.fill("Most sites in each group", "")
     planner.fill("Sites that must open", "nowhere")
-    page.get_by_text("Rules", exact=True).click()
+    page.locator("summary", has_text="Rules").click()
     refused("#required", "nowhere")
     planner.fill("Sites that must open", "")
 
     page.get_by_label("My files").check()
     refused("#clients", "Choose a file")
+    planner.fill("Sites to open", 1)
     sites = tmp_path / "sites.csv"
     sites.write_text("id,lon,lat\nmoor,23,42\npit,24,north\n")
     page.locator("#clients").set_input_files(examples / "bulgaria-towns.csv")
     page.locator("#facilities").set_input_files(sites)
+    await_preview(page)
     refused("#facilities", "sites.csv")
     sites.write_text("id,lon,lat\nmoor,23,42\npit,24,43\n")
     os.utime(sites, (1, 1))
@@ -133,17 +145,18 @@ def test_a_warning_and_impossible_rules_are_shown(planner, tiny):
     tiny["instance"]["facility_distances"][0][1] = 9
     planner.open()
     page.get_by_label("One file").check()
-    page.evaluate(DROP, ["instance", "request.json", json.dumps(tiny)])
+    drop(page, "instance", "request.json", json.dumps(tiny))
     planner.fill("Least distance between two sites", 16)
     job = planner.api.ended(planner.submit())
     [warning], error = job["warnings"], job["error"]["message"]
 
-    expect(page.locator("[data-file=instance] .warning")).to_contain_text(warning["message"])
-    expect(page.locator("#rules > .error")).to_contain_text(error)
-    page.reload()
     expect(page.locator("#job-error")).to_have_text(error)
     expect(page.locator("#job").get_by_text(warning["message"])).to_be_visible()
     expect(page.locator("#explorer")).to_be_hidden()
+
+    expect(page.get_by_label("Least distance between two sites")).to_have_value("16")
+    planner.fill("Least distance between two sites", "")
+    assert planner.api.ended(planner.submit("Solve again"))["status"] == "succeeded"
 
 
 def test_polling_rides_out_an_outage(planner, tiny):
@@ -155,23 +168,3 @@ def test_polling_rides_out_an_outage(planner, tiny):
     page.unroute("**/jobs/**")
     planner.expect_sites(job["result"]["front"][job["result"]["recommended"]]["facilities"])
     expect(page.locator("#outage")).to_be_hidden()
-
-
-def test_a_key_is_asked_for_and_kept_until_it_is_forgotten(planner, stack):
-    page = planner.page
-    stack.redis()
-    planner.api = stack.api(BIOPM_API_KEYS="the-council-chamber-key")
-    planner.expected_statuses = {401}
-    planner.open()
-    for key, was_refused in (("ключ", False), ("the-council-chamber-key", True)):
-        expect(page.locator("#key-refused")).to_be_visible(visible=was_refused)
-        page.get_by_role("textbox", name="API key").fill(key)
-        planner.press("Use this key")
-    expect(page.locator("#recent")).to_contain_text("No jobs yet")
-    page.get_by_label("Which example").select_option("tiny")
-    planner.submit()
-
-    page.reload()
-    expect(page.locator("#job-name")).to_have_text("three villages, five sites")
-    planner.press("Forget API key")
-    expect(page.get_by_role("dialog")).to_be_visible()

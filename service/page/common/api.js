@@ -15,6 +15,9 @@ export class ApiError extends Error {
   }
 }
 
+/** A refusal of the page's own, for the input that `name` stands for. */
+export const refusal = (name, msg) => new ApiError(422, msg, [{ loc: [name], msg }]);
+
 export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 function authorization(key) {
@@ -27,7 +30,8 @@ function authorization(key) {
 export async function send(path, options = {}) {
   for (;;) {
     const key = currentKey();
-    const reply = await fetch(path, { ...options, headers: authorization(key) }).catch(() => {
+    const headers = { ...options.headers, ...authorization(key) };
+    const reply = await fetch(path, { ...options, headers }).catch(() => {
       options.signal?.throwIfAborted();
       throw new ApiError(0, "The server could not be reached. Try again shortly.");
     });

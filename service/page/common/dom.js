@@ -29,6 +29,30 @@ export function showTip(tip, text, x, y) {
   tip.style.translate = `${Math.max(0, left)}px ${top}px`;
 }
 
+/** A table. Each column is a heading, what a row shows there, and whether that is a number. */
+export function tableOf(columns, rows) {
+  const cell = (scope, numeric, content) =>
+    element(scope ? "th" : "td", { scope, className: numeric ? "numeric" : "" }, content);
+  const headings = columns.map(([heading, , numeric]) => cell("col", numeric, heading));
+  const body = element("tbody");
+  for (const row of rows) {
+    const cells = columns.map(([, show, numeric], k) => cell(k ? "" : "row", numeric, show(row)));
+    body.append(element("tr", {}, ...cells));
+  }
+  return element("table", {}, element("thead", {}, element("tr", {}, ...headings)), body);
+}
+
+/** Replaces a node's children. If one had the focus, its successor of the same id gets it. */
+export function refill(node, ...children) {
+  const focused = node.contains(document.activeElement) && document.activeElement.id;
+  node.replaceChildren(...children);
+  if (focused) byId(focused)?.focus({ preventScroll: true });
+}
+
+export const note = (kind, text) => element("p", { className: `note ${kind}` }, text);
+
+const palette = {};
+
 /** A colour of the style sheet's palette, for drawing on a canvas. */
 export const colour = (name) =>
-  getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+  (palette[name] ??= getComputedStyle(document.documentElement).getPropertyValue(`--${name}`));

@@ -16,9 +16,9 @@ export const measure = (value, unit, digits) => `${number(value, digits)} ${unit
 
 export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 
-export function difference(value, unit) {
+export function difference(value, unit, digits = 3) {
   if (value === 0) return "the same";
-  return `${measure(Math.abs(value), unit, 3)} ${value > 0 ? "more" : "less"}`;
+  return `${measure(Math.abs(value), unit, digits)} ${value > 0 ? "more" : "less"}`;
 }
 
 /** A share that reads 0% or 100% only when it is exactly that. */
@@ -38,3 +38,15 @@ export const moment = (iso) =>
 export const planName = (index) => `Plan ${number(index + 1)}`;
 
 export const jobName = (job) => job.name || `Job ${job.id.slice(0, 8)}`;
+
+const STATES = {
+  queued: "Waiting",
+  running: "Searching",
+  failed: "Failed",
+  cancelled: "Cancelled",
+};
+
+export function briefState({ status, queue_position, progress }) {
+  const place = queue_position ? `, number ${number(queue_position)}` : "";
+  return status in STATES ? STATES[status] + place : counted(progress.plans, "plan");
+}

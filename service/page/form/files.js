@@ -1,121 +1,157 @@
-// The form's file inputs: somewhere to drop each file, and the options for reading it.
+// The files that the form holds: somewhere to drop each, and how each is to be read.
 
-import { element } from "../common/dom.js";
+import { byId, element, showText } from "../common/dom.js";
 
-const ROLES = {
-  id: "Name or id",
-  weight: "Weight",
-  group: "Group",
-  lon: "Longitude",
-  lat: "Latitude",
-  x: "x",
-  y: "y",
-  origin: "From",
-  destination: "To",
-  distance: "Distance",
-};
-const COORDINATES = ["lon", "lat", "x", "y"];
-const PAIRS = ["origin", "destination", "distance"];
 const FILES = {
   clients: {
-    label: "Places to protect",
-    hint: "Towns or schools, with coordinates and perhaps a population. CSV, Excel or GeoJSON.",
-    roles: ["id", "weight", ...COORDINATES],
+    label: "People or places to protect",
+    hint: "Towns with their population, or a population grid.",
   },
   facilities: {
-    label: "Candidate sites",
-    hint: "Where a facility could go. CSV, Excel or GeoJSON.",
-    roles: ["id", "group", ...COORDINATES],
+    label: "Candidate and existing sites",
+    hint: "Not needed if you give an area.",
+  },
+  area: {
+    label: "Area to search",
+    hint: "A boundary, in which candidate sites are laid out.",
+  },
+  exclusions: {
+    label: "Land that is ruled out",
+    hint: "Any number of files: reserves, towns, rivers, land cover.",
+  },
+  haul_distances: {
+    label: "Distances that waste is hauled",
+    hint: "By road, from places to sites. Harm still goes by air.",
   },
   client_distances: {
     label: "Distances from places to sites",
     hint: "A matrix, or rows of from, to and distance.",
-    roles: PAIRS,
   },
   facility_distances: {
     label: "Distances between sites",
     hint: "A matrix, or rows of from, to and distance.",
-    roles: PAIRS,
   },
   instance: {
     label: "A whole problem",
     hint: "A JSON request or an OpM_LIB table. What you fill in below overrides it.",
   },
 };
+const EXCLUSION = "exclusion_";
 
-function option(name, label, control = element("input", { placeholder: "Automatic" })) {
-  Object.assign(control, { id: name, name });
-  const caption = element("label", { htmlFor: name }, label);
-  const field = element("div", { className: "field" }, caption, control);
-  field.dataset.about = name;
-  return field;
+/** By upload field: the `file`, its `label`, its `holder` in the form, and its `choices`. */
+const held = new Map();
+
+/** The files of the tab that shows. */
+export const heldFiles = () =>
+  [...held.values()].filter(({ holder }) => !holder.closest("fieldset:disabled"));
+
+const announce = () => byId("data").dispatchEvent(new Event("change", { bubbles: true }));
+
+/** Sets one of a file's fields, such as `clients_weight_column`. An empty one counts as absent. */
+export function choose({ field: file, choices }, field, value) {
+  // Another layer has other columns and classes.
+  if (field === `${file}_layer`) choices.clear();
+  choices.set(field, value);
+  announce();
 }
 
-function readingOptions(file, roles) {
-  const marks = [["Automatic", ""], ["Point: 1.5", "point"], ["Comma: 1,5", "comma"]];
-  const decimal = element("select", {}, ...marks.map((mark) => new Option(...mark)));
-  return element(
-    "details",
-    {},
-    element("summary", {}, "Choose columns"),
-    element("p", { className: "hint" }, "Type a column’s heading, or - for none."),
-    element(
-      "div",
-      { className: "pair" },
-      ...roles.map((role) => option(`${file}_${role}_column`, ROLES[role])),
-      option(`${file}_sheet`, "Sheet"),
-      option(`${file}_decimal`, "Decimal mark", decimal),
-    ),
+/** A line under a file's name, which says what was read in it. */
+export function summarise({ holder }, text, doubtful) {
+  const line = holder.querySelector(".summary");
+  showText(line, text);
+  line.classList.toggle("doubtful", doubtful);
+}
+
+const summaryLine = () => element("p", { className: "hint summary", hidden: true });
+
+const removeButton = (label, onclick) =>
+  element(
+    "button",
+    { type: "button", className: "link", ariaLabel: `Remove the file: ${label}`, onclick },
+    "Remove",
   );
+
+/** A free name that the server takes: hyphens cannot be mistaken for a suffix like `_buffer`. */
+function layerName(filename) {
+  const stem = filename.normalize().replace(/\..*/, "").replace(/[^\p{L}\p{N}]+/gu, "-");
+  const base = [...stem].slice(0, 50).join("") || "layer";
+  let name = base;
+  for (let k = 2; held.has(EXCLUSION + name); k++) name = `${base}-${k}`;
+  return name;
+}
+
+export function addExclusion(file) {
+  const name = layerName(file.name);
+  const field = EXCLUSION + name;
+  const id = `${field}_buffer`;
+  const remove = removeButton(name, () => {
+    held.delete(field);
+    holder.remove();
+    byId("exclusions").focus();
+    announce();
+  });
+  const holder = element(
+    "div",
+    { className: "field exclusion" },
+    element("label", { htmlFor: id }, "Buffer round ", element("strong", {}, name)),
+    element("input", { id, name: id, placeholder: "0 m", autocomplete: "off" }),
+    remove,
+    summaryLine(),
+  );
+  holder.dataset.about = field;
+  byId("exclusion-list").append(holder);
+  const label = `Ruled out: ${name}`;
+  held.set(field, { field, file, label, holder, choices: new Map(), layerName: name });
+  announce();
 }
 
 const carriesFiles = (event) => event.dataTransfer.types.includes("Files");
 
 function build(holder) {
-  const name = holder.dataset.file;
-  const { label, hint, roles } = FILES[name];
-  const input = element("input", { type: "file", id: name, name, className: "unseen" });
+  const field = holder.dataset.file;
+  const { label, hint } = FILES[field];
+  const multiple = field === "exclusions";
+  const input = element("input", { type: "file", id: field, multiple, className: "unseen" });
   const caption = element("span");
-  const remove = element("button", { type: "button", className: "link" }, "Remove");
+  const remove = removeButton(label, () => {
+    take([]);
+    input.focus();
+  });
   const zone = element("div", { className: "drop" }, input, caption, remove);
-  const options = roles ? readingOptions(name, roles) : null;
-  const field = element(
-    "div",
-    { className: "field" },
-    element("label", { htmlFor: name }, label),
-    zone,
-    element("p", { className: "hint" }, hint),
-  );
-  // The server refuses options for a file that is not sent; a disabled fieldset leaves them out.
-  const about = element("fieldset", {}, options);
-  field.dataset.about = name;
-  remove.ariaLabel = `Remove the file: ${label}`;
-  holder.append(field, about);
+  const advice = element("p", { className: "hint" }, hint);
+  holder.append(element("label", { htmlFor: field }, label), zone, advice, summaryLine());
+  holder.className = "field";
+  holder.dataset.about = field;
 
   function refresh() {
-    const [file] = input.files;
+    const file = held.get(field)?.file;
     caption.textContent = file?.name ?? "Drop a file here, or click to choose";
     zone.classList.toggle("filled", Boolean(file));
-    remove.hidden = about.hidden = about.disabled = !file;
+    remove.hidden = !file;
+    advice.hidden = Boolean(file);
+    summarise({ holder }, null, false);
+    if (field === "area") byId("land").hidden = byId("land").disabled = !file;
   }
-  input.onchange = refresh;
+  function take(files) {
+    input.value = ""; // or the same file could not be chosen again after it is saved anew
+    if (multiple) return files.forEach(addExclusion);
+    held.delete(field);
+    if (files.length) held.set(field, { field, file: files[0], label, holder, choices: new Map() });
+    refresh();
+    announce();
+  }
+  input.onchange = (event) => {
+    event.stopPropagation();
+    if (input.files.length) take([...input.files]);
+  };
   zone.onclick = ({ target }) => {
     if (target !== input && target !== remove) input.click();
-  };
-  remove.onclick = () => {
-    input.value = "";
-    refresh();
-    input.focus();
   };
   zone.ondragover = (event) => zone.classList.toggle("over", carriesFiles(event));
   zone.ondragleave = () => zone.classList.remove("over");
   zone.ondrop = ({ dataTransfer: { files } }) => {
     zone.classList.remove("over");
-    if (!files.length) return;
-    const first = new DataTransfer();
-    first.items.add(files[0]);
-    input.files = first.files;
-    refresh();
+    if (files.length) take([...files]);
   };
   refresh();
 }
@@ -131,10 +167,4 @@ export function buildFileInputs(onDrag) {
       onDrag();
     });
   }
-}
-
-export function describeColumns(columns) {
-  const used = Object.keys(ROLES).filter((role) => role in columns);
-  const parts = used.map((role) => `${ROLES[role].toLowerCase()} from “${columns[role]}”`);
-  return `Read ${parts.join(", ")}.`;
 }

@@ -1,152 +1,130 @@
-// The form for a new job: what it sends, and what comes back about its inputs.
+// The form, which starts a job from data or revises the job that is showing.
 
-import { ApiError, send } from "../common/api.js";
-import { byId } from "../common/dom.js";
-import { buildFileInputs, describeColumns } from "./files.js";
+import { address } from "../common/address.js";
+import { ApiError } from "../common/api.js";
+import { byId, setText } from "../common/dom.js";
+import { jobName } from "../common/format.js";
+import { buildFileInputs } from "./files.js";
 import { addNote, clearNotes } from "./notes.js";
+import { currentTexts, fill, ruleCount, textsOf } from "./question.js";
+import { startJobs } from "./submit.js";
+import { example, source } from "./upload.js";
 
-const DEFAULT_SECONDS = 10;
-const ABOUT_RULES = ["infeasible", "no_feasible_plan"];
+const USUAL = { objective: "both", time_limit: 10 };
 const form = byId("form");
-const source = form.elements.source;
-let submitted = null;
+let parent = null; // the job that is being revised
+let draft = null; // meanwhile, what was asked of the form's own data
+let shownTab = null;
+const typed = new Map(); // by tab, so that a look at an example loses nothing
+let started = null; // the last jobs that the form started
 
-const fetchExample = () => send(`examples/${byId("example").value}.json`);
-const refusal = (faults) => new ApiError(422, faults[0].msg, faults);
-const lines = (id) => byId(id).value.split("\n").map((line) => line.trim()).filter(Boolean);
+/** Resolves once the fields say what the chosen source asks. */
+export let sourceShown;
 
-/** Fills in a value, unless the user has typed their own. */
-function suggest(id, value) {
-  byId(id).defaultValue = value;
+function showMode() {
+  byId("revising").hidden = !parent;
+  for (const part of form.querySelectorAll("[data-upload]")) {
+    part.hidden = part.disabled = Boolean(parent);
+  }
+  const whole = !parent && source.value === "whole";
+  byId("p").placeholder = byId("time_limit").placeholder = whole ? "From the file" : "";
+  setText(byId("solve"), parent ? "Solve again" : "Find plans");
+  clearNotes();
+}
+
+function showChanges() {
+  const texts = currentTexts();
+  const changed = parent && Object.keys(texts).some((name) => texts[name] !== parent.texts[name]);
+  byId("solve-changed").hidden = !changed;
+  byId("click-hint").hidden = Boolean(changed);
+  setText(byId("rule-count"), ruleCount() ? `(${ruleCount()} set)` : "");
 }
 
 async function showSource() {
-  const example = byId("example").value;
+  const [tab, chosen] = [source.value, byId("example").value];
   for (const part of form.querySelectorAll("[data-source]")) {
-    part.hidden = part.disabled = part.dataset.source !== source.value;
+    part.hidden = part.disabled = part.dataset.source !== tab;
   }
   for (const hint of form.querySelectorAll("[data-example]")) {
-    hint.hidden = hint.dataset.example !== example;
+    hint.hidden = hint.dataset.example !== chosen;
   }
-  clearNotes();
-  const whole = source.value === "whole";
-  byId("p").placeholder = byId("time_limit").placeholder = whole ? "From the file" : "";
-  suggest("p", "");
-  suggest("time_limit", source.value === "tables" ? DEFAULT_SECONDS : "");
-  if (source.value !== "example") return;
+  showMode();
+  typed.set(shownTab, currentTexts());
+  shownTab = tab;
+  if (tab !== "example") {
+    fill(typed.get(tab) ?? textsOf(tab === "tables" ? { settings: USUAL } : {}));
+    return;
+  }
   try {
-    const { instance, settings } = await (await fetchExample()).json();
-    if (source.value !== "example" || byId("example").value !== example) return;
-    suggest("p", instance.p);
-    suggest("time_limit", settings?.time_limit ?? DEFAULT_SECONDS);
+    const { instance, settings } = await example();
+    if (source.value !== tab || byId("example").value !== chosen) return;
+    const texts = textsOf({ ...instance, settings: { ...USUAL, ...settings } }, unitOf(instance));
+    if (parent) draft = texts;
+    else fill(texts);
   } catch (error) {
     addNote("error", ["instance"], error.message);
   }
 }
 
-function groupLimit(line) {
-  const [, group, most] = /^(.+?)\s*[:=]\s*(\d+)$/.exec(line) ?? [];
-  if (group) return [group, Number(most)];
-  const msg = `Write a group, a colon and a number, such as “north: 2”, not “${line}”.`;
-  throw refusal([{ loc: ["group_limits"], msg }]);
+const unitOf = ({ clients }) => (clients?.[0]?.lon === undefined ? null : "km");
+
+export function useOwnData() {
+  if (!parent) return;
+  parent = null;
+  showMode();
+  fill(draft);
 }
 
-/** Only the rules that are filled in, so that those of a whole file stand. */
-function rules() {
-  const given = {};
-  for (const id of ["min_client_distance", "min_separation"]) {
-    if (byId(id).value) given[id] = byId(id).valueAsNumber;
-  }
-  for (const id of ["required", "excluded"]) {
-    if (lines(id).length) given[id] = lines(id);
-  }
-  const limits = lines("group_limits").map(groupLimit);
-  if (limits.length) given.group_limits = Object.fromEntries(limits);
-  return given;
+/** Fills the form with what a job asked. Changes stay while one moves about in a range of p. */
+export function offerRevision(job, places, { range }) {
+  const family = range[0]?.job ?? job.id;
+  const fresh = family !== parent?.family;
+  if (!parent) draft = currentTexts();
+  const texts = textsOf(places, places.unit);
+  if (range.length) Object.assign(texts, { p: `${range[0].p}`, last_p: `${range.at(-1).p}` });
+  const groups = Object.keys(places.constraints.group_limits ?? {});
+  parent = { id: job.id, name: jobName(job), family, texts, groups };
+  if (!fresh) return;
+  showMode();
+  fill(texts);
+  if (started?.link.job !== job.id) return;
+  for (const message of started.refused) addNote("warning", ["last_p"], message);
 }
 
-async function upload() {
-  // The browser reports a mistyped number as empty, which would drop it without a word.
-  const mistyped = [...form.querySelectorAll("input")].filter((input) => input.validity.badInput);
-  if (mistyped.length) {
-    throw refusal(mistyped.map(({ id }) => ({ loc: [id], msg: "This is not a number." })));
-  }
-  const body = new FormData();
-  const files = [];
-  for (const [name, value] of new FormData(form)) {
-    if (name === "source" || (value.name ?? value) === "") continue;
-    body.set(name, value);
-    if (value instanceof File) files.push(value.name);
-  }
-  if (source.value === "example") {
-    body.set("instance", await (await fetchExample()).blob(), `${byId("example").value}.json`);
-  } else if (!files.length) {
-    const loc = [source.value === "whole" ? "instance" : "clients"];
-    throw refusal([{ loc, msg: "Choose a file, or drop one here." }]);
-  } else if (source.value === "tables" && !body.has("name")) {
-    body.set("name", files.slice(0, 2).join(", ").slice(0, 200));
-  }
-  body.set("constraints", JSON.stringify(rules()));
-  await refuseChangedFiles(body);
-  return body;
-}
-
-/** A browser will not read a file that was saved again after it was chosen. */
-async function refuseChangedFiles(body) {
-  for (const [name, file] of body) {
-    if (!(file instanceof File)) continue;
-    await file.slice(0, 1).arrayBuffer().catch(() => {
-      const msg = `${file.name} has changed or moved since you chose it. Choose it again.`;
-      throw refusal([{ loc: [name], msg }]);
-    });
-  }
-}
-
-async function submit(onAccepted) {
+async function submit() {
   const button = byId("solve");
   if (button.ariaDisabled) return;
-  const label = button.textContent;
   Object.assign(button, { ariaDisabled: "true", textContent: "Sending…" });
   clearNotes();
-  submitted = null;
   try {
-    const job = await (await send("solve/upload", { method: "POST", body: await upload() })).json();
-    submitted = job.id;
-    onAccepted(job);
+    await sourceShown;
+    started = await startJobs(parent);
+    location.hash = address(started.link);
   } catch (error) {
     if (!(error instanceof ApiError)) throw error;
     error.faults.map(({ loc, msg }) => addNote("error", loc, msg))[0].focus();
   } finally {
-    Object.assign(button, { ariaDisabled: null, textContent: label });
+    Object.assign(button, {
+      ariaDisabled: null,
+      textContent: parent ? "Solve again" : "Find plans",
+    });
   }
 }
 
-/** Puts a job's remarks beside the inputs, if it came from them. Says whether it did. */
-export function annotateForm(job) {
-  if (job.id !== submitted) return false;
-  clearNotes();
-  for (const [file, columns] of Object.entries(job.columns)) {
-    if (Object.keys(columns).length) addNote("info", [file], describeColumns(columns));
-  }
-  for (const { loc, message } of job.warnings) addNote("warning", loc, message);
-  if (ABOUT_RULES.includes(job.error?.code)) addNote("error", ["constraints"], job.error.message);
-  return true;
-}
-
-export function startForm(onAccepted) {
-  function changeSource() {
-    submitted = null;
-    showSource();
-  }
+export function startForm() {
+  const changeSource = () => (sourceShown = showSource());
   buildFileInputs(() => {
+    location.hash &&= "";
+    useOwnData();
     if (source.value !== "example") return;
     source.value = "tables";
-    changeSource();
+    source[0].dispatchEvent(new Event("change", { bubbles: true }));
   });
   for (const control of [...source, byId("example")]) control.onchange = changeSource;
+  form.oninput = form.onchange = showChanges;
   form.onsubmit = (event) => {
     event.preventDefault();
-    submit(onAccepted);
+    submit();
   };
-  showSource();
+  changeSource();
 }

@@ -2,7 +2,7 @@
 
 import { byId, element } from "../common/dom.js";
 
-const NESTING = ["instance", "settings", "constraints"];
+const NESTING = ["instance", "settings", "constraints", "land"];
 const CONTROL = "input, select, textarea";
 const form = byId("form");
 let serial = 0;
@@ -14,21 +14,23 @@ function holderOf(loc) {
   );
   let found = byId("submission");
   for (const part of loc) {
-    found = holders.find((holder) => holder.dataset.about === part) ?? found;
+    // A field such as clients_crs belongs to its file.
+    const owns = ({ dataset: { about } }) => String(part).startsWith(`${about}_`);
+    found = holders.find((it) => it.dataset.about === part) ?? holders.find(owns) ?? found;
     if (!NESTING.includes(part)) break;
   }
   return found;
 }
 
 /** The server's messages use the API's names. This says which inputs those are. */
-function glosses(text) {
+export function glosses(text) {
   return [...new Set(text.match(/\b[a-z]+(_[a-z]+)+\b/g))].flatMap((name) => {
     const label = byId(name)?.labels?.[0];
     return label ? element("small", {}, `${name} is the field “${label.textContent}”.`) : [];
   });
 }
 
-/** Adds a note of the kind `error`, `warning` or `info`, and gives the control it describes. */
+/** Adds a note of the kind `error` or `warning`, and gives the control it describes. */
 export function addNote(kind, loc, text) {
   const holder = holderOf(loc);
   const note = element("p", { className: `note ${kind}`, id: `note-${++serial}` }, text);
@@ -40,7 +42,7 @@ export function addNote(kind, loc, text) {
   const described = control.getAttribute("aria-describedby") ?? "";
   control.setAttribute("aria-describedby", `${described} ${note.id}`.trim());
   holder[isField ? "append" : "prepend"](note);
-  for (let up = holder; up && kind !== "info"; up = up.parentElement) {
+  for (let up = holder; up; up = up.parentElement) {
     if (up.matches("details")) up.open = true;
   }
   return control;

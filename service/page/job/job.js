@@ -2,12 +2,13 @@
 
 import { read, send } from "../common/api.js";
 import { byId } from "../common/dom.js";
+import { offerRevision, useOwnData } from "../form/form.js";
 import { Explorer } from "../plans/explorer.js";
-import { annotateForm } from "../form/form.js";
+import { frontOf } from "./fronts.js";
+import { Range } from "./range.js";
 import { refreshRecent } from "./recent.js";
 import { showError, showStatus, showTitleOnly, showWarnings } from "./status.js";
 
-const LIVE_PLANS = 400;
 const POLL_SECONDS = 0.4;
 
 function offerActions(path, signal) {
@@ -22,41 +23,42 @@ function offerActions(path, signal) {
   };
 }
 
-async function frontOf(job, path, signal) {
-  if (job.result) return { ...job.result, size: job.result.front.length, final: true };
-  if (!job.progress.plans) return null;
-  if (job.finished_at) return read(`${path}/front`, signal);
-  // A sample is never treated as final, even if the job has ended since it was polled.
-  return { ...(await read(`${path}/front?max_plans=${LIVE_PLANS}`, signal)), final: false };
-}
-
 /** Shows the job that a link names, until `signal` aborts. */
 export async function followJob(link, signal) {
   const path = `jobs/${link.job}`;
-  let job, explorer, remarked;
+  const range = new Range(link);
+  let explorer, remarked;
   showTitleOnly("Loading…");
   offerActions(path, signal);
   try {
-    do {
-      job = await read(`${path}?wait=${job ? POLL_SECONDS : 0}`, signal);
+    let job = await read(path, signal);
+    const places = await read(`${path}/places`, signal);
+    const land = places.has_land ? await read(`${path}/land`, signal) : null;
+    offerRevision(job, places, link);
+    range.followOthers(signal, () => explorer?.setFronts(range.fronts));
+    for (;;) {
       showStatus(job);
       const news = `${job.status} ${job.warnings.length}`;
       if (news !== remarked) {
         remarked = news;
-        showWarnings(job.warnings, annotateForm(job));
+        showWarnings(job.warnings);
         refreshRecent();
       }
-      const front = await frontOf(job, path, signal);
-      if (front?.size) {
-        explorer ??= await Explorer.open(link, signal);
-        explorer.setFront(front);
+      const front = await frontOf(job, signal);
+      if (front || !explorer) range.update(job, front);
+      if (front) {
+        explorer ??= new Explorer(link, places, land, signal);
+        explorer.setFronts(range.fronts);
       }
-    } while (!job.finished_at);
+      if (job.finished_at) return;
+      job = await read(`${path}?wait=${POLL_SECONDS}`, signal);
+    }
   } catch (error) {
     if (signal.aborted) return;
     showTitleOnly("This job cannot be shown");
     showError(error.message);
     byId("explorer").hidden = true;
+    useOwnData();
     if (error.status !== 401) refreshRecent();
   }
 }

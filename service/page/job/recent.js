@@ -2,30 +2,23 @@
 
 import { address, readAddress } from "../common/address.js";
 import { read } from "../common/api.js";
-import { byId, element, showText } from "../common/dom.js";
-import { counted, jobName, moment } from "../common/format.js";
+import { byId, element, refill, showText } from "../common/dom.js";
+import { briefState, jobName, moment } from "../common/format.js";
 
 const STEP = 6;
 const MOST = 1000;
 const REFRESH_MS = 3000;
-const STATES = {
-  queued: "Waiting",
-  running: "Searching",
-  failed: "Failed",
-  cancelled: "Cancelled",
-};
 const list = byId("recent-list");
 let limit = STEP;
 let loading = null;
 let timer;
 
 function entry(job) {
-  const state = STATES[job.status] ?? counted(job.progress.plans, "plan");
   const link = element(
     "a",
     { href: address({ job: job.id }), id: `recent-${job.id}` },
     element("span", { className: "name" }, jobName(job)),
-    element("span", { className: "hint" }, `${state} · ${moment(job.created_at)}`),
+    element("span", { className: "hint" }, `${briefState(job)} · ${moment(job.created_at)}`),
   );
   if (job.id === readAddress().job) link.ariaCurrent = "true";
   return element("li", {}, link);
@@ -37,9 +30,7 @@ export async function refreshRecent() {
   const { signal } = (loading = new AbortController());
   try {
     const { jobs, next_cursor } = await read(`jobs?limit=${limit}`, signal);
-    const focused = list.contains(document.activeElement) && document.activeElement.id;
-    list.replaceChildren(...jobs.map(entry));
-    if (focused) byId(focused)?.focus({ preventScroll: true });
+    refill(list, ...jobs.map(entry));
     showText(byId("recent-note"), jobs.length ? "" : "No jobs yet.");
     byId("recent-more").hidden = next_cursor === null || limit === MOST;
     if (jobs.some((job) => !job.finished_at)) timer = setTimeout(refreshRecent, REFRESH_MS);

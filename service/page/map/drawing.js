@@ -1,130 +1,175 @@
-// Painting the map's two layers. `pixel` turns a place into its position on the canvas.
+// Painting the map's two canvases: the ground with all places, and the marks of a plan and of the rules.
 
 import { colour } from "../common/dom.js";
+import { Labels } from "./labels.js";
 
-const LONGEST_LABEL = 24;
+const WORLD_PIXELS = 256;
+const MERGED_PIXELS = 4;
 const LABELLED_SITES = 30;
 const LABELLED_PLACES = 12;
+const LABEL_GAP = 45;
 
-/** An empty canvas of this size, sharp on any screen. */
-function cleared(canvas, { width, height }) {
-  const [across, down] = [width, height].map((side) => Math.round(side * devicePixelRatio));
-  if (canvas.width !== across || canvas.height !== down) {
-    Object.assign(canvas, { width: across, height: down });
-  }
-  const context = canvas.getContext("2d");
-  context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-  context.clearRect(0, 0, width + 1, height + 1);
-  return context;
-}
+const shows = ([x, y], { width, height }) => x > 0 && y > 0 && x < width && y < height;
 
-const isNear = ([x, y], { width, height }, margin) =>
-  x > -margin && y > -margin && x < width + margin && y < height + margin;
-
-function circle(context, [x, y], radius) {
+function circle(context, x, y, radius) {
   context.beginPath();
   context.arc(x, y, radius, 0, 2 * Math.PI);
 }
 
 /**
- * Gives each client, the heaviest first, a `radius` whose area follows its weight.
- * However many there are, together they cover a modest share of a map of this `area`.
+ * The radius of a dot for each weight, so that its area follows the weight.
+ * However many dots there are, together they cover a modest share of the view.
  */
-export function sizeClients(clients, area) {
-  const heaviest = clients[0]?.weight || 1;
-  const shares = clients.reduce((sum, client) => sum + client.weight / heaviest, 0) || 1;
-  const most = clients.at(-1)?.weight === heaviest ? 6 : 20; // equal weights need no emphasis
-  const largest = Math.min(Math.sqrt((0.03 * area) / shares), 4 + 60 / Math.sqrt(shares), most);
-  for (const client of clients) {
-    client.radius = Math.max(1, largest * Math.sqrt(client.weight / heaviest));
+function sizing(dots, { width, height }) {
+  const heaviest = dots.reduce((most, dot) => Math.max(most, dot.weight), 0) || 1;
+  const shares = dots.reduce((sum, dot) => sum + dot.weight / heaviest, 0) || 1;
+  const most = dots.every((dot) => dot.weight === heaviest) ? 6 : 16; // equals need no emphasis
+  const crowded = Math.sqrt((0.02 * width * height) / shares);
+  const largest = Math.min(crowded, 3 + 40 / Math.sqrt(shares), most);
+  const least = dots.length > 500 ? 0.5 : 1.2;
+  return (weight) => Math.max(least, largest * Math.sqrt(weight / heaviest));
+}
+
+function paint(context, view, polygons, fill, stroke) {
+  context.beginPath();
+  for (const polygon of polygons) polygon.trace(context, view);
+  Object.assign(context, {
+    fillStyle: colour(fill),
+    strokeStyle: colour(stroke),
+    lineJoin: "round",
+  });
+  if (fill) context.fill("evenodd");
+  if (stroke) context.stroke();
+}
+
+/** A view across the 180th meridian sees the next turn round the globe as well. */
+export function drawCountries(context, view, countries) {
+  for (const turn of [-1, 0, 1]) {
+    const left = view.left + turn * WORLD_PIXELS * view.scale;
+    paint(context, { ...view, left }, countries, "map", "border");
   }
 }
 
-/** The clients and the candidate sites. `area` grows as the map is zoomed. */
-export function drawPlaces(canvas, size, pixel, clients, candidates, area) {
-  const context = cleared(canvas, size);
+export function drawLand(context, view, { area, excluded }) {
+  paint(context, view, area, "eligible", null);
+  paint(context, view, excluded, "excluded", null);
+  paint(context, view, area, null, "outline");
+}
+
+/** Paints the clients and the candidate sites, and gives the radius for a client's weight. */
+export function drawPlaces(context, view, clients, sites) {
+  const candidates = sites.merged(view, MERGED_PIXELS - 1);
+  const side = Math.min(4, Math.sqrt((view.width * view.height) / candidates.length) / 8);
+  context.strokeStyle = context.fillStyle = colour("candidate");
+  for (const { x, y } of candidates) {
+    if (side < 3) context.fillRect(x - 0.5, y - 0.5, 1, 1);
+    else context.strokeRect(x - side / 2, y - side / 2, side, side);
+  }
+  const dots = clients.merged(view, MERGED_PIXELS);
+  const radiusOf = sizing(dots, view);
   context.fillStyle = colour("place");
-  for (const client of clients) {
-    const at = pixel(client);
-    if (!isNear(at, size, client.radius)) continue;
-    circle(context, at, client.radius);
-    context.fill();
-  }
-  const side = Math.max(2, Math.min(4, Math.sqrt(area / candidates.length) / 6));
-  context.strokeStyle = colour("candidate");
-  for (const candidate of candidates) {
-    const [x, y] = pixel(candidate);
-    if (isNear([x, y], size, side)) context.strokeRect(x - side / 2, y - side / 2, side, side);
-  }
-}
-
-/** Writes names beside their points, and leaves out those that find no free room. */
-function drawLabels(context, size, taken, labels) {
-  Object.assign(context, { textBaseline: "middle", lineJoin: "round", lineWidth: 3 });
-  context.strokeStyle = colour("map");
-  for (const { id, at: [x, y], gap } of labels) {
-    const letters = [...String(id)];
-    const text = letters.slice(0, LONGEST_LABEL).join("") + (letters[LONGEST_LABEL] ? "…" : "");
-    const { width } = context.measureText(text);
-    const centred = Math.max(2, Math.min(x - width / 2, size.width - width - 2));
-    const box = [
-      [x + gap, y],
-      [x - gap - width, y],
-      [centred, y - gap - 7],
-      [centred, y + gap + 7],
-      [x - 4, y - gap - 7],
-      [x - width, y - gap - 7],
-      [x - width, y + gap + 7],
-    ]
-      .map(([left, middle]) => [left, middle - 7, left + width, middle + 7])
-      .find(
-        ([left, top, right, bottom]) =>
-          isNear([left, top], size, 0) &&
-          isNear([right, bottom], size, 0) &&
-          taken.every((it) => right <= it[0] || bottom <= it[1] || left >= it[2] || top >= it[3]),
-      );
-    if (!box) continue;
-    taken.push(box);
-    context.strokeText(text, box[0], box[1] + 7);
-    context.fillText(text, box[0], box[1] + 7);
-  }
-}
-
-/** The open sites, those of the kept plan, and the names of the sites and the heaviest clients. */
-export function drawPlan(canvas, size, pixel, clients, open, kept) {
-  const context = cleared(canvas, size);
-  const visible = (places, gap, most = Infinity) => {
-    const found = [];
-    for (const place of places) {
-      if (found.length === most) break;
-      const at = pixel(place);
-      if (isNear(at, size, 0)) found.push({ id: place.id, at, gap: gap + (place.radius ?? 0) });
+  for (const { x, y, weight } of dots) {
+    const radius = radiusOf(weight);
+    if (radius < 1.5) {
+      // At this size a square of the same area looks alike, and is much quicker.
+      context.fillRect(x - 0.89 * radius, y - 0.89 * radius, 1.77 * radius, 1.77 * radius);
+    } else {
+      circle(context, x, y, radius);
+      context.fill();
     }
-    return found;
-  };
-  const half = open.length > 100 ? 3 : open.length > LABELLED_SITES ? 4 : 6;
-  const reach = kept.length ? 2 * half : half;
-  const [sites, rings] = [visible(open, reach + 4), visible(kept)];
+  }
+  return radiusOf;
+}
 
-  Object.assign(context, { strokeStyle: colour("kept"), lineWidth: half / 3 });
-  for (const { at } of rings) {
-    circle(context, at, reach - 1);
+/** Outlines, each a list of pixels. */
+export function drawRings(context, rings) {
+  context.beginPath();
+  for (const ring of rings) {
+    ring.forEach(([x, y], k) => (k ? context.lineTo(x, y) : context.moveTo(x, y)));
+    context.closePath();
+  }
+  Object.assign(context, { fillStyle: colour("reach"), strokeStyle: colour("chosen") });
+  context.fill();
+  context.stroke();
+}
+
+function square(context, x, y, half, fill) {
+  Object.assign(context, { fillStyle: colour(fill), strokeStyle: "white", lineWidth: 1.5 });
+  context.fillRect(x - half, y - half, 2 * half, 2 * half);
+  context.strokeRect(x - half, y - half, 2 * half, 2 * half);
+}
+
+function cross(context, x, y, half, ink) {
+  Object.assign(context, { strokeStyle: colour(ink), lineWidth: 0.4 * half });
+  context.beginPath();
+  for (const lean of [-half, half]) {
+    context.moveTo(x - half, y - lean);
+    context.lineTo(x + half, y + lean);
+  }
+  context.stroke();
+}
+
+// In the order of painting. Each differs in shape or size as well as in colour.
+const MARKS = {
+  rejected: (context, x, y) => cross(context, x, y, 3, "error"),
+  recurring(context, x, y) {
+    Object.assign(context, { strokeStyle: colour("recurring"), lineWidth: 2 });
+    circle(context, x, y, 3.5);
     context.stroke();
-  }
-  Object.assign(context, { fillStyle: colour("chosen"), strokeStyle: "white", lineWidth: 1.5 });
-  for (const { at: [x, y] } of sites) {
-    context.fillRect(x - half, y - half, 2 * half, 2 * half);
-    context.strokeRect(x - half, y - half, 2 * half, 2 * half);
-  }
+  },
+  kept(context, x, y, half) {
+    Object.assign(context, { strokeStyle: colour("kept"), lineWidth: half / 3 });
+    circle(context, x, y, 2 * half - 1);
+    context.stroke();
+  },
+  existing(context, x, y, half) {
+    context.save();
+    context.translate(x, y);
+    context.rotate(Math.PI / 4);
+    square(context, 0, 0, half, "ink");
+    context.restore();
+  },
+  open: (context, x, y, half) => square(context, x, y, half, "chosen"),
+  required(context, x, y, half) {
+    Object.assign(context, { strokeStyle: colour("recommended"), lineWidth: 2.5 });
+    context.strokeRect(x - half - 3, y - half - 3, 2 * half + 6, 2 * half + 6);
+  },
+  excluded: (context, x, y, half) => cross(context, x, y, half, "ink"),
+};
 
-  const towns = visible(clients, 2, Math.min(LABELLED_PLACES, Math.ceil(size.width / 50)));
-  const square = ([x, y], side) => [x - side, y - side, x + side, y + side];
-  const taken = [
-    ...[...sites, ...rings].map(({ at }) => square(at, reach)),
-    ...towns.map(({ at, gap }) => square(at, 0.6 * gap)),
-  ];
-  Object.assign(context, { font: "600 11px system-ui, sans-serif", fillStyle: colour("chosen") });
-  if (sites.length <= LABELLED_SITES) drawLabels(context, size, taken, sites);
-  Object.assign(context, { font: "11px system-ui, sans-serif", fillStyle: colour("ink") });
-  drawLabels(context, size, taken, towns);
+/** The first few places that are not close to an earlier one. */
+function spreadOut(places, most) {
+  const taken = [];
+  for (const place of places) {
+    if (taken.length === most) break;
+    const apart = ({ at: [x, y] }) => Math.hypot(x - place.at[0], y - place.at[1]) > LABEL_GAP;
+    if (taken.every(apart)) taken.push(place);
+  }
+  return taken;
+}
+
+/** `marked` has sites for each kind of mark, and `towns` the heaviest first: `{id, at, radius}`. */
+export function drawMarks(context, view, marked, towns) {
+  const count = marked.open.length;
+  const half = count > 100 ? 3 : count > LABELLED_SITES ? 4 : 5;
+  const reach = marked.kept.length ? 2 * half : half + 1;
+  const inView = (places) => places.filter(({ at }) => shows(at, view));
+  const labels = new Labels(context, view);
+  for (const [kind, mark] of Object.entries(MARKS)) {
+    for (const { at } of inView(marked[kind])) {
+      mark(context, ...at, half);
+      if (kind !== "rejected" && kind !== "recurring") labels.keepClear(at, reach);
+    }
+  }
+  const named = spreadOut(inView(towns), Math.min(LABELLED_PLACES, Math.ceil(view.width / 90)));
+  for (const { at, radius } of named) labels.keepClear(at, 0.6 * radius + 1);
+  for (const [kind, ink] of [
+    ["open", "chosen"],
+    ["existing", "ink"],
+  ]) {
+    const sites = inView(marked[kind]);
+    if (sites.length > LABELLED_SITES) continue;
+    for (const { id, at } of sites) labels.write(id, at, reach + 4, ink, 600);
+  }
+  for (const { id, at, radius } of named) labels.write(id, at, radius + 2, "ink", 400);
 }

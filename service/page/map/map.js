@@ -1,186 +1,185 @@
-// The map of a plan: what it holds, which part of it shows, and moving about on it.
+// The map of a job or of a preview: what it holds, its legend, and pointing at it.
 
-import { byId, showTip } from "../common/dom.js";
-import { drawPlaces, drawPlan, sizeClients } from "./drawing.js";
-import { measure, number, planName } from "../common/format.js";
-import { extentOf, projectionAround, roundLength } from "./projection.js";
+import { element, showTip } from "../common/dom.js";
+import { measure, number } from "../common/format.js";
+import { onSiteRules, siteMenu, siteRules } from "../form/site-rules.js";
+import { addBaseMap } from "./base.js";
+import { drawCountries, drawLand, drawMarks, drawPlaces, drawRings } from "./drawing.js";
+import { Frame } from "./frame.js";
+import { townsOf } from "./labels.js";
+import { addOverlay, viewOf } from "./overlay.js";
+import { Points } from "./points.js";
+import { Polygon } from "./polygons.js";
+import { openView } from "./view.js";
 
-const MARGIN = 30;
-const MOST_ZOOM = 4096;
-const ZOOM_STEP = 1.6;
 const POINTING_RADIUS = 12;
-const SCALE_BAR = 120;
-// While the view moves, the picture of the places is only shifted. It is redrawn after this rest.
-const REST_MS = 100;
-const PANS = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] };
-const ZOOMS = { "+": ZOOM_STEP, "=": ZOOM_STEP, "-": 1 / ZOOM_STEP };
+const PAINTED_MARGIN = 120;
+const SITE_KINDS = {
+  existing: "Existing site",
+  open: "New site",
+  required: "Must open",
+  excluded: "Must stay closed",
+  recurring: "Site that recurs",
+  rejected: "Site on excluded land",
+};
 
-export class PlanMap {
+function coordinatesOf(places, land) {
+  const lists = [places?.clients, places?.facilities].map((list) => list?.coordinates ?? []);
+  return [].concat(...lists, land?.outline.coordinates.flat(2) ?? []);
+}
+
+export class SiteMap {
+  #map;
+  #frame;
+  #places;
+  #land;
   #clients;
   #sites;
-  #unit;
-  #extent;
-  #open = [];
-  #kept = [];
-  #size = null;
-  #view;
-  #drawn;
-  #timer;
+  #towns;
+  #isWeighted;
+  #radiusOf;
+  #repaint;
+  #keptName;
+  #marked = Object.fromEntries(["kept", ...Object.keys(SITE_KINDS)].map((kind) => [kind, []]));
+  #tip = element("p", { className: "tip", hidden: true });
+  #legend = element("ul", { className: "legend hint" });
 
-  constructor({ clients, facilities, geographic }, signal) {
-    const all = facilities.coordinates.concat(clients.coordinates ?? []);
-    const project = geographic ? projectionAround(all) : (pair) => pair;
-    const placed = ({ ids, coordinates, weights }) =>
-      (coordinates ?? []).map(project).map((at, k) => ({ id: ids[k], at, weight: weights?.[k] }));
-    this.#clients = placed(clients).sort((a, b) => b.weight - a.weight);
-    this.#sites = new Map(placed(facilities).map((site) => [site.id, site]));
-    this.#unit = geographic ? "km" : "map units";
-    this.#extent = extentOf([...this.#clients, ...this.#sites.values()].map((place) => place.at));
-    this.#view = this.#whole();
+  /** Fills the holder, which must be showing, until `signal` aborts. Something must have a place. */
+  constructor(holder, places, land, signal) {
+    const ariaLabel =
+      "Map. Plus and minus zoom, and the arrow keys pan. The tables list its sites.";
+    const box = element("div", { className: "map", role: "application", ariaLabel }, this.#tip);
+    holder.replaceChildren(box, this.#legend);
+    const frame = new Frame(places.geographic, coordinatesOf(places, land));
+    const map = openView(box, frame, signal);
+    [this.#map, this.#frame, this.#places, this.#land] = [map, frame, places, land];
+    this.#clients = new Points(places.clients, frame);
+    this.#sites = new Points(places.facilities, frame);
+    this.#towns = townsOf(this.#clients);
+    this.#isWeighted = this.#clients.weights.some((weight) => weight !== 1);
 
-    const observer = new ResizeObserver(([{ contentRect: { width, height } }]) => {
-      this.#size = width ? { width, height } : null;
-      this.#drawAll();
+    this.#addGround(signal);
+    this.#repaint = addOverlay(map, "marks", 0, (context, view) => this.#drawMarks(context, view));
+    map.on("mousemove click", (event) => this.#point(event));
+    map.on("mouseout movestart", () => (this.#tip.hidden = true));
+    onSiteRules(() => this.#markRules(), signal);
+    this.#marked.rejected = this.#sites.find(land?.rejected.map(({ id }) => id) ?? []);
+    this.#markRules();
+  }
+
+  static canShow(places, land) {
+    return Boolean(land || places?.clients?.coordinates || places?.facilities?.coordinates);
+  }
+
+  /** Marks the sites of a plan, and those of the plan that it is compared with. */
+  setPlans(plan, kept, keptName) {
+    this.#keptName = keptName;
+    this.#mark({ open: plan.facilities, kept: kept?.facilities ?? [] });
+  }
+
+  setRecurring(ids) {
+    this.#mark({ recurring: ids });
+  }
+
+  async #addGround(signal) {
+    const project = (pair) => this.#frame.project(pair);
+    const polygons = ({ coordinates }) => coordinates.map((rings) => new Polygon(rings, project));
+    const { outline, excluded_outline } = this.#land ?? {};
+    const land = outline && { area: polygons(outline), excluded: polygons(excluded_outline) };
+    let countries = null;
+    const repaint = addOverlay(this.#map, "ground", PAINTED_MARGIN, (context, view) => {
+      if (countries) drawCountries(context, view, countries);
+      if (land) drawLand(context, view, land);
+      this.#radiusOf = drawPlaces(context, view, this.#clients, this.#sites);
     });
-    observer.observe(byId("map"));
-    signal.addEventListener("abort", () => {
-      observer.disconnect();
-      this.#size = null;
-    });
-    this.#listen(signal);
+    const atlas = this.#places.geographic && (await addBaseMap(this.#map, signal));
+    if (!atlas) return;
+    // Where the area is a whole island, the atlas's coarser coast would only stick out from under it.
+    countries = atlas.filter((it) => !(it.isIsland && land?.area.some((own) => own.resembles(it))));
+    repaint();
   }
 
-  setPlans(plan, kept) {
-    const sitesOf = (ids) => ids.map((id) => this.#sites.get(id));
-    this.#open = sitesOf(plan.facilities);
-    this.#kept = sitesOf(kept?.facilities ?? []);
-    byId("legend-kept").hidden = !kept;
-    if (kept) byId("legend-kept").lastChild.textContent = `Open in ${planName(kept.index)}`;
-    this.#drawPlan();
+  /** The rules are the form's, which are for the next job. A job's own existing sites stay. */
+  #markRules() {
+    const rules = siteRules();
+    const existing = new Set([...(this.#places.constraints?.existing ?? []), ...rules.existing]);
+    this.#mark({ ...rules, existing: [...existing] });
   }
 
-  #whole() {
-    return { x: this.#extent.x, y: this.#extent.y, zoom: 1 };
+  #mark(idsByKind) {
+    for (const [kind, ids] of Object.entries(idsByKind)) this.#marked[kind] = this.#sites.find(ids);
+    this.#repaint();
+    this.#showLegend();
   }
 
-  /** Pixels for each unit of length, the same across and down. */
-  get #scale() {
-    const fit = (side) => (this.#size[side] - 2 * MARGIN) / this.#extent[side];
-    return this.#view.zoom * Math.min(fit("width"), fit("height"));
+  /** The sites that have a radius round them. One in minutes or road miles is no ring on a map. */
+  get #ringed() {
+    const { impact_radius, metric, constraints } = this.#places;
+    if (!impact_radius || !metric) return [];
+    return [...this.#marked.open, ...this.#sites.find(constraints?.existing ?? [])];
   }
 
-  #toPixel() {
-    const [{ width, height }, { x, y }, scale] = [this.#size, this.#view, this.#scale];
-    return ({ at }) => [width / 2 + (at[0] - x) * scale, height / 2 - (at[1] - y) * scale];
+  #drawMarks(context, view) {
+    const { impact_radius, metric } = this.#places;
+    const pixel = ({ x, y }) => [x * view.scale - view.left, y * view.scale - view.top];
+    const ring = (k) => this.#frame.ring(this.#sites.coordinates[k], impact_radius, metric);
+    drawRings(
+      context,
+      this.#ringed.map((k) => ring(k).map(pixel)),
+    );
+    const placed = (k) => ({ id: this.#sites.ids[k], at: this.#sites.pixel(k, view) });
+    const marked = Object.entries(this.#marked).map(([kind, sites]) => [kind, sites.map(placed)]);
+    const towns = this.#towns.map(([name, k]) => ({
+      id: name,
+      at: this.#clients.pixel(k, view),
+      radius: this.#radiusOf(this.#clients.weights[k]),
+    }));
+    drawMarks(context, view, Object.fromEntries(marked), towns);
   }
 
-  #drawAll() {
-    if (!this.#size) return;
-    const [canvas, sites] = [byId("map-places"), [...this.#sites.values()]];
-    const area = this.#size.width * this.#size.height * this.#view.zoom;
-    sizeClients(this.#clients, area);
-    drawPlaces(canvas, this.#size, this.#toPixel(), this.#clients, sites, area);
-    canvas.style.transform = "";
-    this.#drawn = this.#view;
-    this.#drawPlan();
+  #showLegend() {
+    const { impact_radius, unit } = this.#places;
+    const entries = [
+      ...Object.entries(SITE_KINDS).filter(([kind]) => this.#marked[kind].length),
+      this.#marked.kept.length && ["kept", `Open in ${this.#keptName}`],
+      this.#ringed.length && ["reach", `Within ${measure(impact_radius, unit)}`],
+      this.#clients.count && ["place", this.#isWeighted ? "Population" : "Place"],
+      this.#sites.count && ["candidate", "Candidate site"],
+      this.#land && ["eligible", "Eligible land"],
+      this.#land && ["ruled-out", "Excluded land"],
+    ].filter(Boolean);
+    const entry = ([className, text]) => element("li", {}, element("i", { className }), text);
+    this.#legend.replaceChildren(...entries.map(entry));
   }
 
-  #drawPlan() {
-    if (!this.#size) return;
-    drawPlan(byId("map-plan"), this.#size, this.#toPixel(), this.#clients, this.#open, this.#kept);
-    const length = roundLength(SCALE_BAR / this.#scale);
-    byId("scale-bar").style.width = `${length * this.#scale}px`;
-    byId("scale-bar").textContent = measure(length, this.#unit);
+  /** Names what is under the pointer, and on a click offers a site's rules. Marks go first. */
+  #point({ type, containerPoint: { x, y } }) {
+    const near = (points, among) =>
+      points.nearest([x, y], viewOf(this.#map), POINTING_RADIUS, among);
+    const marked = near(this.#sites, Object.values(this.#marked).flat());
+    const site = marked ?? near(this.#sites);
+    if (type === "click" && site) {
+      this.#tip.hidden = true;
+      this.#offerRules(site.k);
+      return;
+    }
+    const client = marked ? null : near(this.#clients);
+    let text = null;
+    if (client && !(site?.gap <= client.gap)) {
+      text = `${this.#clients.ids[client.k]}: weight ${number(this.#clients.weights[client.k])}`;
+    } else if (site) {
+      const kind = Object.keys(SITE_KINDS).find((it) => this.#marked[it].includes(site.k));
+      text = `${this.#sites.ids[site.k]}: ${(SITE_KINDS[kind] ?? "Candidate site").toLowerCase()}`;
+      const rejection = this.#land?.rejected.find(({ id }) => id === this.#sites.ids[site.k]);
+      if (rejection) text += ` (${rejection.layer})`;
+    }
+    this.#map.getContainer().classList.toggle("on-site", Boolean(site));
+    showTip(this.#tip, text, x, y);
   }
 
-  #moveTo({ x, y, zoom }) {
-    const extent = this.#extent;
-    const within = (value, middle, span) =>
-      Math.max(middle - span / 2, Math.min(middle + span / 2, value));
-    x = within(x, extent.x, extent.width);
-    y = within(y, extent.y, extent.height);
-    this.#view = { x, y, zoom };
-    const [left, top] = [(this.#drawn.x - x) * this.#scale, (y - this.#drawn.y) * this.#scale];
-    const transform = `translate(${left}px, ${top}px) scale(${zoom / this.#drawn.zoom})`;
-    byId("map-places").style.transform = transform;
-    byId("map-plan").classList.toggle("zoomed", zoom > 1);
-    byId("map-tip").hidden = true;
-    this.#drawPlan();
-    clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => this.#drawAll(), REST_MS);
-  }
-
-  #pan(right, down) {
-    const { x, y, zoom } = this.#view;
-    this.#moveTo({ x: x - right / this.#scale, y: y + down / this.#scale, zoom });
-  }
-
-  /** Zooms about a pixel, which stays where it is. */
-  #zoom(factor, left = this.#size.width / 2, top = this.#size.height / 2) {
-    const zoom = Math.max(1, Math.min(MOST_ZOOM, this.#view.zoom * factor));
-    const shift = (1 - this.#view.zoom / zoom) / this.#scale;
-    const x = this.#view.x + (left - this.#size.width / 2) * shift;
-    const y = this.#view.y - (top - this.#size.height / 2) * shift;
-    this.#moveTo(zoom === 1 ? this.#whole() : { x, y, zoom });
-  }
-
-  /** Names what is under the pointer. An open site goes before anything near it. */
-  #point(left, top) {
-    const pixel = this.#toPixel();
-    const nearest = (places) => {
-      let [best, least] = [null, POINTING_RADIUS ** 2];
-      for (const place of places) {
-        const [x, y] = pixel(place);
-        const gap = (x - left) ** 2 + (y - top) ** 2;
-        if (gap < least) [best, least] = [place, gap];
-      }
-      return best;
-    };
-    const open = nearest(this.#open);
-    const place = open ?? nearest([...this.#clients, ...this.#sites.values()]);
-    const site = open ? "open site" : "candidate site";
-    const about = place?.weight === undefined ? site : `weight ${number(place.weight)}`;
-    showTip(byId("map-tip"), place && `${place.id}: ${about}`, left, top);
-  }
-
-  #listen(signal) {
-    const canvas = byId("map-plan");
-    const on = (target, type, act) =>
-      target.addEventListener(type, act, { signal, passive: false });
-    let grip = null;
-    canvas.classList.remove("zoomed");
-    on(byId("zoom-in"), "click", () => this.#zoom(ZOOM_STEP));
-    on(byId("zoom-out"), "click", () => this.#zoom(1 / ZOOM_STEP));
-    on(byId("zoom-fit"), "click", () => this.#moveTo(this.#whole()));
-    on(canvas, "dblclick", (event) => this.#zoom(2, event.offsetX, event.offsetY));
-    on(canvas, "pointerdown", (event) => {
-      grip = event;
-      canvas.setPointerCapture(event.pointerId);
-      this.#point(event.offsetX, event.offsetY);
-    });
-    on(canvas, "lostpointercapture", () => (grip = null));
-    on(canvas, "pointerleave", (event) => {
-      if (event.pointerType === "mouse") byId("map-tip").hidden = true;
-    });
-    on(canvas, "pointermove", (event) => {
-      if (!event.isPrimary) return;
-      if (grip) this.#pan(event.clientX - grip.clientX, event.clientY - grip.clientY);
-      else this.#point(event.offsetX, event.offsetY);
-      grip &&= event;
-    });
-    // The wheel scrolls the page as usual, until the map has the focus or Ctrl is held.
-    on(canvas, "wheel", (event) => {
-      if (!event.ctrlKey && document.activeElement !== canvas) return;
-      event.preventDefault();
-      const turn = Math.max(-1, Math.min(1, -event.deltaY / 100));
-      this.#zoom(ZOOM_STEP ** turn, event.offsetX, event.offsetY);
-    });
-    on(canvas, "keydown", (event) => {
-      if (event.ctrlKey || event.metaKey || event.altKey) return;
-      if (event.key in PANS) this.#pan(...PANS[event.key]);
-      else if (event.key in ZOOMS) this.#zoom(ZOOMS[event.key]);
-      else return;
-      event.preventDefault();
-    });
+  #offerRules(k) {
+    const menu = siteMenu(this.#sites.ids[k], () => this.#map.closePopup());
+    const at = this.#frame.latLng(this.#sites.coordinates[k]);
+    this.#map.openPopup(menu, at, { closeButton: false, minWidth: 150 });
   }
 }

@@ -1,14 +1,18 @@
 // Which plan is chosen and which is kept for comparison, and the views that follow them.
 
 import { address } from "../common/address.js";
-import { download, read } from "../common/api.js";
-import { byId, setText } from "../common/dom.js";
-import { showChanges, showFigures } from "./figures.js";
+import { read } from "../common/api.js";
+import { byId, setText, showText } from "../common/dom.js";
 import { measure, number, planName } from "../common/format.js";
-import { PlanMap } from "../map/map.js";
-import { FrontPlot } from "./plot.js";
-import { showSites } from "./sites.js";
+import { onSiteRules } from "../form/site-rules.js";
 import { showError } from "../job/status.js";
+import { SiteMap } from "../map/map.js";
+import { offerDownloads } from "./downloads.js";
+import { showChanges, showFigures } from "./figures.js";
+import { axesOf, measuresOf, weighsSpacing } from "./measures.js";
+import { FrontPlot } from "./plot.js";
+import { showRecurring } from "./recurring.js";
+import { showSites } from "./sites.js";
 
 // Details are fetched, and the link is rewritten, once the choice has rested for this long.
 const REST_MS = 120;
@@ -16,15 +20,14 @@ const STEPS = { ArrowLeft: -1, ArrowRight: 1 };
 
 export class Explorer {
   #link;
-  #path;
   #signal;
   #places;
-  #weight;
-  #units;
+  #measures;
+  #spaced;
   #plot;
   #map;
-  #front;
-  #plans = [];
+  #fronts;
+  #front = null;
   #chosen = null;
   #kept = null;
   #hasMoved = false;
@@ -32,77 +35,79 @@ export class Explorer {
   #timer;
 
   /** For a job that has at least one plan. */
-  static async open(link, signal) {
-    const [places, first] = await Promise.all(
-      ["places", "plans/0"].map((part) => read(`jobs/${link.job}/${part}`, signal)),
-    );
-    const units = { distance: first.unit, spacing: first.facility_unit };
-    return new Explorer(link, signal, places, units);
-  }
-
-  constructor(link, signal, places, units) {
-    this.#link = link;
-    this.#path = `jobs/${link.job}`;
-    this.#signal = signal;
-    this.#places = places;
-    this.#units = units;
-    this.#weight = places.clients.weights.reduce((sum, weight) => sum + weight, 0);
-    this.#plot = new FrontPlot(units, signal, (position) => {
-      this.#choose(position);
+  constructor(link, places, land, signal) {
+    [this.#link, this.#places, this.#signal] = [link, places, signal];
+    this.#measures = measuresOf(places);
+    this.#spaced = weighsSpacing(places) && places.p + places.constraints.existing.length > 1;
+    this.#plot = new FrontPlot(signal, (front, position) => {
+      if (front.own) this.#choose(position);
+      else location.hash = address({ ...link, job: front.job, chosen: position, kept: null });
       byId("slider").focus({ preventScroll: true });
     });
-    this.#map = places.facilities.coordinates && new PlanMap(places, signal);
-    byId("where").hidden = !this.#map;
+    byId("explorer").hidden = false;
+    byId("where").hidden = !places.facilities.coordinates;
+    this.#map = places.facilities.coordinates && new SiteMap(byId("map"), places, land, signal);
     byId("plan-geojson").hidden = !(this.#map && places.geographic);
     signal.addEventListener("abort", () => clearTimeout(this.#timer));
+    offerDownloads(link.job, () => this.#chosen);
     this.#listen();
   }
 
-  /** Shows the final front, or a sample of the front so far. */
-  setFront(front) {
-    const before = this.#plans[this.#chosen];
-    const plans = front.front.map((plan, position) => ({
-      index: position,
-      ...plan,
-      average: plan.distance / (this.#weight || 1),
-      spacing: plan.dispersion === null ? null : plan.dispersion / this.#places.p,
-    }));
-    const recommended = plans.findIndex((plan) => plan.index === front.recommended);
-    const linked = (index) => (front.final && index !== null && plans[index] ? index : null);
-    this.#plans = plans;
-    this.#front = {
-      size: front.size,
-      final: front.final,
-      recommended,
-      shares: new Map(front.frequency.map(({ facility, share }) => [facility, share])),
-    };
-    this.#chosen = this.#hasMoved
-      ? nearestTo(before, plans)
-      : (linked(this.#link.chosen) ?? recommended);
-    this.#kept = linked(this.#link.kept);
+  get #plans() {
+    return this.#front.plans;
+  }
 
-    const alone = front.final && plans.length === 1;
-    byId("explorer").hidden = false;
-    byId("trade-off").hidden = alone || plans[0].spacing === null || this.#places.p === 1;
+  get #axes() {
+    return axesOf(this.#places, this.#measures, byId("exposure").querySelector(":checked").value);
+  }
+
+  /** Shows the job's own front, and beside it those of the rest of its range. */
+  setFronts(fronts) {
+    const front = fronts.find(({ own }) => own);
+    const before = this.#front;
+    [this.#fronts, this.#front] = [fronts, front];
+    const alone = front.final && front.size === 1;
+    const { x, y } = this.#axes;
+    const plotted = [x, y].every(({ value }) => value(front.plans[0]) !== null);
+    byId("trade-off").hidden = !plotted || (alone && !this.#link.range.length);
+    this.#showPlot();
+    const recurring = showRecurring(fronts);
+    this.#map?.setRecurring(recurring);
+    if (front.plans === before?.plans) return;
+
+    const linked = (index) => (front.final && index !== null && front.plans[index] ? index : null);
+    this.#chosen = this.#hasMoved
+      ? nearestTo(before.plans[this.#chosen], front.plans)
+      : (linked(this.#link.chosen) ?? front.recommended);
+    this.#kept = linked(this.#link.kept);
     byId("compare").hidden = byId("front-csv").hidden = alone;
+    byId("slider").hidden = byId("ends").hidden = alone;
     byId("plan-actions").hidden = !front.final;
-    byId("slider").max = plans.length;
-    if (!byId("trade-off").hidden) this.#plot.setPlans(plans, recommended);
-    if (front.final) showSites(plans[this.#chosen], null, this.#front.shares);
+    byId("slider").max = front.plans.length;
+    if (front.final) showSites(front.plans[this.#chosen], null, front.shares);
     this.#show();
   }
 
+  #showPlot() {
+    const { impact_radius: radius, unit } = this.#places;
+    const axes = this.#axes;
+    byId("exposure").hidden = !radius;
+    showText(
+      byId("exposure-note"),
+      radius &&
+        "The search minimises exposure weighted by nearness, not the headcount: " +
+          `a person counts 1 at a site, ½ at ${measure(radius / 2, unit)} ` +
+          `and 0 from ${measure(radius, unit)}.`,
+    );
+    const [left, right] = axes.leftward ? [axes.x, axes.y] : [axes.y, axes.x];
+    byId("slider").dir = axes.leftward ? "rtl" : "ltr";
+    setText(byId("ends").firstChild, `← ${left.better}`);
+    setText(byId("ends").lastChild, `${right.better} →`);
+    if (!byId("trade-off").hidden) this.#plot.setFronts(this.#fronts, axes);
+  }
+
   #listen() {
-    const short = this.#link.job.slice(0, 8);
-    const save = (part, name) =>
-      download(`${this.#path}/${part}`, name).catch((error) => showError(error.message));
-    for (const format of ["csv", "geojson"]) {
-      byId(`plan-${format}`).onclick = () => {
-        const index = this.#chosen;
-        save(`plans/${index}?format=${format}`, `plan-${index + 1}-${short}.${format}`);
-      };
-    }
-    byId("front-csv").onclick = () => save("front?format=csv", `plans-${short}.csv`);
+    byId("exposure").onchange = () => this.#showPlot();
     byId("slider").oninput = ({ target }) => this.#choose(target.valueAsNumber - 1);
     byId("to-recommended").onclick = () => {
       this.#choose(this.#front.recommended);
@@ -114,12 +119,16 @@ export class Explorer {
       this.#show();
     };
     const step = (event) => {
-      const taken = event.target.closest("form, input, canvas, .scroller");
+      const taken = event.target.closest("form, input, .map, .scroller");
       if (taken || event.altKey || event.metaKey || !(event.key in STEPS)) return;
       event.preventDefault();
-      this.#choose(this.#chosen + STEPS[event.key]);
+      this.#choose(this.#chosen + STEPS[event.key] * (this.#axes.leftward ? -1 : 1));
     };
     addEventListener("keydown", step, { signal: this.#signal });
+    onSiteRules(() => {
+      showSites(this.#plans[this.#chosen], this.#details.get(this.#chosen), this.#front.shares);
+      showRecurring(this.#fronts);
+    }, this.#signal);
   }
 
   #choose(position) {
@@ -139,13 +148,13 @@ export class Explorer {
     setText(byId("compare"), kept ? "Stop comparing" : "Compare with another");
     byId("recommended-badge").hidden = !isRecommended || size === 1;
     byId("to-recommended").hidden = isRecommended;
-    byId("slider").value = this.#chosen + 1;
-    byId("slider").ariaValueText =
-      `${title}${isRecommended ? ", recommended" : ""}: ` +
-      `distance ${measure(plan.average, this.#units.distance)}, ` +
-      `spacing ${measure(plan.spacing, this.#units.spacing)}`;
-    this.#plot.mark(plan, kept);
-    this.#map?.setPlans(plan, kept);
+    if (!byId("trade-off").hidden) {
+      byId("slider").value = this.#chosen + 1;
+      const spoken = `${title}${isRecommended ? ", recommended" : ""}`;
+      byId("slider").ariaValueText = `${spoken}; ${this.#plot.describe(plan)}`;
+      this.#plot.mark(size > 1 && this.#plans[recommended], plan, kept);
+    }
+    this.#map?.setPlans(plan, kept, kept && planName(kept.index));
     showChanges(plan, kept);
     this.#showFigures();
 
@@ -156,19 +165,22 @@ export class Explorer {
   }
 
   #showFigures() {
-    const [plan, kept] = [this.#chosen, this.#kept].map((position) =>
-      position === null ? null : { ...this.#plans[position], detail: this.#details.get(position) },
-    );
-    showFigures(plan, kept, this.#units, this.#front.final);
+    // A detail also has the figures that the fronts of earlier releases lack.
+    const [plan, kept] = [this.#chosen, this.#kept].map((position) => {
+      const detail = this.#details.get(position);
+      return position === null ? null : { ...this.#plans[position], ...detail, detail };
+    });
+    showFigures(plan, kept, this.#measures, { final: this.#front.final, spaced: this.#spaced });
   }
 
   async #settle() {
     const [chosen, kept] = [this.#chosen, this.#kept];
-    history.replaceState(null, "", address({ job: this.#link.job, chosen, kept }));
+    history.replaceState(null, "", address({ ...this.#link, chosen, kept }));
     const wanted = [...new Set([chosen, kept ?? chosen])];
     const load = async (index) => [
       index,
-      this.#details.get(index) ?? (await read(`${this.#path}/plans/${index}`, this.#signal)),
+      this.#details.get(index) ??
+        (await read(`jobs/${this.#link.job}/plans/${index}`, this.#signal)),
     ];
     try {
       const details = new Map(await Promise.all(wanted.map(load)));

@@ -1,64 +1,58 @@
 // The headline figures of a plan, and how it differs from the plan kept for comparison.
 
 import { byId, element } from "../common/dom.js";
-import { counted, difference, listed, measure, planName } from "../common/format.js";
+import { counted, difference, listed, planName } from "../common/format.js";
 
-const FIGURES = [
-  {
-    label: "Average distance",
-    unit: "distance",
-    value: (plan) => plan.average,
-    note: () => "to the nearest site, by weight",
+// For each measure that has a tile, in their order: the line under its value.
+const NOTES = {
+  exposed(plan, { exposed, nearness }) {
+    const existing = plan.detail?.sites.filter((site) => site.existing) ?? [];
+    const exposed_weight = existing.reduce((sum, site) => sum + site.exposed_weight, 0);
+    const already = exposed_weight ? `${exposed.text({ exposed_weight })} by existing sites; ` : "";
+    return `${already}${nearness.text(plan)} when weighted by nearness`;
   },
-  {
-    label: "Average spacing",
-    unit: "spacing",
-    betweenSites: true,
-    value: (plan) => plan.spacing,
-    note: () => "from a site to the next one",
-  },
-  {
-    label: "Closest to a place",
-    unit: "distance",
-    detailed: true,
-    value: ({ detail }) => detail?.worst_client.distance,
-    note: ({ worst_client: { id, facility } }) => `${id} and ${facility}`,
-  },
-  {
-    label: "Closest two sites",
-    unit: "spacing",
-    betweenSites: true,
-    detailed: true,
-    value: ({ detail }) => detail?.closest_pair.distance,
-    note: ({ closest_pair }) => closest_pair.facilities.join(" and "),
-  },
-];
+  average: () => "to the nearest site, by weight",
+  spacing: () => "from a site to the next one",
+  haul: () => "of waste to the nearest site",
+  nearest: ({ detail }) =>
+    detail && `${detail.worst_client.id} and ${detail.worst_client.facility}`,
+  farthest: () => "from its nearest site",
+  pair: ({ detail }) => detail?.closest_pair.facilities.join(" and "),
+  cost: () => "of the new sites",
+};
 
 const line = (className, text) => element("dd", { className }, text);
 
-function tile({ label, value, note, detailed }, unit, plan, kept) {
-  const shown = (length) => measure(length, unit, detailed ? 3 : 4);
-  const [own, other] = [value(plan), kept && value(kept)];
-  const known = own !== undefined;
+function tile(name, measures, plan, kept) {
+  const { label, value, text, unit, digits } = measures[name];
+  const known = (it) => value(it) != null;
   const comparison = () =>
-    known && other !== undefined
-      ? `${difference(own - other, unit)} (${planName(kept.index)}: ${shown(other)})`
+    known(plan) && known(kept)
+      ? `${difference(value(plan) - value(kept), unit, digits)} (${planName(kept.index)}: ${text(kept)})`
       : "…";
   return element(
     "div",
     {},
     element("dt", {}, label),
-    line("value", known ? shown(own) : "…"),
-    line("hint", known ? note(plan.detail) : "…"),
+    line("value", known(plan) ? text(plan) : "…"),
+    line("hint", NOTES[name](plan, measures) ?? "\u00a0"),
     kept && kept.index !== plan.index && line("versus", comparison()),
   );
 }
 
-/** Plans carry their `detail` once it has loaded, which it only does for a final front. */
-export function showFigures(plan, kept, units, final) {
-  const spaced = plan.spacing !== null && plan.facilities.length > 1;
-  const shown = FIGURES.filter((it) => (spaced || !it.betweenSites) && (final || !it.detailed));
-  byId("figures").replaceChildren(...shown.map((it) => tile(it, units[it.unit], plan, kept)));
+/**
+ * Plans carry their `detail` once it has loaded, which it only does for a `final` front.
+ * Spacing shows only in a job that is `spaced`, since it tells nothing of the other aims.
+ */
+export function showFigures(plan, kept, measures, { final, spaced }) {
+  const applies = (name) => {
+    if (name === "spacing" || name === "pair") return spaced && (final || name === "spacing");
+    return measures[name].value(plan) != null && !measures[name].repeats?.(plan);
+  };
+  const tiles = Object.keys(NOTES)
+    .filter(applies)
+    .map((name) => tile(name, measures, plan, kept));
+  byId("figures").replaceChildren(...tiles);
 }
 
 function without(plan, other) {

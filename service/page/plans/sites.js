@@ -1,10 +1,10 @@
 // The table of a plan's open sites.
 
-import { byId, element, showText } from "../common/dom.js";
+import { byId, refill, showText, tableOf } from "../common/dom.js";
 import { measure, number, percent } from "../common/format.js";
+import { ruleChooser } from "../form/site-rules.js";
 
-/** Each column is a heading, what a site shows there, and whether that is a number. */
-function detailColumns({ sites, unit, facility_unit, closest_pair }) {
+function detailColumns({ sites, unit, facility_unit, closest_pair, impact_radius }) {
   return [
     sites.some((site) => site.group !== null) && ["Group", (site) => site.group ?? ""],
     ["Nearest place", (site) => site.nearest_client.id],
@@ -14,15 +14,31 @@ function detailColumns({ sites, unit, facility_unit, closest_pair }) {
       (site) => measure(site.nearest_facility.distance, facility_unit, 3),
       true,
     ],
+    impact_radius && [
+      `Weight within ${measure(impact_radius, unit)}`,
+      (site) => number(site.exposed_weight, 3),
+      true,
+    ],
     ["Places nearest it", (site) => number(site.clients), true],
     ["Their weight", (site) => number(site.weight), true],
+    sites.some((site) => number(site.demand) !== number(site.weight)) && [
+      "Hauled to it",
+      (site) => number(site.demand),
+      true,
+    ],
+    sites.some((site) => site.cost != null) && [
+      "Cost",
+      (site) => (site.existing ? "" : number(site.cost)),
+      true,
+    ],
   ].filter(Boolean);
 }
 
-function totals({ index, distance, dispersion }) {
-  const spacing = dispersion === null ? "" : `, dispersion ${number(dispersion, 6)}`;
-  const values = `index ${index}, distance ${number(distance, 6)}${spacing}`;
-  return `The table of all plans and the API count from 0 and give totals: ${values}.`;
+function totals(detail) {
+  const values = ["index", "distance", "dispersion", "haul"]
+    .filter((name) => detail[name] != null)
+    .map((name) => `${name} ${number(detail[name], 6)}`);
+  return `The table of all plans and the API count from 0 and give totals: ${values.join(", ")}.`;
 }
 
 /** Without `detail`, as while the job runs, it has only the sites and their shares. */
@@ -30,16 +46,14 @@ export function showSites(plan, detail, shares) {
   const columns = [
     ["Site", (site) => site.id],
     ...(detail ? detailColumns(detail) : []),
-    ["Plans that open it", (site) => percent(shares.get(site.id)), true],
+    [
+      "Plans that open it",
+      (site) => (site.existing ? "existing" : percent(shares.get(site.id))),
+      true,
+    ],
+    ...(detail ? [["Next time", (site) => ruleChooser(site.id, "sites")]] : []),
   ];
-  const cell = (scope, numeric, text) =>
-    element(scope ? "th" : "td", { scope, className: numeric ? "numeric" : "" }, String(text));
-  const headings = columns.map(([heading, , numeric]) => cell("col", numeric, heading));
-  const body = element("tbody");
-  for (const site of detail?.sites ?? plan.facilities.map((id) => ({ id }))) {
-    const cells = columns.map(([, show, numeric], k) => cell(k ? "" : "row", numeric, show(site)));
-    body.append(element("tr", {}, ...cells));
-  }
-  byId("site-table").replaceChildren(element("thead", {}, element("tr", {}, ...headings)), body);
+  const sites = detail?.sites ?? plan.facilities.map((id) => ({ id }));
+  refill(byId("site-table"), tableOf(columns, sites));
   showText(byId("totals"), detail && totals(detail));
 }

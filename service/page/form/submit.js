@@ -1,0 +1,77 @@
+// Starting jobs: from an upload or as revisions, and one for each p of a range.
+
+import { ApiError, refusal, send } from "../common/api.js";
+import { byId } from "../common/dom.js";
+import { heldFiles } from "./files.js";
+import { changes, furtherValuesOfP, refuseMistyped } from "./question.js";
+import { example, source, uploadBody } from "./upload.js";
+
+const LONGEST_NAME = 170;
+
+/** A name that tells a job from its kin in the list of recent jobs. */
+function named(name, p, revised) {
+  const base = [...name.replace(/ · p = \d+(, revised)?$/, "")].slice(0, LONGEST_NAME).join("");
+  return `${base} · p = ${p}${revised ? ", revised" : ""}`;
+}
+
+async function revise(id, patch) {
+  const headers = { "Content-Type": "application/json" };
+  const body = JSON.stringify(patch);
+  return (await send(`jobs/${id}/revise`, { method: "POST", headers, body })).json();
+}
+
+/** A merge patch merges objects, so the groups that are no longer limited must be named. */
+function patchFor({ texts, groups }, name) {
+  const { instance, constraints, settings } = changes(texts);
+  if (constraints.group_limits) {
+    const lifted = Object.fromEntries(groups.map((group) => [group, null]));
+    constraints.group_limits = { ...lifted, ...constraints.group_limits };
+  }
+  if (!byId("p").value) throw refusal("p", "Give the number of sites to open.");
+  return { name, settings, instance: { ...instance, p: byId("p").valueAsNumber, constraints } };
+}
+
+async function upload(name) {
+  if (source.value !== "example" && !heldFiles().length) {
+    const field = source.value === "whole" ? "instance" : "clients";
+    throw refusal(field, "Choose a file, or drop one here.");
+  }
+  const body = await uploadBody();
+  body.set("name", name);
+  return (await send("solve/upload", { method: "POST", body })).json();
+}
+
+/** Empty for a whole file, which may have a name of its own. */
+async function nameOfData() {
+  if (source.value === "example") return (await example()).name;
+  if (source.value === "whole") return "";
+  const names = heldFiles().map(({ file }) => file.name);
+  return [...names.slice(0, 2).join(", ")].slice(0, LONGEST_NAME).join("");
+}
+
+/**
+ * Starts what the form asks for, as revisions of `parent` if there is one.
+ * Gives the link to the jobs, and a message for each later p of a range that was refused.
+ */
+export async function startJobs(parent) {
+  refuseMistyped();
+  const [p, further] = [byId("p").valueAsNumber, furtherValuesOfP()];
+  const typed = byId("name").value.trim();
+  const revised = Boolean(parent) && !typed;
+  let name = typed || parent?.name || (await nameOfData());
+  if (name && (revised || further.length)) name = named(name, p, revised);
+  const first = await (parent ? revise(parent.id, patchFor(parent, name)) : upload(name));
+
+  const [range, refused] = [[{ p, job: first.id }], []];
+  for (const next of further) {
+    // As revisions of the first, they need no upload and take on all its changes.
+    const patch = { name: named(first.name ?? "Range", next, revised), instance: { p: next } };
+    try {
+      range.push({ p: next, job: (await revise(first.id, patch)).id });
+    } catch (error) {
+      if (!(error instanceof ApiError)) throw error;
+      refused.push(`p = ${next} was not tried. ${error.faults[0].msg}`);
+    }
+  }
+  return { link: { job: first.id, range: range.length > 1 ? range : [] }, refused };
+}
