@@ -39,7 +39,8 @@ _DESCRIPTION = """Where to put facilities that nobody wants nearby.
 
 A *client* is a place to protect, and a *facility* a candidate site. A *plan* opens `p`
 facilities. The *front* holds the plans that no other beats in both `distance` (from the clients)
-and `dispersion` (from each other). Send `POST /solve`, then read `GET /jobs/{id}?wait=60`.
+and `dispersion` (from each other); or, with the objective `distance-haul`, in people exposed and
+waste hauled. Send `POST /solve`, then read `GET /jobs/{id}?wait=60`.
 """
 
 

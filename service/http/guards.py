@@ -3,7 +3,7 @@
 import logging
 import time
 
-from starlette.datastructures import Headers
+from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from service.admission import Budget
@@ -36,7 +36,7 @@ class Guard:
             if message["type"] == "http.response.start":
                 claim.release()  # so that a caller who reads slowly holds up nobody
                 status = message["status"]
-                message["headers"] = [*message["headers"], (b"x-content-type-options", b"nosniff")]
+                MutableHeaders(scope=message)["x-content-type-options"] = "nosniff"
             await send(message)
 
         changes = scope["method"] not in _READING

@@ -35,7 +35,10 @@ def body(model: type[BaseModel], media_type: str = "application/json") -> dict[s
     media: dict[str, Any] = {"schema": {"$ref": _REFERENCE.format(model=model.__name__)}}
     if examples := model.model_json_schema().get("examples"):
         media["examples"] = {f"example {k + 1}": {"value": v} for k, v in enumerate(examples)}
-    return {"requestBody": {"required": True, "content": {media_type: media}}}
+    return {
+        "requestBody": {"required": True, "content": {media_type: media}},
+        "responses": {str(status): reply for status, reply in problems(408, 503).items()},
+    }
 
 
 def complete_schema(app: FastAPI, needs_key: bool) -> None:
