@@ -131,7 +131,7 @@ def _regular(batch: Batch, header: Row) -> tuple[Sequence[int], list[list[Cell]]
     """The columns of a batch that has only full rows of data: the common case, and quick."""
     if batch.numbers[0] <= header.number or set(map(len, batch.rows)) != {len(header.cells)}:
         return None
-    columns = list(map(_trimmed if batch.padded else list, zip(*batch.rows, strict=True)))
+    columns = [_trimmed(c) if batch.padded else list(c) for c in zip(*batch.rows, strict=True)]
     blank = all("" in cells for cells in columns)
     repeated = all(name in cells for name, cells in zip(header.cells, columns, strict=True))
     return None if blank or repeated else (batch.numbers, columns)
