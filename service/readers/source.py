@@ -31,6 +31,7 @@ class Shared:
     unpacked: int = 0
     answers: dict[Any, bytes] = field(default_factory=dict)
     named_ids: Collection[str] = ()
+    excluded_ids: Collection[str] = ()
     needed_roles: Collection[str] = ()
 
 

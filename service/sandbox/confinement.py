@@ -1,6 +1,7 @@
 """The limits that a child process puts on itself before it looks at an upload."""
 
 import json
+import os
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -16,6 +17,7 @@ def take_order() -> tuple[dict[str, Any], bytes]:
     From here on the process can take only the order's `memory` on top of what it has, and can open
     no file and no socket: whatever an upload points to stays out of reach.
     """
+    sys.excepthook = lambda kind, *_: os._exit(OUT_OF_MEMORY if kind is MemoryError else 1)
     order: dict[str, Any] = json.loads(sys.stdin.buffer.readline())
     if sys.platform != "win32":
         import resource

@@ -21,6 +21,9 @@ SPELLINGS = {
     "headings beside signs": "lat_S,lon_W\n-33.51,-0.25\n",
     "a row of units": "Lat,,Lon,\ndeg,min,deg,min\n-33,30.6,-0,15\n",
     "German units": "Breitengrad;;;Längengrad;;\nGrad;Min;Sek;Grad;Min;Sek\n-33;30;36;-0;15;0\n",
+    "hemispheres as units": "lat,lon,pop\n°S,degrees west,head\n33.51,0.25,4\n",
+    "letters for parts": "lat_m,lat_d,lon_d,lon_m\n30.6,-33,-0,15\n",
+    "parts in brackets": "Lat (min),Lat (deg),Lon (deg),Lon (min)\n30.6,-33,-0,15\n",
     "named parts": "lon_min,lat_deg,lat_min,lat_sec,lat_hem,lon_deg,lon_dir\n15,33,30,36,S,0,W\n",
     "parts beside": "lat,min,N/S,lon,min,E/W\n33,30.6,S,0,15,W\n",
     "WKT": "geometry\nPOINT (-0.25 -33.51)\n",
@@ -113,3 +116,10 @@ def test_bad_wkt_is_named_unless_a_matrix_does_without_it(upload, refused, codes
         'row 3: "wkt" holds "POINT (7)"' in refused(upload, clients=clients, facilities=sites()).msg
     )
     assert codes(upload(clients=clients, client_distances=",q\nA,1\nB,2\n")) == ["column_unused"]
+
+
+def test_minutes_under_a_strange_name_are_pointed_out(upload, codes):
+    clients = "lat,perc,lon,perc\n48,6,7,30\n"
+    assert "whole_degrees" in codes(upload(clients=clients, facilities=sites()))
+    read = upload(clients=clients.replace("perc", "min"), facilities=sites())
+    assert read.instance.client_points.tolist() == [[7.5, 48.1]]

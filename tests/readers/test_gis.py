@@ -107,6 +107,7 @@ def test_the_parts_of_a_shapefile_are_told_what_they_lack(upload, refused):
     lone = [parts[f"data.{end}"] for end in ("shp", "shx", "dbf", "prj")]
     for content in (*lone, zipped({"data.shp": lone[0]})):
         assert "with its .shx, .dbf and .prj" in refused(upload, clients=content).msg
+    assert "cut short" in refused(upload, clients=zipped(parts | {"data.shp": lone[0][:-9]})).msg
 
 
 @pytest.mark.parametrize(
@@ -220,3 +221,9 @@ def test_faults_in_the_land_name_their_field(upload, refused, fields, field, mes
 
 def test_an_exclusion_needs_an_area(upload, refused):
     assert refused(upload, clients=towns(), facilities=sites(), exclusion_a=AREA).loc == ("area",)
+
+
+def test_land_without_a_crs_joins_planar_places(upload, codes):
+    area = 'wkt\n"POLYGON ((0 0, 40 0, 40 30, 0 30, 0 0))"\n'
+    read = upload(clients="x,y\n5,5\n", area=area, spacing="10")
+    assert (read.instance.land.area, codes(read)) == (pytest.approx(1200), [])

@@ -255,10 +255,16 @@ def test_json_records_take_a_tables_names(upload, post, keys):
         for (name, (lon, lat)), people in zip(TOWNS.items(), PEOPLE, strict=True)
     ]
     inline = {"p": 1, "clients": records, "facilities": [{"lon": 7.4, "lat": 48.3}]}
+    wrappings = [
+        {"count": 4, "towns": records},
+        {key: {k: record[key] for k, record in enumerate(records)} for key in records[0]},
+        {"columns": [*records[0]], "data": [[*record.values()] for record in records]},
+    ]
     lines = "".join(json.dumps(record | {"note": None}) + "\n" for record in records)
     for read in (
         post({"instance": inline}),
         upload(clients=json.dumps(records), facilities=sites()),
         upload(clients=lines, facilities=sites()),
+        *(upload(clients=json.dumps(wrapped), facilities=sites()) for wrapped in wrappings),
     ):
         assert (read.instance.client_ids, read.instance.weights.tolist()) == (list(TOWNS), PEOPLE)

@@ -45,6 +45,9 @@ LAYOUTS = {
     "spopt": table(
         ["distance", "name", "DestinationName"], ((km, s, t) for t, s, _, _, km in pairs())
     ),
+    "pairs known by their ids": table(
+        ["táv", "hová", "honnan"], ((km, s, t) for t, s, _, _, km in pairs())
+    ),
     "ArcGIS": table(
         ARCGIS, ((k, f"{t} - {s}", 5 - i, 6 - j, km) for k, (t, s, i, j, km) in enumerate(pairs()))
     ),
@@ -84,7 +87,7 @@ def test_the_names_of_lines_beat_their_numbers(upload):
     lists = {"clients": "id\n2\n1\n", "facilities": "id\n1\nA - Z\n"}
     lines = [
         (1, "2 - 1", 1, 1, 10),
-        (2, "2 - A - Z", 1, 2, 20),
+        (2, "2\xa0– A - Z", 1, 2, 20),
         (3, "1 - 1", 2, 1, 30),
         (4, "1 - A - Z", 2, 2, 40),
     ]
@@ -166,3 +169,11 @@ def test_a_site_without_a_route_is_to_be_excluded_and_not_filled_in(post, refuse
     )
     assert "site_without_route" in codes(post(request(cut_off, unreachable_distance=500)))
     assert "Set unreachable_distance" in refused(post, request(changed((0, 3), np.nan))).msg
+
+
+def test_a_matrix_may_leave_out_an_excluded_site(upload, refused):
+    rows = ([town, *row[:4]] for town, row in zip(TOWNS, ROADS, strict=True))
+    parts = LISTS | {"client_distances": table(["", *list(SITES)[:4]], rows)}
+    assert 'these facilities: "lea"' in refused(upload, **parts).msg
+    distances = upload(**parts, excluded="lea").instance.client_distances
+    assert np.array_equal(distances[:, :4], np.array(ROADS)[:, :4])

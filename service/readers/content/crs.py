@@ -36,7 +36,9 @@ class System:
 
     @property
     def name(self) -> str:
-        return self.text if _CODE.match(self.text) else printable(self.crs.name)
+        if _CODE.match(self.text):
+            return self.text
+        return "a custom system" if self.crs.name == "unknown" else printable(self.crs.name)
 
     @property
     def is_projected(self) -> bool:

@@ -19,8 +19,9 @@ HEAD_ROWS = 50
 _MAX_BLANK_ROWS = 2**20  # a whole sheet
 _PADDING = " \t\r\n\0\x1a\xa0\u2009\u200b\u202f\u3000\ufeff"
 _UNIT = re.compile(
-    r"|-|[(\[].*[)\]]|°[NE]?|deg(rees?)?|dd|k?m|met(er|re)s?|ft|feet|mi|miles|min|minutes|wgs ?84"
-    r"|persons|people|°|'|\"|′|″|grad(os|i)?|degrés?|minut(e|en|os|i)|sec(onds?)?|sek(unden)?",
+    r"|-|[(\[].*[)\]]|dd|k?m|met(er|re)s?|ft|feet|mi|miles|wgs ?84|persons|people|['\"′″]"
+    r"|(°|(decimal )?deg(rees?|rés?)?|grad(os|i)?)[ _]?([NESWO]|north|east|south|west)?"
+    r"|min(ut(es?|en|os|i))?|sec(onds?)?|sek(unden)?",
     re.IGNORECASE,
 )
 _NOTE = re.compile(r"(sources?|notes?|quelle|fuente)\b|[*#©]|[^:]{1,40}: ", re.IGNORECASE)

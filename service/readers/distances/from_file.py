@@ -7,14 +7,17 @@ from service.readers.content.table import Table
 from service.readers.distances.from_json import read_json_distances
 from service.readers.distances.matching import match_clients, match_facilities
 from service.readers.distances.matrix import Grid, Side
-from service.readers.distances.pairs import find_pairs, read_pairs
-from service.readers.distances.wide import read_wide_table
+from service.readers.distances.pair_roles import find_pairs
+from service.readers.distances.pairs import read_pairs
+from service.readers.distances.wide import pairs_advice, read_wide_table
 from service.readers.formats.json_file import Document
 from service.readers.formats.known import Content
 from service.readers.places.attributes import Amounts, read_weights, weight_column
 from service.readers.roles.casting import Casting
+from service.readers.roles.header import Header
 from service.readers.source import Source
 from solver.arrays import Floats
+from solver.errors import Fault, InputError
 from solver.wording import quote
 
 _SHOWN_COLUMNS = 100
@@ -22,7 +25,18 @@ _SHOWN_COLUMNS = 100
 
 def read_distances(content: Content, source: Source, rows: Side, columns: Side) -> Grid:
     """Between facilities, `rows` is `columns`."""
-    grid = _read(content, source, rows, columns)
+    try:
+        return _matched(_read(content, source, rows, columns), source, rows, columns)
+    except InputError as error:
+        fault, reading = error.faults[0], source.reading
+        named = Header(reading.columns, source).candidates("distance")
+        if reading.holds != "matrix" or not named or not isinstance(content, Table):
+            raise
+        advice = "" if "_origin_column" in fault.msg else pairs_advice(source)
+        raise type(error)(Fault(fault.loc, fault.msg + advice)) from None
+
+
+def _matched(grid: Grid, source: Source, rows: Side, columns: Side) -> Grid:
     if not grid.sparse:
         source.reading.count = grid.values.size
         if not source.reading.rows:
@@ -44,7 +58,7 @@ def _read(content: Content, source: Source, rows: Side, columns: Side) -> Grid:
         raise source.refusal("A raster holds no distances. Send a matrix, or a list of pairs.")
     top, *below = (row.cells[:_SHOWN_COLUMNS] for row in content.head())
     show(source, list(map(text_of, top)), below)
-    if (pairs := find_pairs(content)) is not None:
+    if (pairs := find_pairs(content, (rows, columns))) is not None:
         return read_pairs(pairs, rows, columns)
     source.reading.holds = "matrix"
     return read_wide_table(content, rows, columns)

@@ -1,6 +1,5 @@
 """Distances from JSON: rows of numbers, a routing engine's reply, pandas' tables, or pairs."""
 
-from collections.abc import Callable
 from typing import Any
 
 from service.readers.content.numerals import text_of
@@ -84,7 +83,10 @@ def _grid(rows: Any, source: Source, down: Any = None, across: Any = None) -> Gr
     source.reading.holds = "matrix"
     values = read_matrix([] if rows is None else rows, source.loc, source.limits)
     assert values is not None
-    row_of: Callable[[int, int], int] = lambda row, _: row + 1  # noqa: E731
+
+    def row_of(row: int, _: int) -> int:
+        return row + 1
+
     if down is None:
         return Grid(values, None, None, row_of)
     side, top = (

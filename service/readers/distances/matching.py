@@ -14,7 +14,7 @@ from service.readers.source import Source
 from solver.arrays import Ints
 from solver.wording import quote, quote_all, suggestion
 
-_DEFAULT_LABEL = re.compile(r"[VX]?([0-9]{1,9})")
+_DEFAULT_LABEL = re.compile(r"[VX]?([0-9]{1,9})(\.0)?")
 _BY_ID, _BY_ALIAS, _BY_POSITION, _UNMATCHED = range(3, -1, -1)
 
 
@@ -100,7 +100,11 @@ def _match(labels: Sequence[str] | None, side: Side, sparse: bool) -> _Match:
     def fits(keys: Sequence[str]) -> bool:
         return present.issuperset(keys) or (sparse and present.issubset(keys))
 
-    if fits(side.keys):
+    if fits(side.keys) or (
+        side.excluded
+        and fits([k for k in side.keys if k not in side.excluded])
+        and present <= set(side.keys)
+    ):
         return _Match(_BY_ID, side.keys)
     for column, keys in side.aliases():
         if fits(keys):

@@ -1,6 +1,6 @@
 """A distance table once it is read, and the ids that are known beforehand."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from service.readers.content.records import Records
@@ -38,13 +38,15 @@ class Grid:
 class Side:
     """What the files read so far say of the clients, or of the facilities.
 
-    `count` and `keys`, the texts of the ids, are None while they are not known.
+    `count` and `keys`, the texts of the ids, are None while they are not known. A matrix may
+    leave out the ids that are `excluded`.
     """
 
     field: str
     count: int | None = None
     keys: Sequence[str] | None = None
     aliases: Aliases = tuple
+    excluded: Collection[str] = ()
 
     def namings(self) -> Iterator[Sequence[str]]:
         """The ids, and then each other column that names every place."""

@@ -1,7 +1,5 @@
 """Distances as rows of origin, destination and distance, as routing tools write them."""
 
-import re
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,49 +7,16 @@ import numpy as np
 from service.admission import reserve
 from service.limits import check_cells
 from service.readers.content.numbers import evidence_in, read_numbers
-from service.readers.content.numerals import Cell, choose_mark, is_number, text_of
+from service.readers.content.numerals import choose_mark, text_of
 from service.readers.content.records import Piece, Records
-from service.readers.content.table import Row, Table
+from service.readers.content.table import Row
 from service.readers.distances.matrix import Grid, Side
+from service.readers.distances.pair_roles import names_of_lines, pair_columns
+from service.readers.distances.summaries import without_summaries
 from service.readers.roles.casting import Casting
-from service.readers.roles.header import Header
-from service.readers.roles.names import ROW_INDEX
 from service.readers.roles.summaries import is_summary
 from solver.arrays import Floats, Ints
 from solver.wording import quote
-
-_ENDS = ("origin", "destination")
-_ROLES = (*_ENDS, "distance")
-_MAX_COLUMNS = 100
-_JOINT = " - "
-_NO_DISTANCE = re.compile(r"rank|rang|order|\b(f?id|oid|lon|lng|lat|x|y)\b")
-
-
-def find_pairs(table: Table) -> Records | None:
-    """The rows below the header of a list of pairs, if this is one."""
-    source, head = table.source, table.head()
-
-    def header_of(row: Row) -> Header:
-        return Header([text_of(cell) for cell in row.cells[:_MAX_COLUMNS]], source)
-
-    def names_pairs(position: int) -> bool:
-        """One end and the distance will do where a place recurs, as it never does in a matrix."""
-        row = head[position]
-        if len(row.cells) > _MAX_COLUMNS or any(map(is_number, row.cells)):
-            return False
-        header = header_of(row)
-        origin, destination, distance = map(header.candidates, _ROLES)
-        ends = [k for k in origin + destination + header.likely("id") if header.names[k]]
-        cells = ([below.cell(k) for below in head[position + 1 :]] for k in ends)
-        recurs = any(len(set(filled := [c for c in col if c != ""])) < len(filled) for col in cells)
-        return bool((origin and destination) or ((origin or destination) and distance and recurs))
-
-    top = next((row for k, row in enumerate(head) if names_pairs(k)), None)
-    if top is None and any(source.option(f"{role}_column") for role in _ROLES):
-        top = max(head, key=lambda row: row.extent)
-    if top is None or len(top.cells) > _MAX_COLUMNS:
-        return None
-    return table.below(top)
 
 
 def read_pairs(records: Records, rows: Side, columns: Side) -> Grid:
@@ -59,7 +24,7 @@ def read_pairs(records: Records, rows: Side, columns: Side) -> Grid:
     source.reading.holds = "pairs"
     records.show()
     casting = Casting(records)
-    origin, destination, distance = _columns(casting)
+    origin, destination, distance = pair_columns(casting, (rows, columns))
     casting.records = records = _without_extras(records, origin, destination)
     if not len(records):
         raise source.refusal("There are no distances below the header.")
@@ -68,40 +33,11 @@ def read_pairs(records: Records, rows: Side, columns: Side) -> Grid:
     mark = choose_mark(evidence_in(records, distance), None, records.separator, source)
     distances = read_numbers(records, distance, mark, gaps=True)
     firsts = [np.unique(codes, return_index=True)[1] for codes in (starts, ends)]
-    labels = _names_of_lines(casting, firsts, (rows, columns)) or (origins, targets)
+    labels = names_of_lines(casting, firsts, (rows, columns)) or (origins, targets)
     grid = _spread(records, starts.astype(np.int64) * len(targets) + ends, distances, labels)
     facts = (_facts(casting, starts, firsts[0]), _facts(casting, ends, firsts[1]))
-    return replace(grid, facts=facts)
-
-
-def _columns(casting: Casting) -> list[int]:
-    header, records = casting.header, casting.records
-    ends = [casting.choose(role) for role in _ENDS]
-    if ends.count(None) == 1 and header.asked(role := _ENDS[ends.index(None)]) is None:
-        named = [k for k in header.likely("id") if k not in casting.taken]
-        named = [k for k in named if not ROW_INDEX.fullmatch(header.folded[k])]
-        ends[ends.index(None)] = casting.give(role, next(iter(named), None), named, doubted=True)
-    samples = [records.sample(end) for end in ends if end is not None]
-
-    def could_be_distance(column: int) -> bool:
-        """It is a number that depends on both ends."""
-        name, cells = header.folded[column], records.sample(column)
-        if ROW_INDEX.fullmatch(name) or _NO_DISTANCE.search(name) or not casting.is_numeric(column):
-            return False
-        return not any(
-            len(set(zip(end, cells, strict=True))) == len(set(end)) < len(end) for end in samples
-        )
-
-    free = [k for k in casting.free() if header.names[k]]
-    others = free if len(free) == 1 else list(filter(could_be_distance, free))
-    found = [*ends, casting.choose("distance", casting.has_digits, also=others)]
-    for role, column in zip(_ROLES, found, strict=True):
-        if column is None or found.count(column) > 1:
-            raise casting.source.refusal(
-                f"None of the columns {header.listed()} is plainly the {role}. Name it in the "
-                f"upload field {casting.field(role)}."
-            )
-    return [column for column in found if column is not None]
+    known = {*(rows.keys or ()), *(columns.keys or ())}
+    return without_summaries(replace(grid, facts=facts), known, source)
 
 
 def _without_extras(records: Records, origin: int, destination: int) -> Records:
@@ -133,35 +69,6 @@ def _coded(records: Records, column: int) -> tuple[Ints, list[str]]:
         parts.append(np.fromiter(map(codes.__getitem__, cells), np.int32, len(cells)))
         check_cells(records.source.limits, len(labels), 1, records.source.loc)
     return np.concatenate(parts), list(labels)
-
-
-def _names_of_lines(
-    casting: Casting, firsts: Sequence[Ints], sides: Sequence[Side]
-) -> tuple[list[str], list[str]] | None:
-    """ArcGIS numbers the ends its own way, and has their ids in a column of `Alder - quarry`."""
-    records, header = casting.records, casting.header
-    joined = [k for k in casting.free() if all(_JOINT in str(c) for c in records.sample(k, 20))]
-    if not joined or any(map(header.asked, _ENDS)):
-        return None
-    known = {key for side in sides for keys in side.namings() for key in keys}
-    for column in joined:
-        origins, targets = (
-            [_halves(cell, known)[end] for cell in records.pick(column, firsts[end].tolist())]
-            for end in (0, 1)
-        )
-        distinct = all(len(set(labels)) == len(labels) for labels in (origins, targets))
-        if distinct and any(2 * len(known & set(e)) > len(e) for e in (origins, targets)):
-            for role in _ENDS:
-                casting.give(role, column)
-            return origins, targets
-    return None
-
-
-def _halves(cell: Cell, known: set[str]) -> tuple[str, str]:
-    """A name may hold the joint itself, so the known ids say where to cut."""
-    parts = text_of(cell).split(_JOINT, 10)
-    cuts = [(_JOINT.join(parts[:k]), _JOINT.join(parts[k:])) for k in range(1, max(len(parts), 2))]
-    return max(cuts, key=lambda pair: (pair[0] in known) + (pair[1] in known))
 
 
 def _facts(casting: Casting, codes: Ints, firsts: Ints) -> Records:

@@ -52,6 +52,7 @@ def _trimmed(grid: Grid, known: set[str], source: Source, word: str) -> Grid:
     return replace(
         grid,
         values=grid.values[kept],
+        facts=grid.facts and (grid.facts[0].taking(kept), grid.facts[1]),
         row_labels=[labels[row] for row in kept],
         row_of=lambda row, column: grid.row_of(kept[row], column),
     )

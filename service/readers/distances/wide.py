@@ -62,8 +62,8 @@ def read_wide_table(table: Table, rows: Side, columns: Side) -> Grid:
     values = _values(frame, has_top, has_side)
     if side is None and rows.count != len(values) and _looks_like_pairs(values):
         raise table.source.refusal(
-            f"This looks like pairs of numbered places.{_advice(table.source)} If it is a matrix, "
-            "send the lists of places too."
+            f"This looks like pairs of numbered places.{pairs_advice(table.source)} If it is a "
+            "matrix, send the lists of places too."
         )
     if side is None and rows.count is None and rows is not columns:
         _warn_of_gaps(numbers, table)
@@ -71,7 +71,7 @@ def read_wide_table(table: Table, rows: Side, columns: Side) -> Grid:
     return without_summaries(grid, known, table.source)
 
 
-def _advice(source: Source) -> str:
+def pairs_advice(source: Source) -> str:
     return _LONG_ADVICE.format(source.field)
 
 
@@ -194,7 +194,7 @@ def _values(frame: _Frame, has_top: bool, has_side: bool) -> Floats:
         values = parse_row(row.cells, mark)
         if isinstance(values, int):
             column = frame.columns[has_side + values] + 1
-            cause = not_a_number(row.cells[values], mark) + _advice(source) * (
+            cause = not_a_number(row.cells[values], mark) + pairs_advice(source) * (
                 len(frame.columns) == 3
             )
             raise source.refusal(f"Column {column} {cause}", row.number)
@@ -215,7 +215,7 @@ def _labels(cells: Sequence[Cell], numbers: list[int], table: Table) -> list[str
     seen: dict[str, None] = {}
     for position, label in enumerate(map(text_of, cells)):
         if label == "" or label in seen:
-            twice = f"The label {quote(label)} appears twice.{_advice(table.source)}"
+            twice = f"The label {quote(label)} appears twice.{pairs_advice(table.source)}"
             cause = twice if label else "A label is missing, or a row has too many cells."
             message = f"{cause} Give each row and each column an id of its own."
             raise table.source.refusal(message, numbers[min(position, len(numbers) - 1)])

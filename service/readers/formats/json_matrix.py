@@ -64,7 +64,9 @@ def read_matrix(given: Any, loc: Location, limits: Limits) -> Floats | None:
         widths = [given.body.count(b",", *row) + 1 for row in given.rows]
         return _fill((view[start:end] for start, end in given.rows), widths, loc, limits)
     if not isinstance(given, list) or not given or not all(isinstance(r, list) for r in given):
-        raise refusal(loc, "Must be a list of rows, each a list of numbers: [[1, 2], [3, 4]].")
+        hint = " Upload a routing engine's reply as a file." * isinstance(given, dict)
+        message = "Must be a list of rows, each a list of numbers: [[1, 2], [3, 4]]."
+        raise refusal(loc, message + hint)
     texts = (json.dumps(row, default=lambda _: []).encode() for row in given)
     return _fill(texts, [max(len(row), 1) for row in given], loc, limits)
 

@@ -63,7 +63,10 @@ def read_shapefile(archive: Archive, shp: PurePosixPath, source: Source) -> Laye
     with zipfile.ZipFile(repacked, "w") as bundle:
         for end, path in parts.items():
             if path is not None:
-                bundle.writestr(zipfile.ZipInfo(f"layer{end}"), archive.read(path))
+                bundle.writestr(zipfile.ZipInfo(f"layer{end}"), part := archive.read(path))
+                # GDAL would give what is missing as features without a shape.
+                if end == ".shp" and 2 * int.from_bytes(part[24:28], "big") > len(part):
+                    raise source.refusal(f"{quote(shp.name)} is cut short. Export it again.")
     source.form = {**source.form, source.field_name("layer"): ""}
     if not source.reading.layers:
         source.reading.layers, source.reading.layer = [shp.stem], shp.stem

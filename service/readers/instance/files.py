@@ -62,9 +62,25 @@ class Files:
         area = self.attempt(self._area, flat) if "area" in self.files else None
         self._read_lists(Reach(area, spec.impact_radius), spec.metric)
         self.bulk.add_lists(self.lists)
+        if (
+            area is not None
+            and self._planar
+            and not self.bulk.system
+            and "crs_assumed" in self._codes("area")
+        ):
+            self.sources["area"].notices.clear()
+            area = self.attempt(self._area, True)
         self._read_matrices()
         self._read_land(area)
         return self.bulk
+
+    @property
+    def _planar(self) -> bool:
+        places = (found.places for found in self.lists.values())
+        return any(one.points is not None and not one.geographic for one in places)
+
+    def _codes(self, name: str) -> list[str]:
+        return [notice.code for notice in self.sources[name].notices]
 
     def open(self, name: str) -> Content:
         return open_file(self.files[name].content, self.sources[name])
@@ -125,9 +141,9 @@ class Files:
         if (found := self.lists.get(field)) is None:
             return Side(field)
         ids = check_places(field, found.places, None).ids
-        return Side(
-            field, len(ids), [id_key(name) for name in ids], cache(lambda: list(found.aliases()))
-        )
+        excluded = self.sources[field].shared.excluded_ids if field == "facilities" else ()
+        aliases = cache(lambda: list(found.aliases()))
+        return Side(field, len(ids), [id_key(name) for name in ids], aliases, excluded)
 
     def _add_weights(self, grid: Grid) -> None:
         clients = self.bulk.parts["clients"]
@@ -148,10 +164,11 @@ class Files:
 
     def _exclusion(self, name: str, area: Any) -> Exclusion:
         content, source = self.open(name), self.sources[name]
-        planar = any(not found.places.geographic for found in self.lists.values())
+        planar = self._planar
+        bare = planar and not self.bulk.system
         title, buffer = name.removeprefix(EXCLUSION), source.option("buffer") or 0.0
         if not isinstance(content, RasterFile):
-            return Exclusion(title, read_shapes(content, source, planar), buffer)
+            return Exclusion(title, read_shapes(content, source, bare), buffer)
         reach = None
         if unit := self.bulk.unit if planar else "km":
             lengths = {f"{name}_buffer": buffer, "site_radius": source.form.get("site_radius", 0.0)}
@@ -159,5 +176,5 @@ class Files:
                 sum(checked_length(v, unit, (k,)) for k, v in lengths.items()) * METRES[unit] / 1000
             )
         return Exclusion(
-            title, read_raster(content, area, reach, planar), buffer, classes_asked(source)
+            title, read_raster(content, area, reach, bare), buffer, classes_asked(source)
         )

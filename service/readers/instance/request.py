@@ -148,6 +148,7 @@ def note_needs(shared: Shared, spec: InstanceRequest, settings: Settings | None)
     rules = spec.constraints.model_dump(exclude_none=True) if spec.constraints else {}
     lists = [ids for name, ids in rules.items() if DECLARATIONS[name].kind == "ids"]
     shared.named_ids = {id_key(name) for ids in lists for name in ids}
+    shared.excluded_ids = set(map(id_key, rules.get("excluded", ())))
     hauled = settings is not None and "haul" in settings.objective
     shared.needed_roles = ["cost"] * ("budget" in rules) + ["demand"] * hauled
 

@@ -8,7 +8,7 @@ from service.readers.content.degrees import HEMISPHERES, parse_angle
 from service.readers.content.numbers import evidence_in, read_numbers
 from service.readers.content.numerals import is_number, is_text
 from service.readers.roles.casting import Casting
-from service.readers.roles.names import HEMISPHERE, MINUTES, SECONDS
+from service.readers.roles.names import HEMISPHERE, MINUTES, NAMES, SECONDS
 from solver.arrays import Floats
 from solver.errors import InputError
 from solver.wording import quote, quote_all
@@ -25,11 +25,13 @@ def read_angles(casting: Casting, column: int, axis: str) -> Floats:
     values = _written(casting, column, axis)
     # The sign of -0° 30′ is only in the sign bit.
     signs, sizes, parts = np.copysign(1, values), np.abs(values).clip(max=1e300), [column]
-    for words, share in ((MINUTES, 60), (SECONDS, 3600)):
+    for words, share in ((f"{MINUTES}|m", 60), (f"{SECONDS}|s", 3600)):
         if (part := _later_part(casting, parts[-1], axis, words, sizes * share / 60)) is None:
             break
         sizes = sizes + part[1] / share
         parts.append(part[0])
+    if len(parts) == 1:
+        _warn_of_minutes(casting, column, sizes)
     if (letters := _letters(casting, parts[-1], axis)) is not None:
         signs = np.minimum(signs, letters[1])
         parts.append(letters[0])
@@ -73,7 +75,8 @@ def _neighbours(casting: Casting, after: int, axis: str, words: str) -> list[int
         if re.search(rf"\b({words})\b", names[k]) and re.search(_AXIS[axis], names[k])
     ]
     beside = after + 1 in casting.free() and re.fullmatch(
-        rf"|unnamed \d+|({words})( \d)?|{re.escape(names[after])}( \d)?", names[after + 1]
+        rf"|unnamed \d+|(unnamed \d+ )?({words})( \d)?|{re.escape(names[after])}( \d)?",
+        names[after + 1] if casting.header.names[after + 1] else "",
     )
     return named + [after + 1] * bool(beside)
 
@@ -91,6 +94,21 @@ def _later_part(
             if all(angle is not None and 0 <= angle <= 60 for angle in angles):
                 return column, np.array(angles, dtype=np.float64)
     return None
+
+
+def _warn_of_minutes(casting: Casting, column: int, sizes: Floats) -> None:
+    """Whole degrees are too coarse for most maps, so the next column may hold the rest."""
+    header, beside = casting.header, column + 1
+    named = (k for role in NAMES for k in header.likely(role))
+    if (sizes % 1).any() or beside not in casting.free() or beside in named:
+        return
+    values = [parse_angle(cell, "lon") for cell in casting.records.sample(beside)]
+    if all(value is not None and 0 <= value < 60 for value in values):
+        casting.source.warn(
+            "whole_degrees",
+            f"{quote(header.shown(column))} holds whole degrees only. If "
+            f'{quote(header.shown(beside))} holds their minutes, call it "min".',
+        )
 
 
 def _letters(casting: Casting, after: int, axis: str) -> tuple[int, Floats] | None:

@@ -25,7 +25,7 @@ _MAX_UNPLACED = 20_000
 
 def without_extras(records: Records, axes: Sequence[int]) -> Records:
     """Leave them out, and say so. `axes` are the columns that place a row."""
-    skipped = {0: "units"} if Row(0, records.across([0])[0]).is_units else {}
+    skipped = {0: "units"} if units_of(records, axes) else {}
     last = range(max(len(skipped), len(records) - _LAST_ROWS), len(records))
     tail = [Row(k, cells) for k, cells in zip(last, records.across(last), strict=True)]
     while tail and tail[-1].is_note:
@@ -46,6 +46,16 @@ def without_extras(records: Records, axes: Sequence[int]) -> Records:
     named = (f"row {records.row_number(k)} ({what})" for k, what in sorted(skipped.items()))
     records.source.warn("rows_skipped", f"Not read as places: {listing(named, len(skipped))}.")
     return records.without(list(skipped))
+
+
+def units_of(records: Records, axes: Sequence[int]) -> list[Cell] | None:
+    """The first row, if it has only units, or has them for the coordinates and has no number."""
+    (cells,) = records.across([0])
+    under = [cells[axis] for axis in axes]
+    placed_so = bool(axes) and "" not in under and Row(0, under).is_units
+    placed_so &= set(under) != {"-"} or cells[0] in ("", "-")  # else a place that was not found
+    fits = Row(0, cells).is_units or (placed_so and not any(map(is_number, cells)))
+    return cells if fits else None
 
 
 def _unplaced(records: Records, axes: Sequence[int]) -> list[int]:

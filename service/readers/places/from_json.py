@@ -9,7 +9,7 @@ import numpy as np
 from service.limits import check_count
 from service.readers.content.crs import WGS84, system_of
 from service.readers.content.records import MAX_COLUMNS, SHOWN_ROWS, records_of
-from service.readers.formats.geojson import read_geojson
+from service.readers.formats.geojson import is_geojson, read_geojson
 from service.readers.places.from_layer import places_of_layer
 from service.readers.places.from_table import places_of_records
 from service.readers.places.one_system import in_system
@@ -29,6 +29,8 @@ _Place = ClientPlace | FacilityPlace
 
 
 def read_json_places(given: Any, source: Source, prefer_planar: bool) -> PlaceList:
+    if source.form and isinstance(given, dict) and not is_geojson(given):
+        given = _unwrapped(given)
     if isinstance(given, dict):
         return places_of_layer(read_geojson(given, source), prefer_planar)
     if not isinstance(given, list):
@@ -48,6 +50,26 @@ def read_json_places(given: Any, source: Source, prefer_planar: bool) -> PlaceLi
     moved = in_system(np.asarray(found.points), system, source, prefer_planar, None)
     places = replace(found, points=moved.places.points, geographic=moved.places.geographic)
     return replace(moved, places=places)
+
+
+def _unwrapped(document: dict[str, Any]) -> Any:
+    """The records in an object, as APIs and pandas wrap them; else the object itself."""
+    members = list(document.values())
+    lists = [m for m in members if isinstance(m, list) and m and isinstance(m[0], dict)]
+    if len(lists) == 1:
+        return lists[0]
+    names, rows = document.get("columns"), document.get("data")
+    if not isinstance(rows, list) or not isinstance(names, list):
+        columns = [list(m.values()) if isinstance(m, dict) else m for m in members]
+        indexes = {tuple(m) for m in members if isinstance(m, dict)}
+        if len(indexes) > 1 or not all(
+            isinstance(c, list) and len(c) == len(columns[0]) for c in columns
+        ):
+            return document
+        names, rows = list(document), [list(row) for row in zip(*columns, strict=True)]
+    if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
+        return document
+    return [dict(zip(map(str, names), row, strict=True)) for row in rows]
 
 
 def _are_records(objects: list[dict[str, Any]], source: Source) -> bool:
@@ -75,8 +97,10 @@ def _in_our_own_names(given: list[Any], source: Source) -> Places:
         for name in names:
             columns[name].append(getattr(place, name))
     columns = {name: cells for name, cells in columns.items() if cells.count(None) < len(cells)}
-    for role in columns if source.form and given and isinstance(given[0], dict) else ():
-        source.reading.roles[role] = Role(field=source.field_name(f"{role}_column"), column=role)
+    if source.reading.columns:
+        source.reading.roles = {
+            k: Role(field=source.field_name(f"{k}_column"), column=k) for k in columns
+        }
     numbers = {
         name: np.array(cells, dtype=np.float64)
         for name, cells in columns.items()

@@ -1,7 +1,5 @@
 """Clients from a population grid: one for each cell above zero, weighted by its value."""
 
-import math
-import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,18 +9,13 @@ from service.limits import TooLargeError, check_count
 from service.readers.content.crs import System
 from service.readers.content.raster import Cells, RasterFile, Window
 from service.readers.content.records import SHOWN_ROWS, show
+from service.readers.places.densities import Populated, as_counts
 from service.readers.places.one_system import in_system
 from service.readers.places.place_list import PlaceList
-from service.readers.roles.names import words
 from solver.arrays import Floats
-from solver.distances import EARTH_RADIUS_KM
 from solver.errors import Fault
 from solver.land import Raster
 from solver.validation.lengths import METRES, checked_length
-
-_DENSITY = re.compile(r"dens|dichte|\bpd\b|\b(per|pro|par|por) (sq|km|ha|hect)|\bpph\b|\bkm ?2\b")
-# No square kilometre on Earth holds this many people.
-_MOST_PER_KM2 = 300_000
 
 
 @dataclass(frozen=True)
@@ -49,14 +42,9 @@ def places_of_raster(file: RasterFile, reach: Reach, prefer_planar: bool) -> Pla
     check_count(source.limits, len(rows), source.loc)
     a, b, c, d, e, f = file.transform
     x, y = a * (columns + 0.5) + b * (rows + 0.5) + c, d * (columns + 0.5) + e * (rows + 0.5) + f
-    areas = _areas(file, system, y)
     if system and not system.is_projected:
         x = np.where(x > 180, x - 360, x)
-    weights = (
-        weights * areas
-        if _holds_densities(file, rows, columns, weights, areas, system)
-        else weights.copy()
-    )
+    weights = as_counts(Populated(file, system, rows, columns, y, weights))
     found = in_system(np.column_stack([x, y]), system, source, prefer_planar, None)
     ids = list(map("r{}c{}".format, rows.astype(int).tolist(), columns.astype(int).tolist()))
     first = zip(
@@ -116,60 +104,3 @@ def _cells(
     return np.column_stack([rows + window[0], columns + window[2], values, served[kept]]).astype(
         np.float64
     )
-
-
-def _areas(file: RasterFile, system: System | None, y: Floats) -> Floats:
-    """The square kilometres of each cell; NaN where the unit is not known."""
-    a, b, _, d, e, _ = file.transform
-    size: Floats = np.full(len(y), abs(a * e - b * d))
-    if system is None:
-        return size * np.nan
-    if not system.is_projected:
-        return size * math.radians(EARTH_RADIUS_KM) ** 2 * np.cos(np.radians(y))
-    areas: Floats = size * (system.crs.axis_info[0].unit_conversion_factor / 1000) ** 2
-    return areas
-
-
-def _holds_densities(
-    file: RasterFile,
-    rows: Floats,
-    columns: Floats,
-    values: Floats,
-    areas: Floats,
-    system: System | None,
-) -> bool:
-    """Only if the form says so. Without its word, any sign of it is warned of."""
-    source, field = file.source, file.source.field_name("unit")
-    if unit := source.option("unit"):
-        if unit != "count" and system is None:
-            raise source.refusal(f"The cells' size is not known. Set {source.field_name('crs')}.")
-        return unit != "count"
-    if file.has_palette or "thematic" in file.about.lower().split():
-        message = "This raster looks like a map of classes, but its values count as people."
-        source.warn("looks_like_classes", f"{message} For land, send it as an exclusion.")
-    sign = None
-    if _DENSITY.search(
-        " ".join(map(words, [source.label, *file.about.replace("/km", " per km").split()]))
-    ):
-        sign = "it is called so"
-    elif (values / areas > _MOST_PER_KM2).mean() > 0.001:
-        sign = "as counts, some cells would be more crowded than any city"
-    elif system and not system.is_projected and _repeats_across_latitudes(rows, columns, values):
-        sign = "cells of different sizes hold the very same fraction"
-    if sign and not np.allclose(areas, 1, rtol=0.01):
-        source.warn(
-            "looks_like_densities",
-            f"This grid looks like densities: {sign}. Its values count as people, "
-            f'{values.sum():,.0f} in all. Send a grid of counts, or set {field} to "per_km2" '
-            'to multiply them by the cells\' areas ("count" if they are counts).',
-        )
-    return False
-
-
-def _repeats_across_latitudes(rows: Floats, columns: Floats, values: Floats) -> bool:
-    """People spread evenly over a district give one density, but a count for each latitude."""
-    fine = np.abs(values * 100 - np.rint(values * 100)) > np.maximum(values * 2e-5, 1e-4)
-    order = np.lexsort((rows, columns))
-    below = (np.diff(columns[order]) == 0) & (np.diff(values[order]) == 0) & fine[order[1:]]
-    beside = (np.diff(rows) == 0) & (np.diff(values) == 0) & fine[1:]
-    return bool(below.sum() >= max(3, beside.sum() / 4, fine.sum() / 1000))

@@ -16,11 +16,12 @@ from service.readers.places.coordinates import (
     naming_advice,
     read_positions,
 )
-from service.readers.places.extra_rows import without_extras
+from service.readers.places.extra_rows import units_of, without_extras
 from service.readers.places.one_system import in_system
 from service.readers.places.place_list import PlaceList
 from service.readers.roles.casting import Casting
 from service.readers.roles.header import Header
+from service.readers.roles.names import words
 from solver.errors import InputError
 from solver.validation import Places
 from solver.wording import quote_all
@@ -41,6 +42,8 @@ def locate(records: Records, prefer_planar: bool) -> tuple[Casting, Positions | 
     """The rows that are places, and where they lie."""
     casting, source = Casting(records), records.source
     axes = find_axes(casting, prefer_planar)
+    for column, unit in enumerate(units_of(records, axes.columns) or ()):
+        casting.header.words[column] = f"{casting.header.words[column]} {words(str(unit))}".strip()
     casting.records = without_extras(records, axes.columns)
     casting.records.show()
     if not len(casting.records):

@@ -113,12 +113,12 @@ def _may_name(casting: Casting, column: int) -> bool:
 
 
 def _is_numbering(texts: Sequence[str]) -> bool:
-    return all(map(str.isdigit, texts))
+    return all(text.removesuffix(".0").isdigit() for text in texts)
 
 
 def _counts_up(texts: Sequence[str]) -> bool:
     """As an index does, also once some of its rows are filtered out."""
-    if not _is_numbering(texts) or max(map(len, texts)) > 9 or not all(map(str.isascii, texts)):
+    if not all(text.isascii() and text.isdigit() and len(text) < 10 for text in texts):
         return False
     numbers = list(map(int, texts))
     return numbers == sorted(numbers) and numbers[-1] < 100 * len(numbers)

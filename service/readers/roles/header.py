@@ -50,7 +50,9 @@ class Header:
         tiers: dict[int, int] = {}
         for tier, pattern in enumerate(NAMES[role].likely):
             for k, name in enumerate(self.folded):
-                if re.fullmatch(pattern, name) and (not tier or self._allowed(role, k)):
+                if re.fullmatch(pattern, name) and (
+                    name in ("weight", "weights") or self._allowed(role, k)
+                ):
                     tiers.setdefault(k, tier)
         dated = role in ("weight", "demand", "cost", "distance")
         years = {k: int(y[0]) for k in tiers if dated and (y := _YEAR.search(self.words[k]))}
@@ -74,9 +76,6 @@ class Header:
         return quote_all([name for name in self.names if name])
 
     def _allowed(self, role: str, column: int) -> bool:
-        if role != "weight":
-            return not re.search(NAMES[role].never, self.folded[column])
-        # `Population (%)` is a weight only where a form field says so.
-        return not (
-            _RATE.search(self.names[column]) or re.search(NAMES[role].never, self.words[column])
-        )
+        """`Population (%)` is a weight only where a form field says so."""
+        is_rate = role == "weight" and _RATE.search(self.names[column])
+        return not (is_rate or re.search(NAMES[role].never, self.words[column]))

@@ -13,7 +13,7 @@ class Names:
 
     `likely` runs from the surest to the least sure, and matches a whole name without what it has
     in brackets. So does `weak`: such a column is taken only for want of another, and never in
-    silence. The rest are searched for in it. A `hint` makes a column a rival but no
+    silence. The rest are searched for in all its words. A `hint` makes a column a rival but no
     more, `lesser` puts it behind the others, and `never` rules it out.
     """
 
@@ -32,7 +32,7 @@ def _any(words: str) -> str:
 MINUTES = r"min|mins|minutes?|minuten|minutos|minuti"
 SECONDS = r"sec|secs|seconds?|sek|sekunden|secondes|segundos|secondi"
 HEMISPHERE = r"hem|hemi|hemisphere|dir|direction|ref|ns|ew|n s|e w"
-_NO_DEGREES = _any(f"{MINUTES}|{SECONDS}|{HEMISPHERE}")
+_NO_DEGREES = rf"^(?!.*\b(deg\w*|grad\w*|dms|dd|d)\b).*\b({MINUTES}|{SECONDS})\b|^[a-z]+ m$"
 _FORMER = _any("old|former|previous|prev|orig|original|raw|alt|ancien(ne)?")
 
 # What stands beside an x or a y that is a coordinate, and what beside one that is not.
@@ -66,7 +66,7 @@ def _axis(letter: str, word: str, others: str, number: int) -> Names:
         weak=rf".* {letter}|{letter} .*",
         lesser=_FORMER,
         # As in `area_x`, where a merge of two tables has told namesakes apart.
-        never=rf"\b({_MEASURE}|{_PEOPLE}) {letter}$",
+        never=rf"\b({_MEASURE}|{_PEOPLE}) {letter}\b",
     )
 
 

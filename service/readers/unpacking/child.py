@@ -33,7 +33,12 @@ def run_child(name: str, content: bytes, source: Source, size: int, **order: Any
             timeout=_SECONDS,
             check=True,
         ).stdout
-    except subprocess.SubprocessError:
+    except subprocess.SubprocessError as error:
+        # A native library aborts where memory runs out, so only Python's own exit rules that out.
+        if getattr(error, "returncode", None) == 1:
+            raise source.refusal(
+                "This cannot be opened, and may be damaged. Export it again."
+            ) from None
         advice = "Clear any stray cell far from the table" if name == "workbook" else "Clip it"
         message = (
             f"This cannot be opened within {memory // 2**20:,} MB and {_SECONDS} s. {advice}, or "
