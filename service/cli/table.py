@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -15,6 +16,7 @@ from solver.objectives import CRITERIA, DISPERSION, DISTANCE
 from solver.selection import spread
 
 _PLANS_SHOWN, _IDS_SHOWN, _NAME_SHOWN = 7, 8, 18
+_SITES, _SITES_WIDTH = "facilities", 14  # with less room they get a table of their own
 _LEAST_WIDTH = 110  # of a table that goes to a file or a pipe
 _SETTLED = 0.001  # of late growth, below which more time is not worth the wait
 _ENDINGS = {
@@ -27,25 +29,35 @@ _ENDINGS = {
 
 
 def print_table(outcome: Outcome) -> None:
-    indices = spread(outcome.front, _PLANS_SHOWN).tolist()
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    columns = dict(_columns(outcome, indices))
-    for label, cells in columns.items():
-        if label == "facilities":
-            table.add_column(label, overflow="fold")
-        else:
-            width = max(*map(len, cells), *map(len, label.split()), len(label) // 2 + 1)
-            justify = "left" if label.startswith("nearest") else "right"
-            table.add_column(label, justify=justify, width=width)  # type: ignore[arg-type]
-    for row in zip(*columns.values(), strict=True):
-        table.add_row(*map(Text, row))
     console = Console(highlight=False, markup=False, emoji=False)
     if not console.is_terminal:
         console.width = max(console.width, _LEAST_WIDTH)
-    console.print(table)
+    columns = dict(_columns(outcome, spread(outcome.front, _PLANS_SHOWN).tolist()))
+    widths = {label: _width(label, cells) for label, cells in columns.items() if label != _SITES}
+    if console.width - sum(width + 2 for width in widths.values()) >= _SITES_WIDTH:
+        console.print(_table(columns, widths))
+    else:
+        console.print(_table({label: columns[label] for label in widths}, widths), "")
+        console.print(_table({label: columns[label] for label in ("plan", _SITES)}, widths))
     console.print("", " ".join(_remarks(outcome)), sep="\n")
     if outcome.address:
         console.print(f"To change it: biopm revise {outcome.address} …", soft_wrap=True)
+
+
+def _width(label: str, cells: list[str]) -> int:
+    return max(*map(cell_len, cells), *map(len, label.split()), len(label) // 2 + 1)
+
+
+def _table(columns: dict[str, list[str]], widths: dict[str, int]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for label in columns:
+        is_text = label == _SITES or label.startswith("nearest")
+        table.add_column(
+            label, justify="left" if is_text else "right", width=widths.get(label), overflow="fold"
+        )
+    for row in zip(*columns.values(), strict=True):
+        table.add_row(*map(Text, row))
+    return table
 
 
 def _columns(outcome: Outcome, indices: list[int]) -> Iterator[tuple[str, list[str]]]:
@@ -67,7 +79,7 @@ def _columns(outcome: Outcome, indices: list[int]) -> Iterator[tuple[str, list[s
     if unit is None:  # as in a benchmark, whose sums are what gets compared
         for name in (criterion.name for criterion in criteria):
             yield name, [_in_full(value) for value in front.columns[name][indices].tolist()]
-    yield "facilities", [_names(plan.facilities) for plan in details]
+    yield _SITES, [_names(plan.facilities) for plan in details]
 
 
 def _remarks(outcome: Outcome) -> Iterator[str]:

@@ -46,7 +46,8 @@ class Terminal:
             self._tell(f"{activity}.")
 
     def advance(self, fraction: float, plans: int) -> None:
-        label = "Stopping" if self.stop_requested else f"Searching: {plans:,} plans"
+        found = f"{plans:,} {'plan' if plans == 1 else 'plans'}"
+        label = "Stopping" if self.stop_requested else f"Searching: {found}"
         self._bar.update(self._task, description=label, total=1, completed=min(fraction, 0.999))
 
     def warn(self, columns: Mapping[str, Mapping[str, str]], warnings: Iterable[str]) -> None:
