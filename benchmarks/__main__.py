@@ -23,6 +23,8 @@ SECTIONS = {
     "exact": limits.exact,
     "growth": limits.growth,
     "land": land.land,
+    "land-limits": land.land_limits,
+    "report": land.report,
     "http": speed.http,
     "start": speed.start,
     "intake": speed.intake,
