@@ -88,6 +88,11 @@ def current_claim() -> Claim:
     return claim
 
 
+def is_large() -> bool:
+    """Whether the current request is."""
+    return (claim := _current.get()) is not None and claim.size > LARGE_BYTES
+
+
 def reserve(size: int = 0, heavy: bool = False) -> None:
     """Wait until the request may hold `size` more bytes. Call it in a thread, before allocating.
 

@@ -55,9 +55,10 @@ def create_app(config: Config, redis_url: str) -> FastAPI:
         lifespan=_lifespan,
     )
     spools = Spools(_SPOOLED_BODIES * config.max_body_bytes)
-    room = Room(redis := connect(redis_url), config)
-    store = JobStore(redis, room.admit)
-    app.state.parts = Parts(config, store, JobWatcher(redis_url), spools, room)
+    links = [connect(redis_url), connect(redis_url, patient=True)]
+    quick, patient = (JobStore(link, Room(link, config).admit) for link in links)
+    room = Room(links[0], config)
+    app.state.parts = Parts(config, quick, patient, JobWatcher(redis_url), spools, room)
     for routes in (solve, inspection, jobs, fronts, report, operations):
         app.include_router(routes.router)
     serve_page(app, config)

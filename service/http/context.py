@@ -10,6 +10,7 @@ import anyio
 import msgspec
 from fastapi import Depends, HTTPException, Path, Query, Request, Response
 
+from service.admission import is_large
 from service.config import Config
 from service.http.spool import Spools
 from service.stack.room import Room
@@ -26,12 +27,18 @@ _LARGE_FRONT = 300  # plans
 @dataclass(frozen=True)
 class Parts:
     config: Config
-    store: JobStore
+    quick_store: JobStore
+    patient_store: JobStore
     watcher: JobWatcher
     spools: Spools
     room: Room
     # Few large replies are written at once, so that small ones keep their share of the interpreter.
     large_replies: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(2))
+
+    @property
+    def store(self) -> JobStore:
+        """A large request waits longer for Redis, which may take seconds to write it to disk."""
+        return self.patient_store if is_large() else self.quick_store
 
     async def about(self, record: Record, work: Callable[[], Outcome]) -> Outcome:
         """Do work on a job's front in a thread."""

@@ -1,5 +1,6 @@
 """The embedded server when memory or disk runs out, and after a power cut."""
 
+import json
 import shlex
 import shutil
 import subprocess
@@ -46,6 +47,17 @@ def test_a_store_above_maxmemory_opens_finishes_its_jobs_and_can_be_emptied(stac
     assert maxmemory(stack) == cap
     assert {api.http.delete(f"/jobs/{job_id}").status_code for job_id in ids} == {204}
     assert api.solve(villages())["status"] == "succeeded"
+
+
+def test_a_large_job_waits_for_a_store_that_is_slow_to_write(stack):
+    api = stack.serve("--workers", "0").await_up()
+
+    def body():
+        yield b" " * 40_000_000  # more than the sockets hold, so the API is reading by the end
+        connect(running_url(stack.folder / "data")).client_pause(4000)
+        yield json.dumps(villages()).encode()
+
+    assert api.http.post("/solve", content=body()).status_code == 202
 
 
 def test_zeros_at_the_end_are_cut_off_and_other_damage_names_a_tool_that_is_there(stack):
