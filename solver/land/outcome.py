@@ -1,59 +1,59 @@
 """What screening found. It is small, converts to JSON as it is, and stays with the instance."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
-# A simplified GeoJSON MultiPolygon in the places' coordinates, for maps only. Across the 180th
-# meridian its longitudes run on past ±180, so that no ring jumps.
+from pydantic import Field
+
 Outline = dict[str, Any]
 
 # What a rejection names when no exclusion is the cause.
 AREA = "area"
 
 
+def _means(description: str) -> Any:
+    return Field(description=description)
+
+
 @dataclass(frozen=True)
 class Layer:
-    """What an exclusion does.
+    """What an exclusion does, with its buffer and the site's radius."""
 
-    With its buffer and the site's radius it `removes` so much of the area, of which no other
-    layer takes `removes_alone`. It rules out `sites` candidates, listed or on the grid.
-    """
-
-    name: str
-    buffer: float
-    values: list[float] | None
-    shapes: int
-    removes: float
-    removes_alone: float
-    sites: int
-    outline: Outline
+    name: Annotated[str, _means("The exclusion's name.")]
+    buffer: Annotated[float, _means("The distance that sites keep from it.")]
+    values: Annotated[list[float] | None, _means("The classes of its raster that count.")]
+    shapes: Annotated[int, _means("Its points, lines and polygons near the area.")]
+    removes: Annotated[float, _means("How much of the area it rules out.")]
+    removes_alone: Annotated[float, _means("The part of that which nothing else rules out.")]
+    sites: Annotated[int, _means("The candidates that it rules out, listed or on the grid.")]
+    outline: Annotated[Outline, _means("The land that it rules out.")]
 
 
 @dataclass(frozen=True)
 class Rejection:
-    """A listed facility that is not eligible, and the first layer that rules it out."""
+    """A listed facility that is not eligible."""
 
-    id: str | int
-    layer: str
+    id: Annotated[str | int, _means("The facility's id.")]
+    layer: Annotated[str, _means("The first exclusion that rules it out, or `area`.")]
 
 
 @dataclass(frozen=True)
 class Survey:
-    """The land of an instance. Lengths are in `unit`, and areas in its square.
+    """The land of an instance.
 
-    `edge` is the area that lies within `site_radius` of the boundary. `spacing` is None where no
-    grid was laid, and `made` counts the grid's eligible points.
+    An outline is a simplified GeoJSON MultiPolygon in the places' coordinates, for maps only.
+    Across the 180th meridian its longitudes run on past ±180, so that no ring jumps.
     """
 
-    unit: str | None
-    area: float
-    eligible_area: float
-    edge: float
-    site_radius: float
-    spacing: float | None
-    made: int
-    listed: int
-    layers: list[Layer]
-    rejected: list[Rejection]
-    outline: Outline
-    excluded_outline: Outline
+    unit: Annotated[str | None, _means("Of the lengths, if known. Areas are in its square.")]
+    area: Annotated[float, _means("The size of the whole area.")]
+    eligible_area: Annotated[float, _means("The size of the land where a site may lie.")]
+    edge: Annotated[float, _means("The size of the land within `site_radius` of the boundary.")]
+    site_radius: Annotated[float, _means("The room that a site needs round its point.")]
+    spacing: Annotated[float | None, _means("Of the grid; null where none was laid.")]
+    made: Annotated[int, _means("The number of sites that were made on the grid.")]
+    listed: Annotated[int, _means("The number of facilities that were listed.")]
+    layers: Annotated[list[Layer], _means("The exclusions, in the order given.")]
+    rejected: Annotated[list[Rejection], _means("The listed facilities that are ruled out.")]
+    outline: Annotated[Outline, _means("The area.")]
+    excluded_outline: Annotated[Outline, _means("The part of the area that is not eligible.")]
