@@ -12,7 +12,7 @@ from rasterio.io import MemoryFile
 
 from benchmarks.bench import Bench, Report, table
 from benchmarks.probes import peak_megabytes
-from benchmarks.stack import Api, fresh_stack, until
+from benchmarks.stack import Api, fresh_stack
 
 _SITES = "id,lon,lat\n" + "".join(f"s{k},{9 + k / 100},{50 + k % 7 / 10}\n" for k in range(100))
 
@@ -41,12 +41,11 @@ def _geotiff(count: int) -> bytes:
 def _children_peak(api: Api) -> Iterator[list[float]]:
     """The megabytes of each child process that the block starts, sampled while it runs."""
     peaks, done = [0.0], threading.Event()
-    earlier = set(api.children())
 
     def watch() -> None:
-        while not done.wait(0.02):
-            for child in set(api.children()) - earlier:
-                with suppress(OSError, IndexError, psutil.Error):
+        while not done.wait(0.05):
+            with suppress(OSError, IndexError, psutil.Error):  # a child has just ended
+                for child in api.children():
                     if "service.sandbox" in " ".join(child.cmdline()):
                         peaks.append(peak_megabytes(child.pid))
 
@@ -62,8 +61,8 @@ def _children_peak(api: Api) -> Iterator[list[float]]:
 def _accept(files: dict[str, bytes]) -> tuple[float, ...]:
     """The seconds, and the megabytes of the idle API, of its peak and of its child."""
     with fresh_stack() as stack:
-        api = stack.serve("--workers", "0")
-        until(lambda: api.http.get("/jobs").is_success)
+        stack.redis()
+        api = stack.api()
         idle = peak_megabytes(api.popen.pid)
         with _children_peak(api) as children:
             began = time.monotonic()

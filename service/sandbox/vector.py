@@ -1,4 +1,4 @@
-"""Opens one layer of a GIS file with the one GDAL driver that the order names."""
+"""Opens one layer of a GIS file with GDAL, which keeps only the drivers that are named here."""
 
 import io
 import re

@@ -277,3 +277,21 @@ def test_a_merged_cell_gives_its_group_to_each_row(upload, workbook):
 def test_a_group_that_escapes_its_limit_by_spelling_is_pointed_out(upload, codes):
     sites, rules = SITES + "z,8,46,North\n", '{"group_limits": {"north": 1}}'
     assert codes(upload(clients=TOWNS, facilities=sites, constraints=rules)) == ["similar_groups"]
+
+
+@pytest.mark.parametrize("quoted", ["", '"'])
+def test_a_long_table_is_read_as_a_short_one_is(upload, refused, quoted):
+    """It is read in batches, and those without a blemish take a quicker way."""
+    rows = [f"{quoted}t{k}{quoted},{k},{k % 7}.5,{k % 90}\n" for k in range(30_000)]
+    rows[5000] = " t5000 , 5000,2.5,50\xa0\n"
+    rows[10_000] += ",,,\n"
+    rows[15_000] += "id,x,y,pop\n"
+    rows[20_000] += "Total,,,9\n"
+    rows[25_000] = '"t25000\n",25000,3.5,70\n'
+    table = "id,x,y,pop\n" + "".join(rows).removesuffix("\n")
+    instance = upload(clients=table, facilities=PLANAR_SITES).instance
+    assert instance.client_ids == [f"t{k}" for k in range(30_000)]
+    assert instance.client_points.tolist() == [[k, k % 7 + 0.5] for k in range(30_000)]
+    assert instance.weights.tolist() == [k % 90 for k in range(30_000)]
+    damaged = table.replace(",29000,", ",far,")
+    assert 'row 29006: "x" holds "far"' in refused(upload, clients=damaged, facilities=SITES).msg

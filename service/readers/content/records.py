@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, compress
@@ -103,6 +104,12 @@ class Records:
             columns = (list(compress(piece.cells(k), flags)) for k in range(len(self.names)))
             pieces.append(piece if all(flags) else Piece.of(list(columns), sum(flags)))
         return replace(self, rows=self.rows[kept], pieces=pieces)
+
+    def labels(self, cells: list[Any]) -> list[Id]:
+        with suppress(TypeError):  # plain text stays as it is
+            if "".join(cells).isascii():
+                return cells
+        return list(map(self.label, cells))
 
     def row_number(self, position: int) -> int:
         return int(self.rows[position])

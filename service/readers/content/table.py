@@ -54,15 +54,18 @@ class Row(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """Rows as they lie in the file, with the blank ones. Cells may be `padded` with spaces."""
+    """Rows as they lie in the file, untrimmed and with the blank ones. They can be read once.
+
+    A format may offer `columns`: given a width, the trimmed columns if every row is that wide.
+    """
 
     numbers: Sequence[int]
-    rows: list[list[Any]]
-    padded: bool = True
+    rows: Iterable[list[Any]]
+    columns: Callable[[int], list[list[Any]] | None] = lambda _: None
 
     def trimmed(self) -> Iterator[Row]:
         for number, cells in zip(self.numbers, self.rows, strict=True):
-            if (row := Row(number, _trimmed(cells))).cells.count("") < len(cells):
+            if (row := Row(number, trimmed_cells(cells))).cells.count("") < len(cells):
                 yield row
 
 
@@ -82,7 +85,7 @@ class Table:
         """Trimmed, and none of them blank."""
         blanks = 0
         for batch in self.batches():
-            blanks += len(batch.rows)
+            blanks += len(batch.numbers)
             for row in batch.trimmed():
                 blanks -= 1
                 yield row
@@ -107,7 +110,7 @@ class Table:
                 pieces.append(Piece.of(columns, len(kept)))
                 numbers.append(np.array(kept, dtype=np.int32))
             check(count := count + len(kept))
-            self._check_blanks(blanks := blanks + len(batch.rows) - len(kept))
+            self._check_blanks(blanks := blanks + len(batch.numbers) - len(kept))
         names = [text_of(cell) for cell in header.cells]
         return Records(self.source, names, np.concatenate(numbers), pieces, text_of, self.separator)
 
@@ -130,15 +133,14 @@ class Table:
 
 def _regular(batch: Batch, header: Row) -> tuple[Sequence[int], list[list[Cell]]] | None:
     """The columns of a batch that has only full rows of data: the common case, and quick."""
-    if batch.numbers[0] <= header.number or set(map(len, batch.rows)) != {len(header.cells)}:
+    if batch.numbers[0] <= header.number or not (columns := batch.columns(len(header.cells))):
         return None
-    columns = [_trimmed(c) if batch.padded else list(c) for c in zip(*batch.rows, strict=True)]
     blank = all("" in cells for cells in columns)
     repeated = all(name in cells for name, cells in zip(header.cells, columns, strict=True))
     return None if blank or repeated else (batch.numbers, columns)
 
 
-def _trimmed(cells: Sequence[Any]) -> list[Cell]:
+def trimmed_cells(cells: Sequence[Any]) -> list[Cell]:
     try:
         return [cell.strip(_PADDING) for cell in cells]
     except AttributeError:

@@ -5,10 +5,11 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, repeat
+from typing import Any
 
 from service.readers.content.numerals import is_number
-from service.readers.content.table import HEAD_ROWS, Batch, Table
+from service.readers.content.table import HEAD_ROWS, Batch, Table, trimmed_cells
 from service.readers.source import Source
 
 _SEPARATORS = "\t;|,"
@@ -30,12 +31,8 @@ def _batches(content: bytes, separator: str, source: Source) -> Iterator[Batch]:
     text = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8-sig")
     number = 1
     while lines := _unframed(text.readlines(_BATCH_CHARACTERS), source):
-        # The added line is a row of its own unless a quotation is still open.
-        rows = list(_split([*lines, "\n"], separator))
-        if len(rows) > len(lines):
-            joined = "".join(lines)
-            padded = not joined.isascii() or any(s in joined for s in " \t\0\x1a" if s != separator)
-            yield Batch(range(number, number + len(lines)), rows[:-1], padded or '"' in joined)
+        if batch := _line_by_line(lines, range(number, number + len(lines)), separator):
+            yield batch
             number += len(lines)
             continue
         numbers, rows, end = [], [], number + len(lines)
@@ -49,6 +46,30 @@ def _batches(content: bytes, separator: str, source: Source) -> Iterator[Batch]:
             if (number := number + len(taken)) >= end:
                 break
         yield Batch(numbers, rows)
+
+
+def _line_by_line(lines: list[str], numbers: range, separator: str) -> Batch | None:
+    """The batch, unless a quotation runs over the end of a line."""
+    text = "".join(lines)
+
+    def plain_columns(width: int) -> list[list[Any]] | None:
+        """Without a list for each row, which is most of the time that a large table takes."""
+        if set(map(str.count, lines, repeat(separator))) != {width - 1}:
+            return None
+        cells = text.removesuffix("\n").replace("\n", separator).split(separator)
+        columns = [cells[k::width] for k in range(width)]
+        padded = not text.isascii() or any(s in text for s in " \t\0\x1a" if s != separator)
+        return list(map(trimmed_cells, columns)) if padded else columns
+
+    def quoted_columns(width: int) -> list[list[Any]] | None:
+        is_regular = set(map(len, rows)) == {width}
+        return list(map(trimmed_cells, zip(*rows, strict=True))) if is_regular else None
+
+    if '"' not in text and separator != " ":
+        return Batch(numbers, _split(lines, separator), plain_columns)
+    # The added line is a row of its own unless a quotation is still open.
+    *rows, _ = _split([*lines, "\n"], separator)
+    return Batch(numbers, rows, quoted_columns) if len(rows) == len(lines) else None
 
 
 def _unframed(lines: list[str], source: Source) -> list[str]:

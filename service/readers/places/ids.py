@@ -143,7 +143,7 @@ def _ids(records: Records, column: int, located: bool) -> list[Id]:
             f'the upload field {source.field_name("id_column")} ("{NO_COLUMN}" for none).',
             records.row_number(cells.index("")),
         )
-    ids = list(map(records.label, cells))
+    ids = records.labels(cells)
     if not located or fold(name) != "name" or len(set(ids)) == len(ids):
         return ids
     repeated = dict.fromkeys(label for label, times in Counter(ids).items() if times > 1)
