@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from markupsafe import Markup
 
-_LONGEST_NAME = 150
+_LONGEST_NAME, _LONGEST_WORD = 150, 22
 _LISTED = 25
 # Control characters, halves of surrogate pairs, and what turns the direction of later text.
 _UNSEEN = ("Cc", "Cs")
@@ -65,7 +65,10 @@ def plain(text: object, longest: int = _LONGEST_NAME) -> str:
 
 
 def name(text: object) -> Markup:
-    return Markup("<bdi>{}</bdi>").format(plain(text))
+    """A name with a very long word in it may break anywhere, or it would burst its table."""
+    shown = plain(text)
+    long = any(len(word) > _LONGEST_WORD for word in shown.split(" "))
+    return Markup('<bdi class="long">{}</bdi>' if long else "<bdi>{}</bdi>").format(shown)
 
 
 def names(texts: Sequence[object]) -> Markup:
