@@ -107,7 +107,7 @@ def main() -> None:
 
     request = {
         "name": "São Miguel: two new landfills, with illustrative buffers",
-        "settings": {"objective": "distance-haul", "time_limit": 3},
+        "settings": {"objective": "distance-haul"},
         "instance": {
             "p": 2,
             "impact_radius": "2 km",
