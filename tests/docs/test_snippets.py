@@ -43,7 +43,7 @@ def outputs(snippets, service, folder):
     return done.stdout.replace("\ufeff", "").split(f"{END}\n")
 
 
-@pytest.mark.parametrize("page", ["docs/guide.md", "docs/integration.md"])
+@pytest.mark.parametrize("page", ["docs/guide.md", "docs/integration.md", "docs/land.md"])
 def test_snippets_print_what_is_shown_below_them(page, service, tmp_path):
     snippets, shown = [], []
     for kind, code in blocks(page):
@@ -61,7 +61,9 @@ def test_snippets_print_what_is_shown_below_them(page, service, tmp_path):
 def test_the_readmes_curl_prints_its_front(service, tmp_path):
     _, curl, (_, front) = blocks("README.md")
     (printed,) = outputs([curl], service, tmp_path)
-    assert json.loads(printed)["result"]["front"] == json.loads(front)
+    plans, shown = json.loads(printed)["result"]["front"], json.loads(front)
+    # The README leaves some of a plan's figures out.
+    assert [{name: plan[name] for name in shown[0]} for plan in plans] == shown
 
 
 def test_the_command_lines_examples_run(service, tmp_path):
