@@ -183,3 +183,45 @@ def test_warnings_point_to_the_file_and_the_row(upload):
     (notice,) = submission.instance.warnings
     assert notice.loc[0] == "facilities"
     assert notice.message.startswith("facilities.dat, row 5: Facilities share")
+
+
+LONG_LISTS = {
+    "objects": lambda k: {"id": f"t{k}", "lon": k / 1e3, "lat": 4, "weight": k % 9},
+    "gaps": lambda k: {"x": k, "y": 0.5} | ({"id": k, "demand": 2} if k % 3 else {}),
+    "pairs": lambda k: [k * 1.5, -k],
+    "awkward ids": lambda k: {"id": f"}}, {{{k}: }}]", "x": k, "y": 1},
+}
+BLEMISHES = [
+    ("", ""),
+    ('"lat": 4,', '"lat": 4, "lat": 5,'),
+    ('"lat": 4,', '"lat": true,'),
+    ('"lat": 4,', ""),
+    ('"weight": 0', '"weight": -1'),
+    ('"weight": 0', '"cost": 0'),
+    ('"demand": 2', '"demand": null'),
+    ("-7]", "-7, 1]"),
+    ('"p": 1', '"p": 1,'),
+]
+
+
+@pytest.mark.parametrize("kind", LONG_LISTS)
+def test_the_quick_way_for_long_lists_changes_nothing(post, monkeypatch, kind):
+    def outcome(body, least):
+        for name in ("json_list.LEAST_BYTES", "json_text.LEAST_BYTES", "json_list._PIECE_BYTES"):
+            monkeypatch.setattr(f"service.readers.formats.{name}", least)
+        try:
+            read = post(body).instance
+        except InputError as error:
+            return error.faults
+        arrays = read.client_points, read.facility_points, read.weights, read.demands
+        return read.client_ids, [None if array is None else array.tolist() for array in arrays]
+
+    places = [json.dumps(LONG_LISTS[kind](k)) for k in range(40)]
+    sites = '[{"lon": 1, "lat": 4}]' if kind == "objects" else "[[1, 2], [3, 4]]"
+    body = (
+        '{"instance": {"clients": [' + ",\n".join(places) + f'], "facilities": {sites}, "p": 1}}}}'
+    )
+    for old, new in BLEMISHES:
+        damaged = body.replace(old, new, 1)
+        assert outcome(damaged, 10) == outcome(damaged, 10**9)
+    assert len(outcome(body, 10)[0]) == 40

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from service.readers.content.numerals import Cell, choose_mark, text_of, weigh
+from service.readers.content.numerals import Cell, choose_mark, is_number, text_of, weigh
 from service.readers.content.records import Piece, Records
 from service.readers.source import Source
 from service.schemas.upload import Mark
@@ -129,6 +129,17 @@ class Table:
     def _check_blanks(self, blanks: int) -> None:
         if blanks > _MAX_BLANK_ROWS:
             raise self.source.refusal(f"More than {_MAX_BLANK_ROWS:,} rows are blank. Remove them.")
+
+
+def blank_header(head: list[Row]) -> Row | None:
+    """A header without names, if the first row has numbers wherever the second has."""
+    first, second = head[0], head[min(1, len(head) - 1)]
+    numbered = [k for k, cell in enumerate(second.cells) if is_number(cell)]
+    counts = [text_of(cell) for cell in first.cells if cell != ""]
+    is_default = any(counts == list(map(str, range(k, k + len(counts)))) for k in (0, 1))
+    if is_default or not numbered or not all(is_number(first.cell(k)) for k in numbered):
+        return None
+    return Row(first.number - 1, [""] * max(len(row.cells) for row in head))
 
 
 def _regular(batch: Batch, header: Row) -> tuple[Sequence[int], list[list[Cell]]] | None:

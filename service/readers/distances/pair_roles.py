@@ -6,7 +6,7 @@ from itertools import islice
 
 from service.readers.content.numerals import Cell, is_number, text_of
 from service.readers.content.records import Records
-from service.readers.content.table import Row, Table
+from service.readers.content.table import Row, Table, blank_header
 from service.readers.distances.matrix import Side
 from service.readers.roles.casting import Casting
 from service.readers.roles.header import Header
@@ -28,7 +28,7 @@ def find_pairs(table: Table, sides: Sequence[Side]) -> Records | None:
     tops = (row for k, row in enumerate(head) if _heads_pairs(row, head[k + 1 :], source, sides))
     top = next(tops, None)
     if top is None and any(source.option(f"{role}_column") for role in _ROLES):
-        top = max(head, key=lambda row: row.extent)
+        top = blank_header(head) or max(head, key=lambda row: row.extent)
     return None if top is None or len(top.cells) > _MAX_COLUMNS else table.below(top)
 
 

@@ -32,13 +32,6 @@ class MatrixText:
     end: int
     rows: list[tuple[int, int]]
 
-    def line_ends(self) -> str:
-        """As many line ends as the text has, to keep later line numbers true."""
-        if self.body.find(b"\n", self.start, self.end) < 0:
-            return ""
-        steps = range(self.start, self.end, 2**22)
-        return "\n" * sum(self.body.count(b"\n", at, min(at + 2**22, self.end)) for at in steps)
-
 
 def find_matrix(body: Bytes, start: int, source: Source) -> MatrixText | None:
     """The array of flat arrays that begins at `start`, if there is one."""

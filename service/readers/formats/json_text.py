@@ -1,7 +1,8 @@
 """JSON text to Python values, with the distance matrices left as text for `json_matrix`.
 
 One call to a parser would hold the interpreter lock for the whole body and make an object of every
-number. So each matrix is cut out first, and a marker stands in its place while the rest is parsed.
+number. So each matrix and each long list of places is cut out first, and a marker stands in its
+place while the rest is parsed.
 """
 
 import json
@@ -10,10 +11,14 @@ import secrets
 from collections import Counter
 from typing import Any
 
+from service.readers.formats.json_list import LEAST_BYTES, PlaceColumns, find_list
 from service.readers.formats.json_matrix import MatrixText, find_matrix
 from service.readers.source import Source
 from service.readers.unpacking.decoding import Bytes
+from service.schemas.upload import LISTS
 from solver.wording import quote
+
+_Cut = MatrixText | PlaceColumns
 
 _MATRIX_KEY = re.compile(rb'"(?:(?:client_|facility_|haul_)?distances|durations)"\s*:\s*(?=\[)')
 _MAX_MATRICES = 8
@@ -23,17 +28,40 @@ _CHUNK = 2**22
 
 def parse_json(body: Bytes, source: Source) -> Any:
     """Parse UTF-8. NaN and Infinity become floats, which the schemas refuse with their place."""
-    matrices = _find_matrices(body, source)
-    edges = [0, *(edge for matrix in matrices for edge in (matrix.start, matrix.end)), len(body)]
-    kept = list(zip(edges[::2], edges[1::2], strict=True))
-    _check_values(body, kept, source)
-    markers = {secrets.token_hex(8): matrix for matrix in matrices}
-    pieces = [body[start:end].decode("utf-8-sig") for start, end in kept]
-    for position, (marker, matrix) in enumerate(markers.items()):
-        pieces[position] += f'{{"{marker}":0{matrix.line_ends()}}}'
+    cuts: list[_Cut] = [*_find_matrices(body, source)]
+    _check_values(body, _between(cuts, body), source)
+    cuts = sorted(cuts + _find_lists(body, source), key=lambda cut: cut.start)
+    markers = {secrets.token_hex(8): cut for cut in cuts}
+    pieces = [body[start:end].decode("utf-8-sig") for start, end in _between(cuts, body)]
+    for position, (marker, cut) in enumerate(markers.items()):
+        pieces[position] += f'{{"{marker}":0{_line_ends(body, cut)}}}'
     document = _parse("".join(pieces), markers, source)
     _check_nesting(document, source)
     return document
+
+
+def _between(cuts: list[_Cut], body: Bytes) -> list[tuple[int, int]]:
+    edges = [0, *(edge for cut in cuts for edge in (cut.start, cut.end)), len(body)]
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def _line_ends(body: Bytes, cut: _Cut) -> str:
+    """As many line ends as were cut out, to keep later line numbers true."""
+    if body.find(b"\n", cut.start, cut.end) < 0:
+        return ""
+    steps = range(cut.start, cut.end, _CHUNK)
+    return "\n" * sum(body.count(b"\n", at, min(at + _CHUNK, cut.end)) for at in steps)
+
+
+def _find_lists(body: Bytes, source: Source) -> list[_Cut]:
+    """Only in a request, and only the first of each name."""
+    lists: list[_Cut] = []
+    is_request = source.loc in ((), ("instance",)) and len(body) > LEAST_BYTES
+    for field in LISTS if is_request else ():
+        key = re.search(rb'"%b"\s*:\s*(?=\[)' % field.encode(), body)
+        if key and (found := find_list(body, key.end(), field, source)):
+            lists.append(found)
+    return lists
 
 
 def _find_matrices(body: Bytes, source: Source) -> list[MatrixText]:
@@ -59,7 +87,7 @@ def _check_values(body: Bytes, kept: list[tuple[int, int]], source: Source) -> N
                 raise source.too_large("max_json_values", cause)
 
 
-def _parse(text: str, markers: dict[str, MatrixText], source: Source) -> Any:
+def _parse(text: str, markers: dict[str, _Cut], source: Source) -> Any:
     def build(pairs: list[tuple[str, Any]]) -> Any:
         if len(pairs) == 1 and pairs[0][0] in markers:
             return markers[pairs[0][0]]

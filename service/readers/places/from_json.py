@@ -10,6 +10,7 @@ from service.limits import check_count
 from service.readers.content.crs import WGS84, system_of
 from service.readers.content.records import MAX_COLUMNS, SHOWN_ROWS, records_of
 from service.readers.formats.geojson import is_geojson, read_geojson
+from service.readers.formats.json_list import PlaceColumns
 from service.readers.places.from_layer import places_of_layer
 from service.readers.places.from_table import places_of_records
 from service.readers.places.one_system import in_system
@@ -29,6 +30,8 @@ _Place = ClientPlace | FacilityPlace
 
 
 def read_json_places(given: Any, source: Source, prefer_planar: bool) -> PlaceList:
+    if isinstance(given, PlaceColumns):
+        return PlaceList(_places(given.columns, given.count))
     if source.form and isinstance(given, dict) and not is_geojson(given):
         given = _unwrapped(given)
     if isinstance(given, dict):
@@ -101,6 +104,10 @@ def _in_our_own_names(given: list[Any], source: Source) -> Places:
         source.reading.roles = {
             k: Role(field=source.field_name(f"{k}_column"), column=k) for k in columns
         }
+    return _places(columns, len(given))
+
+
+def _places(columns: dict[str, list[Any]], count: int) -> Places:
     numbers = {
         name: np.array(cells, dtype=np.float64)
         for name, cells in columns.items()
@@ -109,7 +116,7 @@ def _in_our_own_names(given: list[Any], source: Source) -> Places:
     axes = [numbers[axis] for axis in ("x", "y", "lon", "lat") if axis in numbers]
     ids, groups, weights = columns.get("id"), columns.get("group"), numbers.get("weight")
     if ids or not axes:
-        ids = [k if name is None else name for k, name in enumerate(ids or [None] * len(given))]
+        ids = [k if name is None else name for k, name in enumerate(ids or [None] * count)]
     return Places(
         points=np.column_stack(axes) if axes else None,
         ids=ids,

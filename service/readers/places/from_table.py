@@ -6,7 +6,7 @@ from service.limits import check_count
 from service.readers.content.numerals import is_number, is_text, text_of
 from service.readers.content.records import MAX_COLUMNS, Records, show
 from service.readers.content.shapes import centroids
-from service.readers.content.table import Row, Table
+from service.readers.content.table import Row, Table, blank_header
 from service.readers.places.attributes import Amounts, with_attributes
 from service.readers.places.coordinates import (
     DEGREES,
@@ -22,6 +22,7 @@ from service.readers.places.place_list import PlaceList
 from service.readers.roles.casting import Casting
 from service.readers.roles.header import Header
 from service.readers.roles.names import words
+from service.schemas.upload import roles_of
 from solver.errors import InputError
 from solver.validation import Places
 from solver.wording import quote_all
@@ -98,6 +99,10 @@ def _find_header(table: Table, head: list[Row]) -> Row:
         return located, bool(found) and (only_names or located), 0 if located else len(found)
 
     best = 0 if score(0)[0] else max(range(len(head)), key=score)
+    if any(is_number(cell) for cell in head[best].cells) and (blank := blank_header(head)):
+        named = Header([text_of(cell) for cell in head[best].cells], source)
+        if not any(named.likely(role) for role in (*DEGREES, *PLANAR)):
+            return _without_header(table, head, blank)
     if not any(score(best)[:2]):
         widest = max(head, key=lambda row: row.extent)
         if any("(" in str(cell) for cell in head[-1].cells) and widest is not head[-1]:
@@ -112,6 +117,19 @@ def _find_header(table: Table, head: list[Row]) -> Row:
         width = max(upper.extent, len(lower.cells))
         return Row(lower.number, [lower.cell(k) or upper.cell(k) for k in range(width)])
     return head[best]
+
+
+def _without_header(table: Table, head: list[Row], blank: Row) -> Row:
+    """Its columns can still be named by their numbers, and the first row is a place."""
+    source = table.source
+    show(source, [""] * len(blank.cells), [row.cells for row in head])
+    if not any(source.option(f"{role}_column") for role in roles_of(source.field)):
+        raise source.refusal(
+            f"No header names the columns: this row holds {quote_all(head[0].cells)}. "
+            f'{naming_advice(source)} The first is "column 1".',
+            head[0].number,
+        )
+    return blank
 
 
 def _is_upper_header(upper: Row, header: Row) -> bool:

@@ -73,7 +73,9 @@ class Header:
         return shown_name(self.names, column)
 
     def listed(self) -> str:
-        return quote_all([name for name in self.names if name])
+        return quote_all(
+            [n for n in self.names if n] or list(map(self.shown, range(len(self.names))))
+        )
 
     def _allowed(self, role: str, column: int) -> bool:
         """`Population (%)` is a weight only where a form field says so."""
