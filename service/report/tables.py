@@ -84,7 +84,9 @@ def rings(plans: list[Plan]) -> list[Ring]:
         steps = [round_step(farthest / _WIDEST_RING or 1)]
         while (step := round_step(1.5 * steps[-1])) <= farthest:
             steps.append(step)
-        ends = np.array(steps)
+        # One empty ring says as much as several.
+        empty = sum(step <= plans[0].anatomy.figures.nearest_client_distance for step in steps)
+        ends = np.array(steps[max(empty - 1, 0) :])
     weights = [
         np.bincount(
             np.searchsorted(ends, plan.anatomy.facility_of_client.distance, side="right"),
