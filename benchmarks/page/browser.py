@@ -24,6 +24,14 @@ _DROP = """([id, name, text]) => {
     document.getElementById(id).parentElement.dispatchEvent(event);
 }"""
 
+# Playwright's own waits look less and less often, which would add to every timing.
+_SHOWN = """(selector) => new Promise((resolve, reject) => {
+    const look = () =>
+        document.querySelector(selector)?.checkVisibility() ? resolve() : setTimeout(look, 20);
+    setTimeout(() => reject(new Error(`${selector} did not show`)), 120_000);
+    look();
+})"""
+
 
 @contextmanager
 def chromium() -> Iterator[Browser]:
@@ -32,12 +40,12 @@ def chromium() -> Iterator[Browser]:
 
 
 def await_preview(page: Page) -> None:
-    page.wait_for_selector("#preview[aria-busy=false]")
+    page.evaluate(_SHOWN, "#preview[aria-busy=false]")
 
 
 def await_plan(page: Page) -> None:
     """Until the job has ended, and the chosen plan's details show."""
-    page.wait_for_selector("#sites[aria-busy=false] #totals")
+    page.evaluate(_SHOWN, "#sites[aria-busy=false] #totals")
 
 
 def drop(page: Page, zone: str, name: str, text: str) -> None:

@@ -49,6 +49,12 @@ class Planner:
     def open(self, fragment=""):
         self.page.goto(f"{self.api.url}/{fragment}")
 
+    def open_tab(self, label):
+        """For a test with its own files, which need not wait for the example's land."""
+        self.page.route("**/sao-miguel.json", lambda route: route.fulfill(json={"instance": {}}))
+        self.open()
+        self.page.get_by_label(label).check()
+
     def show(self, request):
         """Solve through the API, and open the job's link."""
         job = self.api.solve(request | {"settings": request.get("settings", {}) | {"threads": 1}})

@@ -47,8 +47,7 @@ def test_the_example_s_files_give_a_front_and_its_report(planner):
 
 def test_a_doubtful_column_stands_out_until_one_is_chosen(planner):
     page, markup = planner.page, "<img src=x onerror=alert(1)>"
-    planner.open()
-    page.get_by_label("My files").check()
+    planner.open_tab("My files")
     rows = (
         f"name,lon,lat,pop_1991,pop_2021,{markup}\n{markup},23,42,10,700,a\nBirch,27,43,30,50,a\n"
     )
@@ -72,8 +71,7 @@ def test_a_doubtful_column_stands_out_until_one_is_chosen(planner):
 
 def test_menus_mend_a_file_that_cannot_be_read(planner):
     page = planner.page
-    planner.open()
-    page.get_by_label("My files").check()
+    planner.open_tab("My files")
     drop(page, "facilities", "sites.csv", "plot,first,second\nmoor,23,42\npit,24,43\n")
     expect(page.locator("#preview .error")).to_be_visible()
     for role, column in (("Longitude", "first"), ("Latitude", "second")):
@@ -89,15 +87,14 @@ def test_a_raster_s_classes_are_ticked_and_what_they_remove_is_shown(planner, tm
     with rasterio.open(cover, "w", "GTiff", 4, 1, 1, dtype="uint8", **grid) as raster:
         raster.write(np.array([[1, 2, 2, 3]], np.uint8), 1)
     ring = [[10, 0], [10.04, 0], [10.04, 0.04], [10, 0.04], [10, 0]]
-    planner.open()
-    page.get_by_label("My files").check()
+    planner.open_tab("My files")
     drop(page, "area", "square.geojson", json.dumps({"type": "Polygon", "coordinates": [ring]}))
     page.locator("#exclusions").set_input_files(cover)
 
-    page.get_by_label("2 2 cells").check()
+    page.get_by_label("2 (2 cells)").check()
     expect(page.locator(".exclusion")).to_contain_text("50% of the area")
     planner.press("Add this file again")
-    page.get_by_label("1 1 cell").nth(1).check()
+    page.get_by_label("1 (1 cell)").nth(1).check()
     expect(page.locator(".exclusion")).to_contain_text(["50% of", "25% of"])
     planner.press("Remove the file: land-cover-values-2")
     expect(page.get_by_role("region", name="The land").locator("tbody th")).to_have_count(1)

@@ -70,8 +70,7 @@ def test_a_waiting_job_can_be_cancelled_and_deleted(planner, bulgaria):
 
 def test_dropped_and_chosen_files_are_solved_under_the_rules(planner, examples):
     page = planner.page
-    planner.open()
-    page.get_by_label("My files").check()
+    planner.open_tab("My files")
     towns = "name,lon,lat,homes,pupils\nAlder,23,42,10,1\nBirch,27,43,30,2\n"
     drop(page, "clients", "towns.csv", towns)
     page.locator("#facilities").set_input_files(examples / "bulgaria-made-up-sites.csv")
@@ -143,8 +142,7 @@ def test_errors_stand_beside_their_inputs(planner, examples, tmp_path):
 def test_a_warning_and_impossible_rules_are_shown(planner, tiny):
     page = planner.page
     tiny["instance"]["facility_distances"][0][1] = 9
-    planner.open()
-    page.get_by_label("One file").check()
+    planner.open_tab("One file")
     drop(page, "instance", "request.json", json.dumps(tiny))
     planner.fill("Least distance between two sites", 16)
     job = planner.api.ended(planner.submit())

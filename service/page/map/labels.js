@@ -6,17 +6,21 @@ const LONGEST = 28;
 const MOST_TOWNS = 2000;
 
 /**
- * The names worth writing, heaviest first, each with its client's position.
+ * The names worth writing, heaviest first, each with its client's position `k`.
  * Of "Lagoa 1" and "Lagoa 2" the heavier stands for both. Any other id with a digit is a code.
  */
 export function townsOf({ ids, weights, count }) {
   const towns = new Map();
   for (let k = 0; k < count; k++) {
     const name = String(ids[k]).replace(/ \d+$/, "");
-    if (!/\d/.test(name) && !(weights[towns.get(name)] >= weights[k])) towns.set(name, k);
+    if (/\d/.test(name)) continue;
+    if (!towns.has(name)) towns.set(name, { name, k, weight: 0 });
+    const town = towns.get(name);
+    town.weight += weights[k];
+    if (weights[k] > weights[town.k]) town.k = k;
   }
   if (towns.size === 1 && count > 1) return []; // "cell 1", "cell 2" and so on
-  return [...towns].sort((a, b) => weights[b[1]] - weights[a[1]]).slice(0, MOST_TOWNS);
+  return [...towns.values()].sort((a, b) => b.weight - a.weight).slice(0, MOST_TOWNS);
 }
 
 export class Labels {

@@ -129,7 +129,7 @@ export class SiteMap {
     );
     const placed = (k) => ({ id: this.#sites.ids[k], at: this.#sites.pixel(k, view) });
     const marked = Object.entries(this.#marked).map(([kind, sites]) => [kind, sites.map(placed)]);
-    const towns = this.#towns.map(([name, k]) => ({
+    const towns = this.#towns.map(({ name, k }) => ({
       id: name,
       at: this.#clients.pixel(k, view),
       radius: this.#radiusOf(this.#clients.weights[k]),

@@ -8,8 +8,8 @@ const NOTES = {
   exposed(plan, { exposed, nearness }) {
     const existing = plan.detail?.sites.filter((site) => site.existing) ?? [];
     const exposed_weight = existing.reduce((sum, site) => sum + site.exposed_weight, 0);
-    const already = exposed_weight ? `${exposed.text({ exposed_weight })} by existing sites; ` : "";
-    return `${already}${nearness.text(plan)} when weighted by nearness`;
+    const already = `; ${exposed.text({ exposed_weight })} are near an existing site`;
+    return `${nearness.text(plan)} when weighted by nearness${exposed_weight ? already : ""}`;
   },
   average: () => "to the nearest site, by weight",
   spacing: () => "from a site to the next one",

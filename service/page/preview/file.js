@@ -103,7 +103,13 @@ function classBoxes(held, classes) {
         .join(","),
     );
   const caption = ({ value, cells }, k) =>
-    element("label", {}, boxes[k], ` ${value} `, element("small", {}, counted(cells, "cell")));
+    element(
+      "label",
+      {},
+      boxes[k],
+      ` ${value} `,
+      element("small", {}, `(${counted(cells, "cell")})`),
+    );
   const again = { type: "button", className: "link", onclick: () => addExclusion(held.file) };
   return element(
     "fieldset",

@@ -11,10 +11,13 @@ import { SiteMap } from "../map/map.js";
 import { fileCard, isDoubtful, summaryOf } from "./file.js";
 import { landCard, removal } from "./land.js";
 
-const REST_MS = 150;
+const REST_MS = 100;
 // Besides the data's own fields: the radius bounds what is read of a raster, and the land
 // does not rule out an existing site.
 const MATTERS = "[data-upload], #impact_radius, #existing";
+
+/** Whether a remark is about a file, or about one of its fields. */
+const concerns = ({ loc }, { field }) => `${loc[0]}_`.startsWith(`${field}_`);
 
 function overview({ places, land }) {
   const [clients, sites] = [places?.clients, places?.facilities].map((list) => list?.ids.length);
@@ -31,7 +34,7 @@ function showReply(reply, signal) {
   const held = heldFiles().filter(({ field }) => field in files);
   const cards = held.map((file) => {
     const reading = files[file.field];
-    const own = warnings.filter(({ loc }) => loc[0] === file.field);
+    const own = warnings.filter((warning) => concerns(warning, file));
     const layer = land?.layers.find(({ name }) => name === file.layerName);
     const summary = layer ? removal(layer, land) : summaryOf(reading);
     const doubtful = isDoubtful(reading) || own.length > 0;
@@ -47,7 +50,7 @@ function showReply(reply, signal) {
   const notes = [
     ...errors.filter((it) => about(it) && !shown.has(it.msg)).map(({ msg }) => note("error", msg)),
     ...warnings
-      .filter(({ loc }) => !held.some(({ field }) => field === loc[0]))
+      .filter((warning) => !held.some((file) => concerns(warning, file)))
       .map(({ message }) => note("warning", message)),
   ];
   byId("preview-notes").replaceChildren(...notes);
