@@ -160,6 +160,12 @@ def test_the_suffixes_of_a_merge_are_not_coordinates(upload, codes, stem, is_loc
     assert not upload(**parts, facilities_x_column="-").instance.has_facility_distances
 
 
+def test_without_a_matrix_any_x_and_y_serve_with_a_warning(upload, codes):
+    read = upload(clients="pop_x,pop_y,pop\n300,400,7\n", facilities="x,y\n200,500\n")
+    assert (read.instance.client_points.tolist(), read.instance.weights[0]) == ([[300, 400]], 7)
+    assert codes(read) == ["role_in_doubt"] * 2
+
+
 def test_demand_and_cost_are_read(upload, codes):
     clients, _ = both_orders(*located(TOWNS), ("population", PEOPLE), ("Demand (t)", OTHER))
     facilities, _ = both_orders(("name", SITES), ("Cost", [5, 4, "", 2, 1]), *located(SITES))
@@ -260,7 +266,7 @@ def test_json_records_take_a_tables_names(upload, post, keys):
         {key: {k: record[key] for k, record in enumerate(records)} for key in records[0]},
         {"columns": [*records[0]], "data": [[*record.values()] for record in records]},
     ]
-    lines = "".join(json.dumps(record | {"note": None}) + "\n" for record in records)
+    lines = "".join(json.dumps(record | {"note": None}) + "\r\n \n" for record in records)
     for read in (
         post({"instance": inline}),
         upload(clients=json.dumps(records), facilities=sites()),

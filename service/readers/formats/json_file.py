@@ -13,8 +13,8 @@ _START = re.compile(
     rb"""(?:\{\s*+["'}/]|\[\s*+[\[{\]])"""
 )
 _ROWS = re.compile(rb"(?:\xef\xbb\xbf)?\s*+(?=\[\s*+\[)")
-_FIRST_OF_LINES = re.compile(rb"(?:\xef\xbb\xbf)?\{.*\}[ \t\r]*+\n\{")
-_NEXT_LINE = re.compile(rb"\}[ \t\r]*+\n(?=\{)")
+_FIRST_OF_LINES = re.compile(rb"(?:\xef\xbb\xbf)?\s*+\{[^\r\n]*\}[ \t]*+[\r\n]\s*+\{")
+_NEXT_LINE = re.compile(rb"\}(?=[ \t]*+[\r\n]\s*+\{)")
 
 
 @dataclass(frozen=True)
@@ -33,5 +33,5 @@ def read_json(content: bytes, source: Source) -> Document:
     if _FIRST_OF_LINES.match(content):
         source.reading.format = "JSON Lines"
         lines = content.removeprefix(b"\xef\xbb\xbf")
-        content = b"[%b]" % _NEXT_LINE.sub(b"},\n", lines)
+        content = b"[%b]" % _NEXT_LINE.sub(b"},", lines)
     return Document(parse_json(content, source))
