@@ -9,11 +9,13 @@ from numba.core import event
 
 from solver.algorithms.tabu.aims import draw_goal
 from solver.algorithms.tabu.annealer import Annealer, build_landscape
+from solver.algorithms.tabu.rebuilder import Rebuilder
 from solver.algorithms.tabu.walker import Walker
 from solver.kernels.archive import step_along
 from solver.kernels.compiler import random_state
 from solver.kernels.enumeration import enumerate_plans
 from solver.kernels.exchanges import DOMINANCE, TabuList, exchange
+from solver.kernels.rebuilding import ruin_and_recreate
 from solver.kernels.ties import preferred_swap
 from solver.model.problem import reduce
 from solver.model.shortlist import narrow
@@ -63,7 +65,7 @@ def _call_kernels(dtype: Any) -> None:
     step_along(archive.stairs, 0.5)
     enumerate_plans(finished(new_tree(model)), archive.stairs)
 
-    goal, walker = draw_goal(archive, rng, None), Walker(model, 3, archive, rng)
+    goal, walker = draw_goal(archive, rng, 0, 0), Walker(model, 3, archive, rng)
     walker.repairer.repair(plan, 0)
     list(walker.rebuild(plan, names[2:], goal.aim, 0))
     list(walker.rate(plan, goal.aim))
@@ -74,6 +76,6 @@ def _call_kernels(dtype: Any) -> None:
     exchange(walker.tables, archive.stairs, tabu, DOMINANCE, 0)
 
     sites = finished(build_sites(problem, run.scale, model.between, pool))
-    list(
-        Annealer(model, finished(build_landscape(model, sites)), archive, rng).race([plan], goal, 0)
-    )
+    landscape = finished(build_landscape(model, sites))
+    finished(Annealer(model, landscape, archive, rng).toward(goal))
+    ruin_and_recreate(Rebuilder(model, landscape.clients, archive, rng).ruin, names[:0], 0, 0.0)

@@ -11,8 +11,9 @@ from solver.running.run import Run
 
 _REPAIR_STEPS = 50
 _ANCHORS = 8
-_SPACINGS = 10
-_FROM_CLIENT, _WITH_OUTPOSTS = 0.5, 0.3  # shares of the starts
+_SPACINGS = 5
+_FROM_CLIENT = {True: 0.5, False: 0.9}  # the share of the starts, by whether dispersion counts
+_WITH_OUTPOSTS = 0.3
 _SAMPLE = 256  # clients whose distances tell the anchors apart
 
 
@@ -75,7 +76,7 @@ class Basins:
         if len(model.hauls.cells):
             return repairer.repair(rng.permutation(m), _REPAIR_STEPS)
         order = self.orders[int(len(self.orders) * rng.random() ** 2)]
-        if len(model.clients.cells) and rng.random() < _FROM_CLIENT:
+        if len(model.clients.cells) and rng.random() < _FROM_CLIENT[model.disperse]:
             order = np.argsort(-rng.choice(model.clients.cells)[:m], kind="stable")
         first = order[rng.integers(min(len(order), 8), size=1)]
         plan = repairer.spaced(np.concatenate([first, order]), spacing)

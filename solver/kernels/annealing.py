@@ -30,9 +30,10 @@ from solver.kernels.tables import Rules
 
 AWAY = np.float32(1e4)  # beyond every distance between sites, which are at most about 1
 X, Y, Z, NEAREST, GAPS = range(5)  # the rows of `Chain.spots`
-BEST, MARGINAL, LEFT = range(3)  # the entries of `Chain.outcome`
+BEST, MARGINAL, LEFT, TILT = range(4)  # the entries of `Chain.outcome`
 
 TRIES = 8  # swaps that are tried on a visit to a slot
+_STEEPEST = 0.6
 _LOGS = np.log((np.arange(1024) + 0.5) / 1024)  # of uniform numbers, for Metropolis' rule
 
 
@@ -71,18 +72,24 @@ class Chain(NamedTuple):
     stale: Ints  # scratch
     spots: Floats  # for each slot, its facility's X, Y, Z and NEAREST neighbour's distance
     recent: Ints  # facilities that were open of late
-    outcome: Floats  # the BEST score, the facilities' MARGINAL worth, the budget that is LEFT
+    outcome: Floats  # the BEST score, the facilities' MARGINAL worth, the budget LEFT, the TILT
     random: RandomState
 
 
 class Schedule(NamedTuple):
-    """With x and y the weighted gains over a point, a plan scores x + y − spring · (x − y)²."""
+    """With x and y the weighted gains over a point, a plan scores x + y − spring · (x − y)².
+
+    Heat drives a plan toward the spread end of the front, where plans are many. A stiff spring
+    would hold it but bar long moves. So the chain also feels a tilt, which `steering` adjusts
+    after each pass.
+    """
 
     first: float
     second: float
     first_weight: float
     second_weight: float
     spring: float
+    steering: float
     temperature: float
     cooling: float  # from one pass to the next
     passes: int
@@ -92,7 +99,7 @@ class Schedule(NamedTuple):
 @inline
 def _lower(target: Ints, first: Ints, second: Ints) -> None:
     use_widest_vectors()
-    for i in range(len(first)):
+    for i in range(len(first) & -64):
         target[i] = min(first[i], second[i])
 
 
@@ -101,7 +108,7 @@ def _sum_of_lower(first: Ints, second: Ints) -> float:
     use_widest_vectors()
     whole = first.dtype.type
     total = whole(0)
-    for i in range(len(first)):
+    for i in range(len(first) & -64):
         total = whole(total + min(first[i], second[i]))
     return float(total)
 
@@ -114,25 +121,35 @@ def _begin_pass(sums: Sums, plan: Ints) -> None:
 
 
 @summing
-def _measure(sites: Sites, chain: Chain, a: int) -> tuple[np.float32, np.float32]:
-    """Fill GAPS for facility a. Gives its least, and the sum of NEAREST if a were open."""
+def _gap(sites: Sites, spots: Floats, k: int, x: float, y: float, z: float) -> np.float32:
+    square = (spots[X, k] - x) ** 2 + (spots[Y, k] - y) ** 2 + (spots[Z, k] - z) ** 2
+    return np.float32(np.sqrt(square) * (np.float32(1) + np.float32(sites.bend) * square))
+
+
+@summing
+def _measure(sites: Sites, chain: Chain, a: int, keep: bool) -> tuple[np.float32, np.float32]:
+    """Facility a's least gap to the placed ones, and the sum of NEAREST if it joined them.
+
+    With `keep` the gaps go into GAPS. Their bits are compared, as LLVM does that on vectors.
+    """
     use_widest_vectors()
-    spots, least, total = chain.spots, AWAY, np.float32(0)
-    xs, ys, zs, nearest, gaps = spots[X], spots[Y], spots[Z], spots[NEAREST], spots[GAPS]
+    spots, least, total = chain.spots, np.float32(AWAY).view(np.int32), np.float32(0)
+    nearest, gaps = spots[NEAREST], spots[GAPS]
     if sites.points.shape[1] == 0:
         row, shrink = sites.between[a], np.float32(1 / sites.unit)
         for k in range(len(chain.plan)):
-            gap = gaps[k] = xs[k] + shrink * np.float32(row[np.uint32(chain.plan[k])])
-            least = gap if gap < least else least
-            total += gap if gap < nearest[k] else nearest[k]
-        return least, total
-    x, y, z, bend = sites.points[X, a], sites.points[Y, a], sites.points[Z, a], sites.bend
-    for k in range(len(gaps)):
-        square = (xs[k] - x) ** 2 + (ys[k] - y) ** 2 + (zs[k] - z) ** 2
-        gap = gaps[k] = np.sqrt(square) * (np.float32(1) + np.float32(bend) * square)
-        least = gap if gap < least else least
-        total += gap if gap < nearest[k] else nearest[k]
-    return least, total
+            gap = np.float32(spots[X, k] + shrink * np.float32(row[np.uint32(chain.plan[k])]))
+            least, total = min(least, gap.view(np.int32)), total + min(gap, nearest[k])
+            if keep:
+                gaps[k] = gap
+    else:
+        x, y, z = sites.points[X, a], sites.points[Y, a], sites.points[Z, a]
+        for k in range(len(gaps) & -64):
+            gap = np.float32(_gap(sites, spots, k, x, y, z))
+            least, total = min(least, gap.view(np.int32)), total + min(gap, nearest[k])
+            if keep:
+                gaps[k] = gap
+    return np.int32(least).view(np.float32), total
 
 
 @inline
@@ -150,21 +167,21 @@ def _lift(sites: Sites, chain: Chain, slot: int) -> None:
     spots, stale = chain.spots, chain.stale
     nearest, gaps = spots[NEAREST], spots[GAPS]
     spots[X, slot], nearest[slot] = AWAY, 0
-    _measure(sites, chain, chain.plan[slot] + 0)
+    _measure(sites, chain, chain.plan[slot] + 0, True)
     count = 0
     for k in range(len(chain.plan)):
         stale[np.uint32(count)] = k
         count += gaps[k] <= nearest[k] * np.float32(1.00001)
     for k in stale[:count]:
         x, spots[X, k] = spots[X, k], AWAY
-        nearest[k] = _measure(sites, chain, chain.plan[k] + 0)[0]
+        nearest[k] = _measure(sites, chain, chain.plan[k] + 0, False)[0]
         spots[X, k] = x
 
 
 @inline
 def _drop(sites: Sites, chain: Chain, slot: int) -> None:
     """Put a slot's facility back on the map."""
-    least = _measure(sites, chain, chain.plan[slot] + 0)[0]
+    least = _measure(sites, chain, chain.plan[slot] + 0, True)[0]
     _lower(chain.spots[NEAREST], chain.spots[NEAREST], chain.spots[GAPS])
     chain.spots[NEAREST, slot] = least
     _put(sites, chain, slot, chain.plan[slot] + 0)
@@ -186,10 +203,17 @@ def _propose(sites: Sites, chain: Chain, a: int, local: int, bits: int) -> int:
 
 
 @inline
-def _score(schedule: Schedule, first: float, second: float) -> float:
+def _offset(schedule: Schedule, first: float, second: float) -> float:
+    """x − y: how far along the front a plan has strayed."""
     x = (first - schedule.first) * schedule.first_weight
+    return x - (second - schedule.second) * schedule.second_weight
+
+
+@inline
+def _score(schedule: Schedule, tilt: float, first: float, second: float) -> float:
+    offset = _offset(schedule, first, second)
     y = (second - schedule.second) * schedule.second_weight
-    return x + y - schedule.spring * (x - y) ** 2
+    return 2 * y + offset * (1 - tilt - schedule.spring * offset)
 
 
 @inner
@@ -240,20 +264,28 @@ def _choose(
     unit = sites.unit if sites.disperse else 0.0
     apart = rules.separation / sites.unit + sites.error if rules.separation > 0 else 0.0
     utmost = clients.depth + _sum_of_lower(clients.others, clients.others)
-    score, first, second = -np.inf, 0.0, 0.0
-    for attempt in range(TRIES + 1):
-        bits = random_bits(chain.random)
-        a = _propose(sites, chain, held, schedule.local, bits) if attempt else held
-        group = rules.groups[a]
-        barred = chain.is_open[a] | (a == held) | (rules.costs[a] > chain.outcome[LEFT])
-        if attempt and (barred or chain.group_sizes[group] >= rules.limits[group]):
-            continue
+    score, first, second, tilt = -np.inf, 0.0, 0.0, chain.outcome[TILT]
+    tried, count = chain.stale, 1
+    tried[0] = held
+    for _ in range(TRIES):
+        a = tried[np.uint32(count)] = _propose(
+            sites, chain, held, schedule.local, random_bits(chain.random)
+        )
+        group = np.uint32(rules.groups[np.uint32(a)])
+        free = (
+            (not chain.is_open[np.uint32(a)])
+            & (a != held)
+            & (rules.costs[np.uint32(a)] <= chain.outcome[LEFT])
+        )
+        count += free & (chain.group_sizes[group] < rules.limits[group])
+    for attempt in range(count):
+        a = tried[attempt] + 0
         y, least = -_sum_of_lower(hauls.others, hauls.cells[a]), AWAY
         if len(sites.between) > 0:
-            least, total = _measure(sites, chain, a)
+            least, total = _measure(sites, chain, a, False)
             y += unit * float(least + total)
-        bar = score + temperature * _LOGS[bits >> 50 & 1023]
-        if attempt and (least < apart or _score(schedule, utmost, y) < bar):
+        bar = score + temperature * _LOGS[random_bits(chain.random) & 1023]
+        if attempt and (least < apart or _score(schedule, tilt, utmost, y) < bar):
             continue
         x = clients.depth + _sum_of_lower(clients.others, clients.cells[a])
         if not attempt:
@@ -265,8 +297,8 @@ def _choose(
             chain.outcome[MARGINAL] += (
                 schedule.first_weight * (utmost - x) + schedule.second_weight * loss
             )
-        if _score(schedule, x, y) >= bar:
-            score, first, second, held = _score(schedule, x, y), x, y, a
+        if _score(schedule, tilt, x, y) >= bar:
+            score, first, second, held = _score(schedule, tilt, x, y), x, y, a
     return held, first, second
 
 
@@ -284,6 +316,7 @@ def anneal(
     use_widest_vectors()
     plan, temperature, spaced = chain.plan, schedule.temperature, len(sites.between) > 0
     margin = len(plan) * sites.unit * sites.error if sites.disperse else 0.0
+    first, second = schedule.first, schedule.second
     _begin(sites, rules, chain)
     for _ in range(schedule.passes):
         _begin_pass(clients, plan)
@@ -307,7 +340,9 @@ def anneal(
                 if a != held:
                     chain.recent[below(chain.random, len(chain.recent))] = held
                     _offer(archive, plan, first, max(np.floor(second - margin), 0))
-                _remember(chain, _score(schedule, first, second))
+                _remember(chain, _score(schedule, 0.0, first, second))
             _lower(clients.before, clients.before, clients.cells[a])
             _lower(hauls.before, hauls.before, hauls.cells[a])
         temperature *= schedule.cooling
+        tilt = chain.outcome[TILT] + schedule.steering * _offset(schedule, first, second)
+        chain.outcome[TILT] = min(max(tilt, -_STEEPEST), _STEEPEST)

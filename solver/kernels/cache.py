@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -59,5 +60,13 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
             return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(Exception):  # saving reads the index first, which may be damaged too
+        """One process at a time: two could give the same file name to different code.
+
+        Saving reads the index first, which may be damaged too.
+        """
+        with suppress(Exception), Path(cache_folder(), "saving").open("a") as lock:
+            if sys.platform != "win32":
+                import fcntl
+
+                fcntl.flock(lock, fcntl.LOCK_EX)
             super().save_overload(sig, data)

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
 from solver.kernels.bundles import bundle
-from solver.kernels.compiler import inner, kernel, summing
+from solver.kernels.compiler import inner, kernel, summing, use_widest_vectors
 from solver.kernels.geometry import fill_distances
 
 # The columns of `add_figures`' totals.
@@ -55,16 +55,24 @@ def sum_of_lower(first: Floats, second: Floats) -> float:
 
 @summing
 def _figures(nearest: Floats, weights: Weights) -> tuple[float, float, float, float, float]:
+    """The extremes are found by their bits, as LLVM does that on vectors."""
+    use_widest_vectors()
     capped = hauled = exposed = 0.0
-    least = most = nearest[0]
+    least = most = np.float64(abs(nearest[0])).view(np.int64)
     for i in range(len(nearest)):
         distance, harm = nearest[i], weights.harm[i]
         capped += harm * (distance if distance < weights.radius else weights.radius)
         hauled += weights.demand[i] * distance
         exposed += harm if distance < weights.radius else 0.0
-        least = distance if distance < least else least
-        most = distance if distance > most else most
-    return capped, hauled, exposed, least, most
+        bits = np.float64(abs(distance)).view(np.int64)
+        least, most = min(least, bits), max(most, bits)
+    return (
+        capped,
+        hauled,
+        exposed,
+        np.int64(least).view(np.float64),
+        np.int64(most).view(np.float64),
+    )
 
 
 @inner

@@ -107,7 +107,7 @@ class Tables(NamedTuple):
 
 
 @inline
-def _add_band(table: Ints, row: Ints, low: int, high: int) -> None:
+def add_band(table: Ints, row: Ints, low: int, high: int) -> None:
     use_widest_vectors()
     if low == high:
         return
@@ -124,11 +124,11 @@ def _move_row(
 ) -> int:
     """Change a row's part in the tables. Each triple is (nearest slot, nearest, second)."""
     if old[0] == new[0] and old[1] == new[1]:
-        _add_band(values.closing[new[0]], row, old[2], new[2])
+        add_band(values.closing[new[0]], row, old[2], new[2])
         return int(old[2] != new[2])
-    _add_band(values.opening, row, old[1], new[1])
-    _add_band(values.closing[old[0]], row, old[2], old[1])
-    _add_band(values.closing[new[0]], row, new[1], new[2])
+    add_band(values.opening, row, old[1], new[1])
+    add_band(values.closing[old[0]], row, old[2], old[1])
+    add_band(values.closing[new[0]], row, new[1], new[2])
     return int(old[1] != new[1]) + int(old[1] != old[2]) + int(new[1] != new[2])
 
 
@@ -138,7 +138,7 @@ def _pair(side: Side, i: int) -> tuple[int, int, int]:
 
 
 @inline
-def _rank(side: Side, i: int, plan: Ints) -> None:
+def rank(side: Side, i: int, plan: Ints) -> None:
     """Find row i's nearest pair afresh."""
     row = side.distances[i]
     nearest = second = FAR >> (64 - 8 * row.itemsize)
@@ -154,7 +154,7 @@ def _rank(side: Side, i: int, plan: Ints) -> None:
 
 
 @inline
-def _admit(side: Side, i: int, slot: int, distance: int) -> None:
+def admit(side: Side, i: int, slot: int, distance: int) -> None:
     """Let a newly opened facility, nearer than row i's second nearest, into the pair."""
     if distance < side.nearest[i]:
         side.second_nearest[i], side.second_slot[i] = side.nearest[i], side.nearest_slot[i]
@@ -185,13 +185,13 @@ def _affected(tables: Tables, side: Side, filled: Ints, symmetric: bool) -> int:
 @inline
 def _rerank(tables: Tables, side: Side, i: int, filled: Ints) -> None:
     if tables.stale[side.nearest_slot[i]] or tables.stale[side.second_slot[i]]:
-        _rank(side, i, tables.plan)
+        rank(side, i, tables.plan)
         tables.counts[WORK] += 30 + 2 * len(tables.plan)
         return
     for slot in filled:
         distance = side.distances[i, tables.plan[slot]]
         if distance < side.second_nearest[i]:
-            _admit(side, i, slot, distance)
+            admit(side, i, slot, distance)
 
 
 @inner
@@ -224,7 +224,7 @@ def _move_open_row(
     """As `_move_row`, for an open facility, whose own term goes when it closes."""
     row = tables.facilities.distances[j]
     passes = 1 + _move_row(tables.second, row, old, new)
-    _add_band(tables.second.closing[tables.slots[j]], row, new[1], old[1])
+    add_band(tables.second.closing[tables.slots[j]], row, new[1], old[1])
     tables.counts[WORK] += passes * _pass_work(tables)
 
 

@@ -35,10 +35,6 @@ class Archive:
         return int(self.stairs.counts[INSERTIONS])
 
     @property
-    def gained(self) -> float:
-        return float(self.stairs.gained[0])
-
-    @property
     def first(self) -> Floats:
         return self.stairs.first[: len(self)]
 
@@ -81,6 +77,15 @@ class Archive:
         for column in (stairs.first, stairs.second, stairs.rows):
             column[:count] = column[steps]
         stairs.counts[SIZE], self.thinned = count, True
+
+    def mark(self) -> tuple[float, float, float]:
+        """The present state, for `gain_since`."""
+        return float(self.stairs.gained[0]), float(self.first[0]), float(self.second[-1])
+
+    def gain_since(self, mark: tuple[float, float, float]) -> float:
+        """About the hypervolume that the archive's own finds have added."""
+        (inner, first, second), (left, bottom) = np.subtract(self.mark(), mark), self.corner()
+        return float(inner + first * (self.second[0] - bottom) + second * (self.first[-1] - left))
 
     def corner(self) -> tuple[float, float]:
         """The lowest values less a tenth of the ranges, to measure the hypervolume from."""

@@ -33,8 +33,8 @@ _TASKS = 16  # that a scoring's blocks are shared out in
 _NOWHERE = np.zeros((3, 0))
 
 # Scoring a plan costs about this for each client, and as if for 20 more for each of its facilities.
-_SECONDS_PER_CLIENT = 0.8e-9
-_SAMPLE = 12  # blocks that are timed where clients are many
+_SECONDS_PER_CLIENT = 1e-9
+_SAMPLE = 24  # blocks that are timed where clients are many
 
 
 @dataclass(frozen=True)
@@ -142,7 +142,7 @@ class Scorer:
 
     def score(self, plans: Ints) -> Front:
         """The figures of plans given as positions, in their order, dominated ones too."""
-        instance, batch = self.instance, self._batch(plans)
+        instance, batch = self.instance, self._batch(plans, self.pool)
         figures = batch.figures(self._clients(batch.used))
         haul, by_road = figures[HAULED], instance.haul_distances
         if by_road is not None:
@@ -173,14 +173,14 @@ class Scorer:
         count = len(self.instance.client_ids)
         if count < _MANY:
             return 0.0
-        batch, stride = self._batch(plans), count // (_SAMPLE * _MANY_PLACES)
-        began = time.monotonic()
+        batch, stride = self._batch(plans, ThreadPool(1)), count // (_SAMPLE * _MANY_PLACES)
+        began = time.thread_time()
         batch.figures(self._clients(batch.used), stride)
-        return (time.monotonic() - began) * stride
+        return float((time.thread_time() - began) * stride / self.pool.threads**0.5)
 
-    def _batch(self, plans: Ints) -> _Batch:
+    def _batch(self, plans: Ints, pool: ThreadPool) -> _Batch:
         existing = np.array(self.instance.existing_positions, plans.dtype)
-        return _Batch(np.hstack([plans, np.tile(existing, (len(plans), 1))]), self.pool)
+        return _Batch(np.hstack([plans, np.tile(existing, (len(plans), 1))]), pool)
 
     def _clients(self, used: Ints) -> _Places:
         instance, count, tiles = self.instance, len(self.instance.client_ids), self.tiles

@@ -21,9 +21,10 @@ _REPORT_SECONDS = 0.1
 _SNAPSHOT_SECONDS = 0.5
 _SNAPSHOT_PLANS = 1000
 _SNAPSHOT_SHARE = 0.03  # of the run's time
-_FEWEST_PLANS = 100  # that a front is cut to before its scoring has been timed
+_FEWEST_PLANS = 150  # that a front is cut to for want of time
 _GROWTH_PLANS = 400
 _LATEST = 0.7  # seconds of scoring that may fall after the time limit
+_CLOSING_PER_CLIENT = 1.5e-6  # seconds to break ties and to measure the late growth
 _TIE_WORK = 1_000_000_000  # cells looked at to break a front's ties
 
 
@@ -39,12 +40,14 @@ class Reporter:
         self.last: list[Front] = []  # a plan in it may look dominated on clusters
         self.history = History(run.settings.time_limit)
         self.scoring_seconds = 0.1 + 0.04 * run.settings.time_limit
+        self.closing_seconds = _CLOSING_PER_CLIENT * len(run.problem.instance.client_ids)
 
     def out_of_time(self) -> bool:
         """Whether the search must end for its front to be scored by just after the limit."""
         run = self.run
         needed = min(self.scoring_seconds, len(run.archive) / run.scorer.plans_within(1))
-        return time.monotonic() >= run.deadline - max(needed - _LATEST, 0)
+        early = min(needed + self.closing_seconds - _LATEST, 0.2 * run.settings.time_limit)
+        return time.monotonic() >= run.deadline - max(early, 0)
 
     def report(self) -> None:
         run, now = self.run, time.monotonic()
@@ -80,7 +83,7 @@ class Reporter:
             self.last = []  # it was taken by the clock, and this front has to be repeatable
         size = self._affordable(min(seconds, 0.4) if reason == "request" else seconds)
         if reason == "time_limit":
-            size = self._fitted(size, run.deadline + min(2 * seconds, 1.0) - time.monotonic())
+            size = self._fitted(size, run.deadline + 1.0 - self.closing_seconds - time.monotonic())
         front = self._front(MAX_PLANS if run.proven else size)
         return self._without_ties(front) if run.problem.ties_often else front
 
@@ -104,11 +107,11 @@ class Reporter:
     def _fitted(self, size: int, seconds: float) -> int:
         """`size`, or less if a timed sample shows that so many plans would take longer."""
         run = self.run
-        while min(size, len(run.archive)) > 2:
+        while min(size, len(run.archive)) > _FEWEST_PLANS:
             plans = run.problem.positions(run.archive.best(size))
             if run.scorer.timed_seconds(plans) <= max(seconds, 0.5):
                 break
-            size = min(size, len(run.archive)) // 2
+            size = max(min(size, len(run.archive)) // 2, _FEWEST_PLANS)
         return size
 
     @cached_property

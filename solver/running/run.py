@@ -61,6 +61,7 @@ class Run:
     improvements: int = 0
     proven: bool = False
     model: Model | None = None  # the latest in whole numbers
+    build_seconds: float = 0.0  # that its client matrices took
     _between: Matrix | None = None
 
     def __post_init__(self) -> None:
@@ -68,6 +69,11 @@ class Run:
 
     def overdue(self) -> bool:
         return time.monotonic() >= self.deadline
+
+    def has_time_for(self, seconds: float) -> bool:
+        """Always, in a run that has to be repeatable."""
+        repeatable = self.settings.max_iterations is not None
+        return repeatable or time.monotonic() + seconds < self.deadline
 
     def out_of_iterations(self) -> bool:
         limit = self.settings.max_iterations
@@ -96,7 +102,9 @@ class Run:
     def build_model(self, clusters: int | None = None) -> Generator[None, None, Model]:
         """In whole numbers, with the clients in about so many clusters."""
         between = yield from self._build_between()
+        began = time.monotonic()
         self.model = yield from self._model(self.scale, between, clusters)
+        self.build_seconds = time.monotonic() - began
         return self.model
 
     def build_exact_model(self) -> Generator[None, None, Model]:

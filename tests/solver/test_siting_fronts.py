@@ -1,5 +1,9 @@
 """The planner's model against brute force: radius, haul, budget and existing facilities."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -77,3 +81,14 @@ def test_the_shortcuts_for_large_instances_end_at_the_true_front(n, m, p, object
     instance = make_instance(p, clients, sites, impact_radius=150, constraints=rules)
     Oracle(instance, objective).check(found := run(instance, "pbm-tabu", objective, 600))
     np.testing.assert_allclose(points(found), points(run(instance, "exact", objective)), rtol=1e-11)
+
+
+def test_a_tiny_instance_compiles_nothing(tmp_path):
+    probe = (
+        "import solver, sys\n"
+        "instance = solver.make_instance(2, [[0, 0]], [[1, 0], [2, 0], [4, 0]])\n"
+        "assert solver.solve(instance, on_compile=lambda: sys.exit(1)).proven_optimal\n"
+        "solver.solve(instance, solver.Settings(algorithm='pbm'), on_compile=lambda: sys.exit(7))"
+    )
+    environment = os.environ | {"BIOPM_CACHE_DIR": str(tmp_path)}
+    assert subprocess.run([sys.executable, "-c", probe], env=environment).returncode == 7

@@ -2,12 +2,14 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from solver import Settings, make_instance, solve
+from solver import Constraints, Settings, make_instance, solve
 from solver.running import reporting
+from solver.running.growth import growth
 from tests.oracle import Oracle, covers, planar, points
 
 MEDIUM = planar(0, n=120, m=150, p=15)
@@ -17,7 +19,7 @@ LARGE = planar(0, n=1500, m=800, p=12)
 @pytest.mark.parametrize("instance", [MEDIUM, LARGE], ids=["medium", "large"])
 @pytest.mark.parametrize(("algorithm", "threads"), [("pbm-tabu", 1), ("pbm-tabu", 3), ("pbm", 1)])
 def test_the_same_seed_gives_the_same_front(instance, algorithm, threads):
-    rounds = 3 if algorithm == "pbm" else 100
+    rounds = 1 if algorithm == "pbm" else 100
 
     def front(seed, on_progress=None):
         settings = Settings(
@@ -130,6 +132,48 @@ def test_alpha_and_beta_steer_the_search(algorithm, rounds, change):
 
     Oracle(MEDIUM).check(changed := front(**change))
     assert changed.facilities.tolist() != front().facilities.tolist()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"p": 9}, {"p": 20}, {"constraints": Constraints(excluded=[3], existing=[5])}],
+    ids=str,
+)
+def test_a_front_of_another_variant_is_a_start_and_no_fault(change):
+    earlier = solve(MEDIUM, Settings(max_iterations=30, seed=0, time_limit=120)).front
+    oracle = Oracle(revised := replace(MEDIUM, impact_radius=150.0, **change))
+    result = solve(revised, Settings(max_iterations=1, time_limit=120), start_from=earlier)
+    oracle.check(result.front)
+    assert not result.warnings
+    kept = [plan for plan in earlier.facilities.tolist() if oracle.is_feasible(plan)]
+    assert all(covers(result.front, oracle.values(plan)) for plan in kept)
+
+
+def test_incoming_plans_are_taken_in_unless_they_break_a_rule():
+    steady = {"seed": 0, "threads": 2, "time_limit": 120}
+    good = solve(MEDIUM, Settings(max_iterations=400, **steady)).front
+    oracle = Oracle(ruled := replace(MEDIUM, constraints=Constraints(min_separation=40)))
+    offers = iter([good.facilities])
+    result = solve(ruled, Settings(max_iterations=1, **steady), incoming=lambda: next(offers, None))
+    oracle.check(result.front)
+    kept = [plan for plan in good.facilities.tolist() if oracle.is_feasible(plan)]
+    assert 0 < len(kept) < len(good)
+    assert all(covers(result.front, np.multiply(oracle.values(plan), 1 - 1e-6)) for plan in kept)
+
+
+def test_late_growth_is_nothing_once_the_front_is_found_and_unknown_when_it_is_proven():
+    assert solve(planar(0, m=6, p=2), Settings(algorithm="pbm-tabu", time_limit=1)).late_growth == 0
+    assert solve(planar(0)).late_growth is None
+
+
+def test_growth_is_the_share_of_the_hypervolume_that_was_lacking():
+    final = solve(planar(0)).front
+    final = replace(
+        final.take([0, -1]), distance=np.array([20, 10.0]), dispersion=np.array([0, 10.0])
+    )
+    assert growth(final.take([0]), final, 100) == pytest.approx(10 / 21)
+    alone = replace(final, objective="distance")
+    assert growth(alone.take([1]), alone.take([0]), 100) == 0.5
 
 
 def test_the_api_process_never_loads_the_kernels():

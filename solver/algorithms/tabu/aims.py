@@ -1,4 +1,4 @@
-"""Where on the front a round pushes, and how hard."""
+"""Where on the front a turn of the search pushes, and how hard."""
 
 from dataclasses import dataclass
 
@@ -9,9 +9,15 @@ from solver.kernels.archive import step_along
 from solver.kernels.sweep import Aim
 from solver.model.archive import Archive
 
-_FAR_END, _WIDE_END = 0.12, 0.06  # shares of the rounds that aim at the best first, second value
+# The regions of a front: the ends with the best first and the best second value, then stretches.
+ENDS, STRETCHES = 2, 6
+
+# What kind of place in a stretch is sought.
+PEAK, ANYWHERE, DENT = -1, 0, 1
+
 _END_PATIENCE, _PATIENCE = (30, 200), (8, 30)  # tabu steps without a gain
 _REACH = 0.03  # the share of the front, to either side, that gives an aim its slope
+_DENT_REACH, _DRAWS = 0.04, 3  # the same for telling dents from peaks, and the places compared
 _MAX_SHARPNESS = 0.5  # half of the aims are sharpened, to reach into the front's dents
 
 
@@ -26,36 +32,38 @@ class Goal:
     at_end: bool
 
 
-def draw_goal(archive: Archive, rng: np.random.Generator, end: int | None) -> Goal:
-    """A random place on the front, pushed straight outward. The ends get extra, longer walks.
-
-    With an `end`, only that one is wanted.
-    """
+def draw_goal(archive: Archive, rng: np.random.Generator, region: int, seek: int) -> Goal:
+    """A random place in a region of the front, pushed straight outward."""
     first, second = archive.first, archive.second
     across = first[0] - first[-1] or first[0] or 1.0
     up = second[-1] - second[0] or second[0] or 1.0
-    draw, sharpness = rng.random(), 0.0
-    if end is not None:
-        draw = end * _FAR_END
-    if at_end := draw < _FAR_END + _WIDE_END or len(archive) == 1:
-        weight = 10 ** -rng.uniform(0.8, 3)
-        weight = (
-            1 - weight if draw < _FAR_END else weight if len(archive) > 1 or end else rng.random()
-        )
+    sharpness, at_end = 0.0, region < ENDS or len(archive) == 1
+    if at_end:
+        slight = 10 ** -rng.uniform(0.8, 3)
+        weight = (1 - slight, slight)[region] if region < ENDS else rng.random()
         step = int(np.argmax(weight / across * first + (1 - weight) / up * second))
-        patience = log_uniform(rng, *_END_PATIENCE)
     else:
-        share, reach = rng.random(), _REACH * 3 ** rng.uniform(-1, 1)
-        step = step_along(archive.stairs, share)
+        shares = (region - ENDS + rng.random(_DRAWS if seek else 1)) / STRETCHES
+        share = max(shares, key=lambda share: seek and seek * _depth(archive, share, across, up))
+        step, reach = step_along(archive.stairs, share), _REACH * 3 ** rng.uniform(-1, 1)
         low = min(step_along(archive.stairs, share - reach), max(step - 1, 0))
         high = max(step_along(archive.stairs, share + reach), min(step + 1, len(archive) - 1))
-        rise = (second[high] - second[low]) / up
-        fall = (first[low] - first[high]) / across
+        rise, fall = (second[high] - second[low]) / up, (first[low] - first[high]) / across
         weight = rise / (rise + fall)
         sharpness = _MAX_SHARPNESS * rng.random() if rng.random() > 0.5 else 0.0
-        patience = log_uniform(rng, *_PATIENCE)
-    aim = Aim(first[step], second[step], weight / across, (1 - weight) / up, np.float64(sharpness))
+    aim = Aim(
+        *map(float, (first[step], second[step], weight / across, (1 - weight) / up, sharpness))
+    )
+    patience = log_uniform(rng, *(_END_PATIENCE if at_end else _PATIENCE))
     return Goal(aim, step, archive.plan(step), patience, at_end)
+
+
+def _depth(archive: Archive, share: float, across: float, up: float) -> float:
+    """How far the front lies below the line between its points to either side."""
+    steps = [step_along(archive.stairs, share + side * _DENT_REACH) for side in (-1, 0, 1)]
+    x0, x1, x2 = (archive.first[steps] / across).tolist()
+    y0, y1, y2 = (archive.second[steps] / up).tolist()
+    return float(((x0 - x1) * (y2 - y1) - (x2 - x1) * (y0 - y1)) / (x0 - x2 + y2 - y0 or 1))
 
 
 def log_uniform(rng: np.random.Generator, low: float, high: float) -> int:

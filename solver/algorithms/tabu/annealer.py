@@ -1,32 +1,46 @@
-"""Annealing plans toward a goal, and racing several starts to find the best basin."""
+"""Annealing plans toward a goal, and sliding them along the front."""
 
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from solver.algorithms.tabu.aims import Goal
+from solver.algorithms.tabu.racing import Improver, Outcome
 from solver.algorithms.tabu.walker import Effort
 from solver.arrays import Ints
 from solver.distances import row_blocks
-from solver.kernels.annealing import BEST, MARGINAL, TRIES, Chain, Schedule, Sites, Sums, anneal
+from solver.kernels.annealing import (
+    BEST,
+    MARGINAL,
+    TILT,
+    TRIES,
+    Chain,
+    Schedule,
+    Sites,
+    Sums,
+    anneal,
+)
 from solver.kernels.compiler import random_state
 from solver.kernels.moves import SLICE_WORK
 from solver.model.aligned import Matrix, padded
 from solver.model.archive import Archive
 from solver.model.client_matrix import ClientMatrix
 from solver.model.matrices import Model
+from solver.model.scoring import score_in_model
+from solver.threads import ThreadPool
 
 _CALL_WORK = 30_000
 _RECENT = 128
-_KEPT = 4  # one start in so many goes on to a race's next lap
-_FINAL = 0.55  # the share of a race's passes that its winner gets
-_LEAST_PASSES = 8
-_HEATS = (0.1, 0.35)  # the first temperature, as a share of what closing a facility changes
-_COLD = 0.15  # the last temperature, as a share of the first
-_SPRINGS = (0.4, 3.0)
-_LOCAL, _LOCAL_ALONE = 200, 64  # see `Schedule`; the second is for distance alone
+_HEATS = (0.05, 0.16)  # the first temperature, as a share of what closing a facility changes
+_COLD = 0.27  # the last temperature, as a share of the first
+_STEERING = 0.15
+_SPRINGS = (1.0, 4.0)
+_LOCAL, _LOCAL_ALONE = 210, 64  # see `Schedule`; the second is for distance alone
+
+# A slide. Its step is in the units of a score, in which the whole front spans about a half.
+_SLIDE_STEP, _SLIDE_SPRING, _SLIDE_HEAT, _SLIDE_COLD = 0.004, 8.0, 0.04, 0.4
+_SLIDE_PATIENCE = 2  # steps that add nothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +65,6 @@ def _by_facility(matrix: ClientMatrix, m: int) -> Generator[None, None, Matrix]:
     return turned
 
 
-class Outcome(NamedTuple):
-    score: float
-    plan: Ints
-
-
 class Annealer:
     """One thread's chain."""
 
@@ -71,55 +80,79 @@ class Annealer:
             best_plan=np.zeros(p, np.int32),
             is_open=np.zeros(m, np.bool_),
             group_sizes=np.zeros_like(model.rules.limits),
-            stale=np.zeros(p + 1, np.int32),
+            stale=np.zeros(p + TRIES + 1, np.int32),
             spots=padded(5, p, np.float32),
             recent=rng.integers(0, m, _RECENT, dtype=np.int32),
-            outcome=np.zeros(3),
+            outcome=np.zeros(4),
             random=random_state(rng),
         )
-        self.winner = Outcome(-np.inf, self.chain.best_plan)
         gaps = 0.3 * self.chain.spots.shape[1] if self.sites.points.size else 0.9 * p
         swap = 20 + model.rows / 14 + (gaps if len(model.between) else 0)
         self.pass_work = int(p * (TRIES + 4) * swap)
 
-    def race(self, starts: list[Ints], goal: Goal, total: int) -> Iterator[Effort]:
-        """Anneal all starts briefly, the best of them for longer, and so on until one is left.
+    def toward(self, goal: Goal) -> Generator[Effort, None, Improver]:
+        """Annealing for one race, at a heat and with a spring of its own."""
+        schedule = yield from self._schedule(goal)
+        hot = schedule.temperature * _log_uniform(self.rng, *_HEATS)
+        spring = 0.0 if goal.at_end else _log_uniform(self.rng, *_SPRINGS)
 
-        That takes about `total` passes, and sets `winner`.
-        """
-        rng, aim = self.rng, goal.aim
+        def improve(plan: Ints, passes: int) -> Generator[Effort, None, Outcome]:
+            cooling = _COLD ** (1 / passes)
+            own = schedule._replace(
+                spring=spring,
+                steering=_STEERING * spring,
+                temperature=hot,
+                cooling=cooling,
+                passes=passes,
+            )
+            return self._anneal(plan, own)
+
+        return improve
+
+    def slide(self, start: Ints, goal: Goal, passes: int) -> Iterator[Effort]:
+        """Press a good plan together, then pull it apart, too cold to melt it, while that gains."""
+        first, second = score_in_model(self.model, start[None], ThreadPool(1))
+        schedule = yield from self._schedule(goal)
+        origin = schedule._replace(
+            first=float(first[0]),
+            second=float(second[0]),
+            spring=_SLIDE_SPRING,
+            temperature=schedule.temperature * _SLIDE_HEAT,
+            cooling=_SLIDE_COLD ** (1 / passes),
+            passes=passes,
+        )
+        for step in (_SLIDE_STEP, -_SLIDE_STEP):
+            plan, misses, schedule = start, 0, origin
+            while misses < _SLIDE_PATIENCE:
+                schedule = schedule._replace(
+                    first=schedule.first + step / schedule.first_weight,
+                    second=schedule.second - step / schedule.second_weight,
+                )
+                before = self.archive.insertions
+                plan = (yield from self._anneal(plan, schedule)).plan
+                misses = misses + 1 if self.archive.insertions < before + 2 else 0
+
+    def _schedule(self, goal: Goal) -> Generator[Effort, None, Schedule]:
+        """For the goal's aim, with a facility's mean marginal worth as the temperature."""
+        model, aim = self.model, goal.aim
         schedule = Schedule(
             first=float(aim.first),
             second=float(aim.second),
             first_weight=float(aim.first_weight),
             second_weight=float(aim.second_weight),
-            spring=0.0 if goal.at_end else _log_uniform(rng, *_SPRINGS),
+            spring=0.0,
+            steering=0.0,
             temperature=0.0,
             cooling=1.0,
             passes=1,
-            local=_LOCAL if self.model.disperse or len(self.model.hauls.cells) else _LOCAL_ALONE,
+            local=_LOCAL if model.disperse or len(model.hauls.cells) else _LOCAL_ALONE,
         )
         yield from self._anneal(goal.plan, schedule)
-        hot = self.chain.outcome[MARGINAL] / self.model.p * _log_uniform(rng, *_HEATS)
-        laps = int(np.ceil(np.log(len(starts)) / np.log(_KEPT)))
-        while True:
-            share = (1 - _FINAL) / laps / len(starts) if len(starts) > 1 else _FINAL
-            passes = max(_LEAST_PASSES, int(share * total))
-            schedule = schedule._replace(
-                temperature=float(hot), cooling=_COLD ** (1 / passes), passes=passes
-            )
-            outcomes = []
-            for plan in starts:
-                outcomes.append((yield from self._anneal(plan, schedule)))
-            outcomes.sort(key=lambda outcome: -outcome.score)
-            if len(starts) == 1:
-                self.winner = outcomes[0]
-                return
-            starts = [plan for _, plan in outcomes[: -(-len(starts) // _KEPT)]]
+        return schedule._replace(temperature=float(self.chain.outcome[MARGINAL] / model.p))
 
     def _anneal(self, plan: Ints, schedule: Schedule) -> Generator[Effort, None, Outcome]:
         model, chain, stairs = self.model, self.chain, self.archive.stairs
-        chain.plan[:], chain.best_plan[:], chain.outcome[BEST] = plan, plan, -np.inf
+        chain.plan[:], chain.best_plan[:], chain.outcome[[BEST, TILT]] = plan, plan, (-np.inf, 0)
         at_once = max(1, SLICE_WORK // self.pass_work)
         for done in range(0, schedule.passes, at_once):
             part = schedule._replace(

@@ -27,6 +27,14 @@ _CATCHING_UP = 0.25  # the share of its gap to the front that a restart must clo
 _FOCUSED_ROUNDS, _FOCUSED_VISITS, _FOCUSED_REACH = 2, 30, 300
 
 
+def needs_shortlists(model: Model) -> bool:
+    return len(model.names) > 2 * _width(model)
+
+
+def _width(model: Model) -> int:
+    return model.p + max(_SHORTLIST, model.p)
+
+
 class Rounds:
     """Where facilities are many, rounds run on a shortlist, drawn up by one sweep over them all."""
 
@@ -40,8 +48,7 @@ class Rounds:
     ) -> None:
         self.model, self.archive, self.end, self.beta, self.rng = model, archive, end, beta, rng
         self.whole = Walker(model, len(model.names), archive, rng)
-        self.width = model.p + max(_SHORTLIST, model.p)
-        self.focused = len(model.names) > 2 * self.width
+        self.width, self.focused = _width(model), needs_shortlists(model)
         self.count = 0
 
     def pursue(self, goal: Goal, restart: Ints | None) -> Iterator[Effort]:

@@ -7,8 +7,8 @@ import numpy as np
 
 from solver.algorithms.starts import Basins, Merit, packed_plans, scalarised_plans
 from solver.algorithms.tabu.annealer import build_landscape
-from solver.algorithms.tabu.searcher import Searcher, Stage
-from solver.algorithms.tabu.shares import Shares
+from solver.algorithms.tabu.rounds import needs_shortlists
+from solver.algorithms.tabu.searcher import Experience, Searcher, Stage
 from solver.arrays import Ints
 from solver.memory import ANNEALED_ROWS
 from solver.model.archive import Scored
@@ -18,7 +18,6 @@ from solver.running.run import Run, Steps
 
 _EPOCH_WORK = 50_000_000  # between the threads' exchanges of their finds; some 50 ms
 _FIRST_CLUSTERS, _FINER = 256, 3
-_RACING = 0.75
 _WORTHWHILE_GAIN = 0.3  # of the aggregation error; with less, the clusters are split
 
 
@@ -57,20 +56,20 @@ def pbm_tabu(run: Run) -> Steps:
     problem, m = run.problem, len(run.problem.candidates)
     if m == problem.p:
         return "complete"
-    clusters, rows = _FIRST_CLUSTERS, -1
-    shares = [Shares(_RACING) for _ in range(run.pool.threads)]
+    clusters, rows = _FIRST_CLUSTERS * (1 if problem.pair.end is None else _FINER), -1
     model = yield from run.build_model(clusters)
     basins = Basins(model)
     plans = yield from _starting_plans(run, model, basins)
     yield from run.reseed(model, plans)
     sites = yield from build_sites(problem, run.scale, model.between, run.pool)
+    experiences = [Experience(model, sites, problem.pair.end) for _ in range(run.pool.threads)]
     while True:
         landscape = None
         if max(len(model.clients.cells), len(model.hauls.cells)) <= ANNEALED_ROWS:
             landscape = yield from build_landscape(model, sites)
         coarse = (model.clients.coarse or model.hauls.coarse) and model.rows > rows
         stage = Stage(model, landscape, basins, problem.pair.end, run.settings.beta)
-        yield from _search(run, stage, shares, coarse)
+        yield from _search(run, stage, experiences, coarse)
         del stage, landscape
         if run.out_of_iterations():
             return "max_iterations"
@@ -83,16 +82,18 @@ def pbm_tabu(run: Run) -> Steps:
 def _starting_plans(run: Run, model: Model, basins: Basins) -> Generator[None, None, Ints]:
     if run.problem.pair.haul is not None:
         return np.array(run.seeds)
-    plans = yield from scalarised_plans(run, model, Merit(run, model))
+    plans = np.array(run.seeds)
+    if not needs_shortlists(model):
+        plans = yield from scalarised_plans(run, model, Merit(run, model))
     return np.vstack([plans, *(yield from packed_plans(run, model, basins))])
 
 
 def _search(
-    run: Run, stage: Stage, shares: list[Shares], coarse: bool
+    run: Run, stage: Stage, experiences: list[Experience], coarse: bool
 ) -> Generator[None, None, None]:
     model, start = stage.model, Scored(run.archive.first, run.archive.second, run.archive.plans())
-    rngs = run.rng.spawn(len(shares))
-    threads = [_Thread(Searcher(stage, *own)) for own in zip(shares, rngs, strict=True)]
+    rngs = run.rng.spawn(len(experiences))
+    threads = [_Thread(Searcher(stage, *own)) for own in zip(experiences, rngs, strict=True)]
     for thread in threads:
         thread.searcher.archive.add(start)
     run.archive = threads[0].searcher.archive
@@ -102,7 +103,7 @@ def _search(
     while not run.out_of_iterations():
         yield
         shared = _epoch(run, threads, shared + _arrivals(run, model))
-        if coarse:
+        if coarse and run.has_time_for(3 * _FINER * run.build_seconds):
             corner = corner if volumes else run.archive.corner()
             volumes.append(run.archive.hypervolume(corner))
             gain = volumes[-1] - volumes[len(volumes) // 2 - 1]

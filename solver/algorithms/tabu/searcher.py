@@ -2,33 +2,50 @@
 
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.algorithms.starts import Basins
-from solver.algorithms.tabu.aims import Goal, draw_goal
+from solver.algorithms.tabu.aims import ANYWHERE, DENT, PEAK, STRETCHES, Goal, draw_goal
 from solver.algorithms.tabu.annealer import Annealer, Landscape
-from solver.algorithms.tabu.rounds import Rounds
+from solver.algorithms.tabu.racing import race
+from solver.algorithms.tabu.rebuilder import Rebuilder, can_rebuild
+from solver.algorithms.tabu.rounds import Rounds, needs_shortlists
 from solver.algorithms.tabu.shares import Shares
 from solver.algorithms.tabu.walker import Effort
 from solver.arrays import Ints
+from solver.kernels.annealing import Sites
 from solver.model.archive import Archive
 from solver.model.matrices import Model
 from solver.model.scoring import score_in_model
 from solver.threads import ThreadPool
 
-# Where tabu rounds start. Restarts in a fresh basin are frequent at first, and then ever rarer.
+# Shares of the work for walks, races and slides, before any has proved itself.
+_ON_MAPS, _ON_SMALL_MATRICES = (0.25, 0.55, 0.2), (0.96, 0.03, 0.01)
+_WITH_HAUL, _FOR_ONE_END, _FOR_DISTANCE = (0.7, 0.3, 0), (0.5, 0.5, 0), (0.05, 0.95, 0)
+_ENDS = (0.1, 0.06)  # the same for the two ends of a front
+_SEEKS = (ANYWHERE, DENT, PEAK)
+
+# Where walks start. Restarts in a fresh basin are frequent at first, and then ever rarer.
 _CARRIED = 0.15  # the share that starts from elsewhere on the front
 _FRESH_AT_FIRST, _FRESH_SHARES = 2.5, (0.04, 0.7)
 _FRESH_DRAWS = 6  # plans, of which the best for the aim is taken
 
-# A race. Its work is a share of all the work before it, so races grow as the search goes on.
-_RACE_SHARE, _RACE_SHARE_ALONE = 1 / 30, 1 / 3  # for a front, and for one objective
-_RACERS, _RACERS_ALONE = 16, 256  # at most
-_LEAST_PASSES, _PASSES_PER_RACER = 30, 40
-_RACERS_FROM_GOAL, _RACERS_CARRIED = 0.25, 0.25
+
+class _Races(NamedTuple):
+    share: float  # of all the work before it that a race gets, so races grow with the search
+    most_starts: int
+    final: float  # see `race`
+    carried: float  # the share of the starts that come from elsewhere on the front
+
+
+_FOR_A_FRONT, _FOR_ONE_PLAN = _Races(1 / 70, 8, 0.65, 0.3), _Races(0.6, 256, 0.25, 0.0)
+_LEAST_PASSES, _PASSES_PER_START = 30, 40
+_FROM_GOAL = 0.25  # the share of the starts that are the goal's own plan, if there is only one
+_SLIDE_SHARE = 0.025  # of a race's passes, for each step
 _WORTH_POLISHING = -0.002  # the winner's score
-_ROUND_WORK = 4_000_000  # of annealing, which counts as a round
+_ROUND_WORK = 1_000_000  # of races and slides, which counts as a round
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,67 +59,91 @@ class Stage:
     beta: float | None
 
 
+class Experience:
+    """Which operators and which regions of the front have repaid a thread's work."""
+
+    def __init__(self, model: Model, sites: Sites, end: int | None) -> None:
+        operators: tuple[float, ...] = _FOR_DISTANCE if can_rebuild(model) else _FOR_ONE_END
+        regions = [float(end == 0), float(end == 1)]
+        if end is None:
+            on_map = sites.points.size or needs_shortlists(model)
+            paper = _ON_MAPS if on_map else _ON_SMALL_MATRICES
+            operators = paper if model.disperse else _WITH_HAUL
+            regions = [*_ENDS, *[(1 - sum(_ENDS)) / STRETCHES] * STRETCHES]
+        self.operators, self.regions, self.turns = Shares(operators), Shares(regions), 0
+
+
 class Searcher:
-    """Races of annealed starts take turns with tabu rounds, on an archive of the thread's own."""
+    """Turns of tabu walks, races and slides, on an archive of the thread's own."""
 
-    def __init__(self, stage: Stage, shares: Shares, rng: np.random.Generator) -> None:
-        self.stage, self.shares, self.rng = stage, shares, rng
-        self.archive = Archive(stage.model.p)
-        self.tabu = Rounds(stage.model, self.archive, stage.end, stage.beta, rng)
-        self.annealer = stage.landscape and Annealer(
-            stage.model, stage.landscape, self.archive, rng
-        )
-        self.alone = ThreadPool(1)
-        self.annealed_rounds = 0
-
-    @property
-    def rounds(self) -> int:
-        return self.tabu.count + self.annealed_rounds
+    def __init__(self, stage: Stage, experience: Experience, rng: np.random.Generator) -> None:
+        self.stage, self.experience, self.rng = stage, experience, rng
+        self.archive = archive = Archive(stage.model.p)
+        model, landscape = stage.model, stage.landscape
+        self.tabu = Rounds(model, archive, stage.end, stage.beta, rng)
+        self.annealer = self.rebuilder = None
+        if landscape and can_rebuild(model):
+            self.rebuilder = Rebuilder(model, landscape.clients, archive, rng)
+        elif landscape:
+            self.annealer = Annealer(model, landscape, archive, rng)
+        self.races = _FOR_A_FRONT if stage.end is None else _FOR_ONE_PLAN
+        self.rounds = 0
 
     def efforts(self) -> Iterator[Effort]:
-        """Search for ever, pausing after each kernel call."""
-        archive, shares = self.archive, self.shares
+        """Search for ever, pausing after each kernel call, which ends at most one round."""
+        archive, experience, owed = self.archive, self.experience, 0
         while True:
-            goal = draw_goal(archive, self.rng, self.stage.end)
-            annealer = self.annealer if shares.race_is_due() else None
-            work, before = 0, archive.gained
-            for effort in self._race(annealer, goal) if annealer else self._walk(goal):
-                work += effort[0]
+            operator = experience.operators.next() if self.stage.landscape else 0
+            region = experience.regions.next()
+            goal = draw_goal(archive, self.rng, region, _SEEKS[operator])
+            work, before, walks = 0, archive.mark(), self.tabu.count
+            for effort in (self._walk, self._race, self._slide)[operator](goal):
+                work, owed = work + effort[0], owed + (effort[0] if operator else 0)
+                if self.tabu.count > walks or owed >= _ROUND_WORK:
+                    self.rounds, walks, owed = self.rounds + 1, self.tabu.count, 0
                 yield effort
-            shares.record(annealer is not None, work, archive.gained - before)
+            self.rounds += self.tabu.count > walks
+            gain, experience.turns = archive.gain_since(before), experience.turns + 1
+            experience.operators.record(operator, work, gain)
+            experience.regions.record(region, work, gain)
 
     def _walk(self, goal: Goal) -> Iterator[Effort]:
         """Tabu rounds, from the archive's own plan for the goal or now and then from another."""
         draw, restart = self.rng.random(), None
         if draw > 1 - _CARRIED and len(self.archive) > 1:
             restart = self._carried(goal)
-        elif draw < np.clip(_FRESH_AT_FIRST / (1 + self.shares.turns) ** 0.5, *_FRESH_SHARES):
+        elif draw < np.clip(_FRESH_AT_FIRST / (1 + self.experience.turns) ** 0.5, *_FRESH_SHARES):
             restart = yield from self._fresh(goal, _FRESH_DRAWS)
         yield from self.tabu.pursue(goal, restart)
 
-    def _race(self, annealer: Annealer, goal: Goal) -> Iterator[Effort]:
-        alone = self.stage.end is not None
-        share, most = (_RACE_SHARE_ALONE, _RACERS_ALONE) if alone else (_RACE_SHARE, _RACERS)
-        passes = max(int(share * self.shares.work / annealer.pass_work), _LEAST_PASSES)
-        count, starts = min(max(passes // _PASSES_PER_RACER, 1), most), []
+    def _race(self, goal: Goal) -> Iterator[Effort]:
+        """Race some starts, then slide and polish a winner that reaches the front."""
+        racer, races = self.rebuilder or self.annealer, self.races
+        assert racer is not None
+        improve, passes = (yield from racer.toward(goal)), self._passes(racer.pass_work)
+        count, starts = min(max(passes // _PASSES_PER_START, 1), races.most_starts), []
         for draw in self.rng.random(count):
-            if draw < _RACERS_FROM_GOAL / count**0.5:
+            if draw < _FROM_GOAL / count**0.5:
                 starts.append(goal.plan)
-            elif draw > 1 - _RACERS_CARRIED and not alone:
+            elif draw > 1 - races.carried:
                 starts.append(self._carried(goal))
             else:
-                starts.append((yield from self._fresh(goal, 1 if alone or count > 3 else 4)))
-        owed = 0
-        for effort in annealer.race(starts, goal, passes):
-            owed += effort[0]
-            self.annealed_rounds, owed = (
-                self.annealed_rounds + (owed >= _ROUND_WORK),
-                owed % _ROUND_WORK,
-            )
-            yield effort
-        score, plan = annealer.winner
-        if alone or score > _WORTH_POLISHING:
+                starts.append((yield from self._fresh(goal, max(1, _FRESH_DRAWS // count))))
+        score, plan = yield from race(starts, improve, passes, races.final)
+        if score > _WORTH_POLISHING or self.stage.end is not None:
+            if self.stage.model.disperse and not goal.at_end:
+                yield from self._slide(goal, plan)
             yield from self.tabu.polish(goal, plan)
+
+    def _slide(self, goal: Goal, start: Ints | None = None) -> Iterator[Effort]:
+        if self.annealer is None or goal.at_end:
+            return self._walk(goal)
+        passes = max(8, int(_SLIDE_SHARE * self._passes(self.annealer.pass_work)))
+        return self.annealer.slide(goal.plan if start is None else start, goal, passes)
+
+    def _passes(self, pass_work: int) -> int:
+        work = self.races.share * self.experience.operators.work
+        return max(int(work / pass_work), _LEAST_PASSES)
 
     def _carried(self, goal: Goal) -> Ints:
         """A plan from elsewhere on the front."""
@@ -110,7 +151,7 @@ class Searcher:
         return self.archive.plan(min(max(step, 0), len(self.archive) - 1))
 
     def _fresh(self, goal: Goal, draws: int) -> Generator[Effort, None, Ints]:
-        """The best of some plans from the basins; the archive's own if the rules allow none."""
+        """The best of some plans from the basins; the goal's own if the rules allow none."""
         model, aim, rng = self.stage.model, goal.aim, self.rng
         spacings = aim.second / model.p * rng.uniform(0.6, 1.0, draws)
         drawn = [self.stage.basins.draw(self.tabu.whole.repairer, rng, gap) for gap in spacings]
@@ -118,6 +159,6 @@ class Searcher:
         yield draws * (100_000 + model.p * len(model.names) // 2), 0
         if len(plans) < 2:
             return plans[0] if plans else goal.plan
-        first, second = score_in_model(model, np.array(plans), self.alone)
+        first, second = score_in_model(model, np.array(plans), ThreadPool(1))
         x, y = aim.first_weight * (first - aim.first), aim.second_weight * (second - aim.second)
         return plans[int(np.argmax(x + y - 0.3 * np.abs(x - y)))]

@@ -1,34 +1,36 @@
-"""Sharing a thread's work between races and tabu rounds, by what each has gained of late."""
+"""Sharing work among alternatives, by what each has gained for its work of late."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 
 import numpy as np
 
-from solver.arrays import Floats
+_FLOOR = 0.3  # an alternative that gains nothing weighs as if it gained this much of the mean
+_MEMORY = 0.5  # the share of all work so far over which a turn is forgotten
+_TRUST = 0.15  # the share of its work for which an alternative is taken to gain the mean
 
-_BOUNDS = (0.1, 0.85)  # on the races' share
-_MEMORY = 0.3  # the share of the work so far over which a gain is forgotten
 
-
-@dataclass(eq=False)
 class Shares:
-    """Entry 0 of each array is for the tabu rounds, and entry 1 for the races."""
+    def __init__(self, priors: Sequence[float]) -> None:
+        """`priors` are the shares while all gain alike."""
+        self.priors = np.array(priors) / sum(priors)
+        self.work = 0
+        self._owed, self._spent, self._gained = np.zeros((3, len(priors)))
+        self._recent = np.zeros(2)  # work and gain, which are soon forgotten
 
-    prior: float  # the races' share while neither gains
-    work: int = 0
-    turns: int = 0
-    _owed: float = 0.0  # work that the races are behind by
-    _spent: Floats = field(default_factory=lambda: np.zeros(2))
-    _gained: Floats = field(default_factory=lambda: np.zeros(2))
+    def next(self) -> int:
+        """The alternative that is furthest behind its share."""
+        return int(np.argmax(np.where(self.priors > 0, self._owed, -np.inf)))
 
-    def race_is_due(self) -> bool:
-        return self._owed > 0
-
-    def record(self, raced: bool, work: int, gain: float) -> None:
-        self.work, self.turns = self.work + work, self.turns + 1
+    def record(self, taken: int, work: int, gain: float) -> None:
+        """Gains shrink as a search goes on, so each counts relative to those just before it."""
+        self.work += work
         fading = np.exp(-work / (_MEMORY * self.work))
+        self._recent = self._recent * fading**3 + (work, gain)
         self._spent *= fading
         self._gained *= fading
-        self._spent[int(raced)] += work
-        self._gained[int(raced)] += gain
-        self._owed += work * (self.prior - raced)
+        self._spent[taken] += work
+        self._gained[taken] += gain and gain * self._recent[0] / self._recent[1]
+        assumed = _TRUST * self._spent.sum() * self.priors + 1
+        weights = self.priors * (_FLOOR + (self._gained + assumed) / (self._spent + assumed))
+        self._owed += work * weights / weights.sum()
+        self._owed[taken] -= work

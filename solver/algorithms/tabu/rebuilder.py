@@ -1,0 +1,89 @@
+"""Improving a plan for distance alone, by ruin and recreate."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from solver.algorithms.tabu.aims import Goal
+from solver.algorithms.tabu.racing import Improver, Outcome
+from solver.algorithms.tabu.walker import Effort
+from solver.arrays import Ints
+from solver.kernels.compiler import random_state
+from solver.kernels.moves import SLICE_WORK
+from solver.kernels.rebuilding import BEST, KEPT, NOW, OPEN, WORK, Ruin, ruin_and_recreate
+from solver.kernels.tables import EMPTY, Side
+from solver.model.aligned import Matrix, padded
+from solver.model.archive import Archive, Scored
+from solver.model.matrices import Model, far
+
+_CALL_WORK = 30_000
+_HOT, _COLD = 3.0, 0.25  # temperatures, in what closing a facility gains on average
+_SPARE = 0.4  # slots beyond p, as a share of p
+_LEAST_P = 4
+_NO_START = np.zeros(0, np.int32)
+
+
+def can_rebuild(model: Model) -> bool:
+    """Whether distance is the only objective, and no rule ties one facility to another."""
+    rules, p = model.rules, model.p
+    alone = len(model.clients.cells) > 0 and not (model.disperse or len(model.hauls.cells))
+    free = rules.separation == 0 and rules.budget == np.inf and len(rules.limits) == 1
+    return bool(alone and free and p - rules.required.sum() >= _LEAST_P and len(model.names) > p)
+
+
+class Rebuilder:
+    """One thread's plan. A pass is one step of ruin and recreate."""
+
+    def __init__(
+        self, model: Model, by_facility: Matrix, archive: Archive, rng: np.random.Generator
+    ) -> None:
+        self.model, self.archive = model, archive
+        cells, p, m = model.clients.cells, model.p, len(model.names)
+        rows, slots = len(cells), p + min(max(1, int(_SPARE * p)), m - p)
+        state = padded(16, max(rows, m, slots + 1), cells.dtype)
+        nearest, second, slot, second_slot, plan, closing, opening, barred_until = state[:8]
+        nearest[:], second[:], slot[:], second_slot[:] = (
+            far(cells.dtype),
+            far(cells.dtype),
+            slots,
+            slots,
+        )
+        plan[:], barred_until[m:] = EMPTY, OPEN
+        opening[:m] = model.clients.totals[:m] + int(model.clients.depth)
+        marks, width = padded(1, rows, np.bool_)[0], padded(0, m, cells.dtype).shape[1]
+        self.ruin = Ruin(
+            state=state.reshape(-1),
+            clients=Side(cells, nearest[:rows], second[:rows], slot[:rows], second_slot[:rows]),
+            plan=plan[:slots],
+            closing=closing[: slots + 1],
+            opening=opening[:width],
+            barred_until=barred_until[:width],
+            by_facility=by_facility,
+            required=model.rules.required,
+            marks=marks,
+            mark_words=marks.view(np.int64),
+            best_plan=np.zeros(p, np.int32),
+            tally=np.zeros(4),
+            random=random_state(rng),
+        )
+        self.empty = self.ruin.state.copy()
+        self.pass_work = 30 * (rows + m + 10 * p)
+
+    def toward(self, _: Goal) -> Generator[Effort, None, Improver]:
+        """There is only one goal."""
+        yield from ()
+        return self._improve
+
+    def _improve(self, plan: Ints, passes: int) -> Generator[Effort, None, Outcome]:
+        ruin, tally = self.ruin, self.ruin.tally
+        ruin.state[:], tally[[BEST, KEPT, NOW]] = self.empty, (-1, -1, 0)
+        ruin_and_recreate(ruin, plan.astype(np.int32), 0, 0.0)
+        worth = ruin.closing[:-1].sum() / len(plan)
+        at_once = min(max(1, SLICE_WORK // self.pass_work), -(-passes // 4))
+        for done in range(0, passes, at_once):
+            heat = _HOT * (_COLD / _HOT) ** ((done + at_once / 2) / passes)
+            ruin_and_recreate(ruin, _NO_START, min(at_once, passes - done), float(heat * worth))
+            work, tally[WORK] = int(tally[WORK]), 0
+            self.archive.add(Scored(tally[[BEST]], np.zeros(1), ruin.best_plan[None]))
+            yield _CALL_WORK + work, 0
+        return Outcome(float(tally[BEST]), ruin.best_plan.copy())

@@ -1,0 +1,88 @@
+"""Annealing, and ruin and recreate: what they hand to the archive, and where they lead."""
+
+import numpy as np
+import pytest
+
+from solver import Constraints, Places, Settings, make_instance, solve
+from solver.algorithms.tabu.aims import ANYWHERE, draw_goal
+from solver.algorithms.tabu.annealer import Annealer, build_landscape
+from solver.algorithms.tabu.rebuilder import Rebuilder, can_rebuild
+from solver.algorithms.tabu.shares import Shares
+from solver.model.problem import reduce
+from solver.model.sites import build_sites
+from solver.running.run import Run, finished
+from solver.running.seeds import find_seeds
+from solver.scaling import choose_scale
+from solver.threads import ThreadPool
+from tests.oracle import Oracle
+
+
+def prepared(instance, objective):
+    pool = ThreadPool(1)
+    problem = reduce(instance, objective, pool)
+    scale = choose_scale(instance, problem.pair)
+    run = Run(problem, Settings(), scale, np.random.default_rng(0), pool, np.inf)
+    finished(find_seeds(run, None))
+    model = finished(run.build_model())
+    finished(run.reseed(model, np.array(run.seeds)))
+    sites = finished(build_sites(problem, scale, model.between, pool))
+    return run, model, finished(build_landscape(model, sites))
+
+
+@pytest.mark.parametrize("objective", ["both", "distance-haul"])
+@pytest.mark.parametrize("metric", ["euclidean", "manhattan", "haversine"])
+def test_annealed_plans_keep_the_rules_and_are_never_overrated(metric, objective):
+    rng, geographic = np.random.default_rng(0), metric == "haversine"
+    unit = 100 if geographic else 1
+    clients = Places(rng.uniform(40, 45, (90, 2)), geographic=geographic)
+    groups, costs = [f"g{k % 3}" for k in range(150)], rng.uniform(1, 9, 150)
+    sites = Places(rng.uniform(40, 45, (150, 2)), groups=groups, costs=costs, geographic=geographic)
+    rules = Constraints([3], [4], 0, 0.4 * unit, {"g0": 3}, budget=35.0, existing=[0, 1])
+    instance = make_instance(
+        9, clients, sites, metric=metric, constraints=rules, impact_radius=unit
+    )
+    run, model, landscape = prepared(instance, objective)
+    annealer = Annealer(model, landscape, run.archive, run.rng)
+    for region in range(8):
+        goal = draw_goal(run.archive, run.rng, region, ANYWHERE)
+        finished(finished(annealer.toward(goal))(goal.plan, 60))
+    archive, oracle = run.archive, Oracle(instance)
+    first, second, plans = run.score(model, archive.plans())
+    assert len(archive) > 10
+    assert all(map(oracle.is_feasible, run.problem.positions(plans).tolist()))
+    assert np.array_equal(archive.first, first)
+    assert (archive.second <= second).all()
+    np.testing.assert_allclose(archive.second, second, rtol=1e-4 if model.disperse else 0)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_ruin_and_recreate_finds_the_best_distance(seed):
+    rng, rules = np.random.default_rng(seed), Constraints(required=[0][: seed % 2])
+    instance = make_instance(
+        6 + seed, client_distances=rng.integers(0, 30, (40, 14)), constraints=rules
+    )
+    run, model, landscape = prepared(instance, "distance")
+    assert can_rebuild(model)
+    rebuilder = Rebuilder(model, landscape.clients, run.archive, run.rng)
+    score, plan = finished(finished(rebuilder.toward(None))(run.seeds[0], 200))
+    oracle, positions = Oracle(instance), run.problem.positions(plan[None])[0].tolist()
+    assert score == run.score(model, plan[None]).first[0]
+    assert oracle.is_feasible(positions)
+    assert oracle.values(positions)[0] == oracle.front()[0, 0]
+
+
+def test_distance_alone_on_tiles_of_clients_is_a_true_plan():
+    rng = np.random.default_rng(0)
+    instance = make_instance(8, rng.random((30_000, 2)), rng.random((40, 2)))
+    settings = Settings(objective="distance", algorithm="pbm-tabu", max_iterations=30, threads=2)
+    Oracle(instance).check(solve(instance, settings).front)
+
+
+def test_work_goes_to_what_gains_and_the_rest_is_still_tried():
+    shares, taken = Shares([0.5, 0.5, 0]), []
+    for _ in range(400):
+        taken.append(shares.next())
+        shares.record(taken[-1], 100, gain=taken[-1])
+    idle, gaining, barred = np.bincount(taken, minlength=3)
+    assert gaining > 2 * idle > 80
+    assert barred == 0
