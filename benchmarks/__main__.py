@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks import land
 from benchmarks.bench import Bench
 from benchmarks.page import speed as page
-from benchmarks.search import limits, paper, quality
+from benchmarks.search import limits, paper, quality, scale, siting
 from benchmarks.service import faults, islands, load, reading, schema, sharing, soak, speed, turns
 from solver.warm_up import warm_up
 
@@ -15,6 +15,9 @@ SECTIONS = {
     "eight": quality.eight,
     "maps": quality.maps,
     "opm": quality.opm,
+    "orlib": quality.orlib,
+    "haul": siting.haul,
+    "exposure": siting.exposure,
     "towns": quality.towns,
     "rivals": paper.rivals,
     "alpha": paper.alpha,
@@ -22,6 +25,8 @@ SECTIONS = {
     "sweep": limits.sweep,
     "exact": limits.exact,
     "growth": limits.growth,
+    "million": scale.million,
+    "gil": scale.gil,
     "land": land.land,
     "land-limits": land.land_limits,
     "report": land.report,

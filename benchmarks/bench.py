@@ -10,6 +10,7 @@ import numpy as np
 
 from solver import Front, Instance, Result, Settings, solve
 from solver.arrays import Floats
+from solver.dominance import ranking
 
 Report = Iterator[str]
 
@@ -27,8 +28,8 @@ class Bench:
 
 
 def points(front: Front) -> Floats:
-    dispersion = np.zeros(len(front)) if front.dispersion is None else front.dispersion
-    return np.column_stack([front.distance, dispersion])
+    """A row for each plan, with both values signed so that more is better."""
+    return np.column_stack(ranking(front, front.objective))
 
 
 def merged(fronts: Iterable[Floats]) -> Floats:

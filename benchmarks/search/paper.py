@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from benchmarks import cases
-from benchmarks.bench import Bench, Report, hypervolume, merged, points, quality, table
+from benchmarks.bench import Bench, Report, merged, points, quality, table
 from benchmarks.search.rivals import RIVALS, race
 from solver.arrays import Floats
 
@@ -18,7 +18,7 @@ Fronts = dict[str, list[Floats]]
 
 
 def rivals(bench: Bench) -> Report:
-    """Tables II and III, the two front plots, and quality against time."""
+    """Quality for Table II, Table III, the two front plots, and quality against time."""
     graphs = cases.graphs(bench)
     runs = [_run_all(bench, case) for case in graphs]
     finals = [[fronts[method][-1] for method in _METHODS] for fronts in runs]
@@ -30,7 +30,6 @@ def rivals(bench: Bench) -> Report:
     )
     for title, values in (
         ("Quality", curves[:, :, -1]),
-        ("Normalised hypervolume", np.array([_normalised(fronts) for fronts in finals])),
         ("Net front contribution", np.array([_contributions(fronts) for fronts in finals])),
     ):
         rows = [[case.name, *row] for case, row in zip(graphs, values, strict=True)]
@@ -46,13 +45,6 @@ def _run_all(bench: Bench, case: cases.Case) -> Fronts:
     }
     marks = [mark * bench.time_scale for mark in _MARKS]
     return fronts | {name: race(name, case.instance, 0, marks) for name in RIVALS}
-
-
-def _normalised(fronts: list[Floats]) -> Floats:
-    """Each front's hypervolume over the largest of them."""
-    volumes = np.array([hypervolume(front, merged(fronts)) for front in fronts])
-    shares: Floats = volumes / volumes.max()
-    return shares
 
 
 def _contributions(fronts: list[Floats]) -> list[float]:

@@ -4,63 +4,56 @@ import numpy as np
 
 from benchmarks import cases
 from benchmarks.bench import Bench, Report, merged, points, quality, table
-from solver import Progress, Result, Settings, solve
+from solver import Instance
 
 
 def eight(bench: Bench) -> Report:
+    yield _seeded(bench, cases.graphs(bench), 1, "One thread")
+
+
+def maps(bench: Bench) -> Report:
+    yield _seeded(bench, cases.planar(bench), 2, "Two threads")
+
+
+def _seeded(bench: Bench, chosen: list[cases.Case], threads: int, title: str) -> str:
     def spread(case: cases.Case, seconds: float) -> list[float]:
-        runs = (bench.solve(case.instance, seconds, seed=seed) for seed in range(bench.seeds))
+        runs = (bench.solve(case.instance, seconds, threads, seed=k) for k in range(bench.seeds))
         found = [quality(points(result.front), case.reference) for result in runs]
         return [float(np.mean(found)), min(found)]
 
-    rows = np.array([spread(case, 1) + spread(case, 10) for case in cases.graphs(bench)])
+    rows = np.array([spread(case, 1) + spread(case, 10) for case in chosen])
     means, worst = rows.mean(axis=0), rows.min(axis=0)
-    named = [[case.name, *row] for case, row in zip(cases.graphs(bench), rows, strict=True)]
-    yield table(
-        ["One thread", "1 s, mean", "1 s, worst seed", "10 s, mean", "10 s, worst seed"],
+    named = [[case.name, *row] for case, row in zip(chosen, rows, strict=True)]
+    return table(
+        [title, "1 s, mean", "1 s, worst seed", "10 s, mean", "10 s, worst seed"],
         [*named, ["all", means[0], worst[1], means[2], worst[3]]],
     )
 
 
-def maps(bench: Bench) -> Report:
-    header = ["Two threads", "Clients × facilities", "Budget", "Mean", "Worst seed", "Plans"]
-    rows = (_map_row(bench, case) for case in cases.planar(bench))
-    yield table([*header, "First front", "Longest run"], rows)
-
-
-def _map_row(bench: Bench, case: cases.Case) -> list[object]:
-    results: list[Result] = []
-    firsts: dict[int, float] = {}
-
-    def note(progress: Progress) -> None:
-        if progress.front is not None:
-            firsts.setdefault(len(results), progress.elapsed)
-
-    for seed in range(bench.seeds):
-        settings = Settings(time_limit=case.seconds * bench.time_scale, threads=2, seed=seed)
-        results.append(solve(case.instance, settings, on_progress=note))
-    found = [quality(points(result.front), case.reference) for result in results]
-    return [
-        case.name,
-        f"{len(case.instance.client_ids):,} × {len(case.instance.facility_ids):,}",
-        f"{settings.time_limit:g} s",
-        np.mean(found),
-        min(found),
-        f"{np.mean([len(result.front) for result in results]):,.0f}",
-        f"{max(firsts.values(), default=np.nan):.2f} s",
-        f"{max(result.elapsed for result in results):.2f} s",
-    ]
-
-
 def opm(bench: Bench) -> Report:
-    gaps = {
-        name: 1 - bench.solve(instance, 5, 2, objective="distance").front.distance[0] / best
-        for name, instance, best in cases.single_objective(bench)
+    yield _records(bench, cases.single_objective(bench), 1, 1)
+
+
+def orlib(bench: Bench) -> Report:
+    if large := cases.or_library(bench, "distance"):
+        yield _records(bench, large, 10, 2)
+
+
+def _records(
+    bench: Bench, chosen: list[tuple[str, Instance, float]], seconds: float, threads: int
+) -> str:
+    found = {
+        name: (
+            bench.solve(instance, seconds, threads, objective="distance").front.distance[0],
+            best,
+        )
+        for name, instance, best in chosen
     }
-    missed = {name: f"{gap:.3%}" for name, gap in gaps.items() if gap > 0}
-    yield (
-        f"Best known distance reached on {len(gaps) - len(missed)} of {len(gaps)}, and beaten on "
-        f"{sum(gap < 0 for gap in gaps.values())}. Short: {missed or 'none'}."
+    gaps = np.array([1 - ours / best for ours, best in found.values()])
+    others = [f"{name} {ours:g} ({best:g})" for name, (ours, best) in found.items() if ours != best]
+    return (
+        f"Best known distance reached on {(gaps <= 0).sum()} of {len(gaps)}, and beaten on "
+        f"{(gaps < 0).sum()}; {gaps.mean():.4%} short on average. Others: {', '.join(others)}."
     )
 
 
