@@ -71,8 +71,8 @@ class StraightLines:
         sample = self._sample(matrix)
         if len(sample[0]) < _LEAST_PAIRS * (1 + self.among_facilities):
             return np.nan
-        ranks = [np.searchsorted(np.sort(values), values) for values in sample]
-        return float(np.corrcoef(*ranks)[0, 1]) if all(map(np.any, ranks)) else np.nan
+        ranks = np.array([np.searchsorted(np.sort(values), values) for values in sample], float)
+        return float(np.corrcoef(ranks)[0, 1]) if ranks.any(axis=1).all() else np.nan
 
     def _least_distant(self) -> float:
         values, lines = self._sample(self.matrix)
