@@ -1,7 +1,6 @@
 """A receiver of webhooks on loopback, which checks them with the standardwebhooks package."""
 
 import base64
-import secrets
 import threading
 from email.message import Message
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -9,7 +8,7 @@ from typing import Any
 
 from standardwebhooks.webhooks import Webhook
 
-SECRET = "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()
+SECRET = "whsec_" + base64.b64encode(bytes(range(32))).decode()
 
 
 class Receiver(ThreadingHTTPServer):
