@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 
 import numpy as np
 import pytest
@@ -73,6 +74,22 @@ def test_every_format_gives_the_same_towns(upload, name):
     assert_towns(read)
     stored = read.inputs["clients"]
     assert (stored["format"], stored["count"], stored["total_weight"]) == (name, 4, sum(PEOPLE))
+
+
+@pytest.mark.parametrize("own", ["name", "id"])
+def test_the_anchors_of_an_exported_kml_are_no_ids(upload, own):
+    layers = {"a": (shapely.points(POINTS), {own: NAMES, "pop": PEOPLE})}
+    exported = written(".kml", layers, driver="KML")["data.kml"]
+    assert_towns(upload(clients=exported, facilities=sites()))
+
+
+def test_a_kml_may_hold_its_attributes_in_its_descriptions(upload):
+    described = re.sub(
+        r"<ExtendedData>.*?<value>(\d+).*?</ExtendedData>",
+        r"<description><![CDATA[<table><tr><td>Einwohner</td>\n<td>\1</td></tr>]]></description>",
+        kml(range(4)),
+    )
+    assert_towns(upload(clients=described, facilities=sites()))
 
 
 def test_a_shapefile_has_a_code_page_and_may_be_given_a_crs(upload):
@@ -227,3 +244,15 @@ def test_land_without_a_crs_joins_planar_places(upload, codes):
     area = 'wkt\n"POLYGON ((0 0, 40 0, 40 30, 0 30, 0 0))"\n'
     read = upload(clients="x,y\n5,5\n", area=area, spacing="10")
     assert (read.instance.land.area, codes(read)) == (pytest.approx(1200), [])
+
+
+@pytest.mark.parametrize("note", ["metadata.json", "GHS_input_metadata.xlsx", "Thumbs.db", "a.pdf"])
+def test_notes_in_a_zip_are_no_layers(upload, note):
+    for name in ("t.csv", "t.txt"):
+        read = upload(clients=zipped({note: "%PDF-", name: towns()}), facilities=sites())
+        assert read.instance.weights.tolist() == PEOPLE
+
+
+def test_a_zip_of_a_format_that_is_not_read_is_named(upload, refused):
+    members = {"a.map": "x", "a.tab": "!table\n!version 300", "a.id": "x"}
+    assert "MapInfo" in refused(upload, clients=zipped(members), facilities=sites()).msg

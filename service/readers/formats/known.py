@@ -6,13 +6,14 @@ from typing import NamedTuple
 from service.readers.content.raster import RasterFile
 from service.readers.content.shapes import Layer
 from service.readers.content.table import Table
-from service.readers.formats import delimited, geotiff, json_file, opm, vector, workbook
+from service.readers.formats import delimited, geotiff, json_file, kml, opm, vector, workbook
 from service.readers.formats.unread import refuse_known
 from service.readers.source import Source
-from service.readers.unpacking.archive import SIGNATURES, Archive
+from service.readers.unpacking.archive import DATA, SIGNATURES, Archive
 from service.readers.unpacking.decoding import GZIP, to_utf8, unpack
 
 Content = Table | Layer | RasterFile | json_file.Document | opm.OpmTable
+_MAX_SNIFFED = 20
 
 
 class Format(NamedTuple):
@@ -28,7 +29,7 @@ _BINARY = [
     Format("FlatGeobuf", vector.is_flatgeobuf, vector.read_flatgeobuf),
 ]
 _TEXT = [
-    Format("KML", vector.is_kml, vector.read_kml),
+    Format("KML", kml.is_kml, kml.read_kml),
     Format("JSON", json_file.is_json, json_file.read_json),
     Format("OpM_LIB", opm.is_opm, opm.read_opm),
     Format("CSV", lambda *_: True, delimited.read_delimited),
@@ -43,6 +44,9 @@ def open_file(sent: bytes, source: Source) -> Content:
         archive = Archive(content, source)
         if any(part.endswith(".gdb") for path in archive.members for part in path.parts):
             raise source.refusal("This is a file geodatabase. Export the layer as a GeoPackage.")
+        for path in [] if source.wanted_layer else archive.candidates()[:_MAX_SNIFFED]:
+            if path.suffix.lower() not in DATA:
+                refuse_known(archive.start_of(path), source)
         member = archive.choose()
         if member.suffix.lower() == ".shp":
             return vector.read_shapefile(archive, member, source)
@@ -57,7 +61,7 @@ def _read(content: bytes, source: Source) -> Content:
     if found is None:
         if content.startswith(SIGNATURES):
             raise source.refusal("This is a zip inside a zip. Send the inner one.")
-        if not vector.is_kml(content, source):
+        if not kml.is_kml(content, source):
             refuse_known(content, source)
         content = bytes(to_utf8(content, source))
         found = next(one for one in _TEXT if one.recognises(content, source))

@@ -1,7 +1,6 @@
 """GeoPackage, zipped shapefile, FlatGeobuf and KML, which GDAL opens in a child process."""
 
 import io
-import re
 import zipfile
 from functools import partial
 from pathlib import PurePosixPath
@@ -22,8 +21,6 @@ from service.schemas.upload import EXCLUSION, LISTS
 from solver.wording import quote
 
 _ALL_LAYERS = ', or to "*" for all if they share a coordinate system'
-_KML = re.compile(rb"(?:\xef\xbb\xbf)?\s*+(?:<[?!][^>]*+>\s*+)*+<(?:\w+:)?kml\b")
-_DECLARATION = re.compile(rb"^(?:\xef\xbb\xbf)?\s*+(?:<\?xml[^>]*+>)?")
 
 
 def is_geopackage(content: bytes, _: Source) -> bool:
@@ -32,18 +29,6 @@ def is_geopackage(content: bytes, _: Source) -> bool:
 
 def is_flatgeobuf(content: bytes, _: Source) -> bool:
     return content.startswith(b"fgb\x03")
-
-
-def is_kml(content: bytes, _: Source) -> bool:
-    return bool(_KML.match(content[:10_000]))
-
-
-def read_kml(content: bytes, source: Source) -> Layer:
-    """The text is UTF-8 by now, whatever it declares."""
-    if b"<NetworkLink" in content:
-        message = "Links to other files are not followed. Save what they lead to in this one."
-        source.warn("links_ignored", message)
-    return _read_layer("LIBKML", _DECLARATION.sub(b'<?xml version="1.0"?>', content), source)
 
 
 def read_shapefile(archive: Archive, shp: PurePosixPath, source: Source) -> Layer:
@@ -70,10 +55,10 @@ def read_shapefile(archive: Archive, shp: PurePosixPath, source: Source) -> Laye
     source.form = {**source.form, source.field_name("layer"): ""}
     if not source.reading.layers:
         source.reading.layers, source.reading.layer = [shp.stem], shp.stem
-    return _read_layer("ESRI Shapefile", repacked.getvalue(), source, declared.strip())
+    return read_layer("ESRI Shapefile", repacked.getvalue(), source, declared.strip())
 
 
-def _read_layer(driver: str, content: bytes, source: Source, declared: str | None = None) -> Layer:
+def read_layer(driver: str, content: bytes, source: Source, declared: str | None = None) -> Layer:
     import shapely
 
     order = {
@@ -121,5 +106,5 @@ def _decoded(columns: dict[str, bytes], declared: str, source: Source) -> dict[s
     return {decode(k): msgspec.msgpack.encode(list(map(decode, v))) for k, v in cells.items()}
 
 
-read_geopackage = partial(_read_layer, "GPKG")
-read_flatgeobuf = partial(_read_layer, "FlatGeobuf")
+read_geopackage = partial(read_layer, "GPKG")
+read_flatgeobuf = partial(read_layer, "FlatGeobuf")

@@ -1,19 +1,25 @@
 """Zip archives: which member is meant, and its bytes within the limit."""
 
 import io
+import re
 import zipfile
 import zlib
+from contextlib import suppress
 from pathlib import PurePosixPath
 
 from service.readers.source import Source
 from service.sandbox.confinement import choose_layer
-from solver.wording import quote, quote_all
+from solver.wording import quote
 
 SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
-_DATA = {".shp", ".gpkg", ".fgb", ".kml", ".geojson", ".json", ".tif", ".tiff"}
-_DATA |= {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".gz"}
+DATA = {".shp", ".gpkg", ".fgb", ".kml", ".geojson", ".json", ".tif", ".tiff"}
+DATA |= {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".gz"}
+_ABOUT = re.compile(
+    r"^(read_?me|licen[cs]e)|metadata|\.(pdf|docx?|html?|md|png|jpe?g|db|ini|xsd)$", re.IGNORECASE
+)
 _MAX_MEMBERS = 10_000
 _CHUNK = 2**20
+_PLAIN = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _DAMAGED = (zipfile.BadZipFile, ValueError, NotImplementedError, EOFError, OSError, zlib.error)
 
 
@@ -43,14 +49,16 @@ class Archive:
     def has(self, start: str) -> bool:
         return any(str(path).startswith(start) for path in self.members)
 
+    def candidates(self) -> list[PurePosixPath]:
+        """The members that may hold data, without notes on the others."""
+        paths = [path for path in self.members if not _ABOUT.search(path.name)] or [*self.members]
+        return [path for path in paths if path.suffix.lower() in DATA] or paths
+
     def choose(self) -> PurePosixPath:
         """The one member with data, or the one that the form names."""
         source = self.source
-        paths = [path for path in self.members if path.suffix.lower() in _DATA]
-        paths = paths or [path for path in self.members if not _is_about(path)]
-        if not paths:
-            found = f"only {quote_all(list(map(str, self.members)))}" if self.members else "nothing"
-            raise source.refusal(f"The zip holds {found}. Send a table or a GIS layer.")
+        if not (paths := self.candidates()):
+            raise source.refusal("The zip holds nothing. Send a table or a GIS layer.")
         if len(paths) == 1:
             return paths[0]
         unique = len({path.stem for path in paths}) == len(paths)
@@ -67,12 +75,20 @@ class Archive:
         wanted = str(path.with_suffix(suffix)).casefold()
         return next((other for other in self.members if str(other).casefold() == wanted), None)
 
+    def start_of(self, path: PurePosixPath) -> bytes:
+        """Enough of a member to tell its format; nothing if it cannot be read."""
+        info = self.members[path]
+        if not info.flag_bits & 1 and info.compress_type in _PLAIN:
+            with suppress(*_DAMAGED), self._zip.open(info) as stream:
+                return stream.read(2000)
+        return b""
+
     def read(self, path: PurePosixPath) -> bytes:
         """In pieces, as a member that understates its size is only cut off between them."""
         info, buffer = self.members[path], io.BytesIO()
         if info.flag_bits & 1:
             raise self.source.refusal("The zip has a password. Unzip it, and send the file.")
-        if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        if info.compress_type not in _PLAIN:
             raise self.source.refusal("The zip's compression is unusual. Unzip it, and send that.")
         self.source.charge(info.file_size, f"Unzipped, {quote(path.name)} is")
         try:
@@ -82,7 +98,3 @@ class Archive:
         except _DAMAGED:
             raise self.source.refusal("The zip is damaged or cut short. Send it again.") from None
         return buffer.getvalue()
-
-
-def _is_about(path: PurePosixPath) -> bool:
-    return path.stem.lower().startswith(("readme", "licen", "metadata"))
