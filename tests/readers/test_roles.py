@@ -43,6 +43,9 @@ def located(places):
         ("residents", "households"),
         ("pop", "2001"),
         ("weight", "inwoners"),
+        ("Einwohner 2021", "Einw."),
+        ("population (new)", "population (old)"),
+        ("Bevölkerung am 31.12.2021", "Bevölkerung am 31.12.1991"),
     ],
 )
 def test_rival_weights_are_named(upload, codes, best, rival):
@@ -63,6 +66,15 @@ def test_what_cannot_change_the_weight_is_no_rival(upload, codes, other):
     for clients in both_orders(("name", TOWNS), *located(TOWNS), ("population", PEOPLE), other):
         read = upload(clients=clients, facilities=sites())
         assert (read.instance.weights.tolist(), codes(read)) == (PEOPLE, [])
+
+
+def test_a_name_that_only_mentions_people_is_taken_with_a_doubt(upload, codes):
+    clients = towns("name,lon,lat,Number of inhabitants")
+    read = upload(clients=clients, facilities=sites())
+    assert (read.instance.weights.tolist(), codes(read)) == (PEOPLE, ["role_in_doubt"])
+    assert codes(upload(clients=clients.replace("720", ""), facilities=sites())) == [
+        "no_weight_column"
+    ]
 
 
 def test_a_weight_under_a_strange_name_is_pointed_out(upload, codes):
@@ -88,6 +100,22 @@ def test_two_numberings_are_never_mixed_in_silence(upload, codes, usual, other):
     parts = {"clients": towns(), "facilities": facilities, "excluded": "3"}
     settled = upload(**parts, **{advised_field(upload(**parts), "role_in_doubt"): other})
     assert (settled.instance.positions_of(["3"]), codes(settled)) == ([2], [])
+
+
+@pytest.mark.parametrize("last", ["", 4])
+def test_a_numbering_with_a_flaw_still_rivals_a_row_index(upload, last):
+    facilities, _ = both_orders(("", range(5)), ("lot", [1, 2, 3, 4, last]), *located(SITES))
+    (doubt,) = upload(clients=towns(), facilities=facilities, excluded="3").instance.warnings
+    assert '"lot" could be meant' in doubt.message
+
+
+@pytest.mark.parametrize("field", LISTS)
+def test_only_a_column_called_id_is_the_id_in_silence(upload, codes, field):
+    columns = ("code", "abcd"), ("name", TOWNS), *located(TOWNS), ("pop", PEOPLE)
+    for first, rivals in (("no", '"code", "no" could'), ("id", None)):
+        listed, _ = both_orders((first, [7, 9, 8, 5]), *columns)
+        said = [notice.message for notice in upload(**LISTS | {field: listed}).instance.warnings]
+        assert rivals in said[0] if rivals else said == []
 
 
 @pytest.mark.parametrize("first", [1, 101])

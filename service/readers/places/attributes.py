@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from service.readers.content.numbers import evidence_in, mark_of, read_numbers
+from service.readers.content.numerals import parse_row
 from service.readers.places.ids import aliases, read_ids
 from service.readers.places.place_list import PlaceList
 from service.readers.roles.casting import Casting
@@ -98,12 +99,25 @@ def _optional_column(casting: Casting, role: str) -> int | None:
 
 def weight_column(casting: Casting, demand: int | None = None) -> int | None:
     """A demand serves as the weight too, for want of another."""
-    column = casting.choose("weight", casting.has_digits)
     header = casting.header
-    if column is None and header.asked("weight") is None and demand in header.likely("weight"):
+    sure = header.likely("weight")
+
+    def fits(column: int) -> bool:
+        """A weak name is no reason to refuse a table, nor to pass over a demand."""
+        if column in sure:
+            return casting.has_digits(column)
+        return demand not in sure and _holds_amounts(casting, column)
+
+    column = casting.choose("weight", fits)
+    if column is None and header.asked("weight") is None and demand in sure:
         hinted = [k for k in header.hinted("weight") if k not in casting.taken]
         return casting.give("weight", demand, list(filter(casting.is_numeric, hinted)))
     return column
+
+
+def _holds_amounts(casting: Casting, column: int) -> bool:
+    parts = (parse_row(cells, "point") for cells in casting.records.parts(column))
+    return all(not isinstance(v, int) and ((v >= 0) & (v <= MAX_MAGNITUDE)).all() for v in parts)
 
 
 def read_weights(amounts: Amounts, column: int | None) -> Floats | None:

@@ -92,7 +92,8 @@ def _find_header(table: Table, head: list[Row]) -> Row:
         found = {
             role
             for role in (*DEGREES, *PLANAR, "geometry", "id", "weight", "group")
-            if any(header.names[k] for k in header.candidates(role))
+            # Many a title holds a weak name for the weight.
+            if any(header.names[k] for k in header.candidates(role, role != "weight"))
         }
         only_names = not any(map(is_number, head[position].cells))
         located = found >= set(DEGREES) or found >= set(PLANAR)

@@ -27,8 +27,8 @@ def read_ids(casting: Casting, located: bool) -> list[Id] | None:
         column = casting.choose("id")
     elif source.field == "facilities" or any(name in source.form for name in MATRICES):
         column = _contested(casting, _usual(casting))
-    else:
-        column = casting.give("id", _usual(casting))
+    elif (column := _usual(casting)) is not None:
+        casting.give("id", column, _namesakes(casting, column))
     return None if column is None else _ids(casting.records, column, located)
 
 
@@ -94,7 +94,19 @@ def _contested(casting: Casting, usual: int | None) -> int | None:
             return _is_numbering(keys[other]) and (shared or casting.source.field == "facilities")
         return shared and (other in own or _counts_up(keys[best]))
 
-    return casting.give("id", best, [k for k in keys if keys[k] != keys[best] and is_rival(k)])
+    rivals = [k for k in keys if keys[k] != keys[best] and is_rival(k)]
+    if casting.source.field == "facilities" and ROW_INDEX.fullmatch(header.folded[best]):
+        rivals += [k for k in _unused(casting) if k not in keys and casting.is_numeric(k)]
+    return casting.give("id", best, [*rivals, *_namesakes(casting, best)])
+
+
+def _namesakes(casting: Casting, best: int) -> list[int]:
+    """The other columns that are called ids and could serve. Only an id rivals one called id."""
+    header, own = casting.header, _OWN_ID[casting.source.field]
+    named = [k for k in header.likely("id") if k in casting.free() and k != best]
+    if own.fullmatch(header.folded[best]):
+        named = [k for k in named if own.fullmatch(header.folded[k])]
+    return [k for k in named if not ROW_INDEX.fullmatch(header.folded[k]) and _distinct(casting, k)]
 
 
 def _distinct(casting: Casting, column: int) -> list[str]:

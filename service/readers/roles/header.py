@@ -28,10 +28,10 @@ class Header:
         """The column that the form names for a role."""
         return self.source.option(f"{role}_column")
 
-    def candidates(self, role: str) -> list[int]:
+    def candidates(self, role: str, weak: bool = True) -> list[int]:
         """The column that the form names, or else those with a fitting name, the best first."""
         if (asked := self.asked(role)) is None:
-            return self.likely(role) + self.weak(role)
+            return self.likely(role) + (self.weak(role) if weak else [])
         wanted = unicodedata.normalize("NFC", asked)
         spellings = (
             [k for k, name in enumerate(self.names) if name == wanted],
@@ -54,6 +54,9 @@ class Header:
                     name in ("weight", "weights") or self._allowed(role, k)
                 ):
                     tiers.setdefault(k, tier)
+        return self._ordered(role, tiers)
+
+    def _ordered(self, role: str, tiers: dict[int, int]) -> list[int]:
         dated = role in ("weight", "demand", "cost", "distance")
         years = {k: int(y[0]) for k in tiers if dated and (y := _YEAR.search(self.words[k]))}
         tiers |= dict.fromkeys(years, min((tiers[k] for k in years), default=0))
@@ -63,7 +66,8 @@ class Header:
     def weak(self, role: str) -> list[int]:
         likely = self.likely(role)
         named = (k for k, name in enumerate(self.folded) if re.fullmatch(NAMES[role].weak, name))
-        return [k for k in named if k not in likely and self._allowed(role, k)]
+        found = [k for k in named if k not in likely and self._allowed(role, k)]
+        return self._ordered(role, dict.fromkeys(found, 0))
 
     def hinted(self, role: str) -> list[int]:
         named = (k for k, name in enumerate(self.words) if re.search(NAMES[role].hint, name))

@@ -46,8 +46,10 @@ _PEOPLE = (
     r"|bevo?e?lkerung|habitants|habitantes|poblacion|populacao|popolazione|abitanti|residenti"
     r"|inwoners|bevolking|befolkning|folkmangd|invanare|indbyggere|innbyggere|asukkaat|vakiluku"
     r"|ludnosc|mieszkancy|(pocet )?obyvatel|nepesseg|populatie|nufus|население|населення"
-    r"|πληθυσμος|人口|gewicht|poids|peso"
+    r"|πληθυσμος|人口|bevolkerungszahl|gewicht|poids|peso"
 )
+_SHORT_FOR_PEOPLE = r"pop\w+|pob|einw\w*|ew|bev\w*|hab|inh\w*|resid\w*|inw|lakossag"
+_PRESENT = r"current|latest|now|today|aktuell|heute|actuel(le)?|actual"
 _DEMAND = r"waste|tonnes|tons|tonnage|bedarf|nachfrage|abfall\w*|demande|demanda|domanda|dechets"
 _MEASURE = r"area|size|name|id|code|type|cost|price|capacity|weight|count|value|score|height|year"
 _LENGTH = (
@@ -106,9 +108,12 @@ NAMES = {
             r"( ?(total\w?|tot|gesamt|est|max|count|sum|x|y|\d))*",
             r"(tot(al)? ?)?demand( ?(total|tot|est|max|count|\d))*",
         ),
-        hint=rf"\b({_PEOPLE}|weights?|households|census)\d*\b|(?<!\d)(19|20)\d\d(?!\d)",
-        lesser=_any(r"(fe)?males?|(wo)?men|children|aged?|under|over|proj\w*|forecast|prognose"),
-        never=_any("per|density|dichte|densite|densidad|share|percent|change|growth|rank"),
+        weak=rf"(?!.*\b(id|code|class|type|group|year|[xy])\b)(.* )?({_PEOPLE})\d*( .*)?",
+        hint=rf"\b({_PEOPLE}|{_SHORT_FOR_PEOPLE}|weights?|households|census|{_PRESENT})\d*\b"
+        r"|(?<!\d)(19|20)\d\d(?!\d)",
+        lesser=_any(r"(fe)?males?|(wo)?men|children|aged?|under|over|proj\w*|forecast|prognose")
+        + f"|{_FORMER}",
+        never=_any(r"per|dens\w*|dichte|share|percent|pct|change|growth|rank"),
     ),
     "demand": Names(
         likely=(r"demand", r"(tot(al)? ?)?demand( ?(total|tot|est|max|count|t|tonnes|\d))*"),
