@@ -293,6 +293,17 @@ def test_json_records_take_a_tables_names(upload, post, keys):
         {"count": 4, "towns": records},
         {key: {k: record[key] for k, record in enumerate(records)} for key in records[0]},
         {"columns": [*records[0]], "data": [[*record.values()] for record in records]},
+        dict(enumerate(records)),
+        by_name := {r[keys[0]]: dict([*r.items()][1:]) for r in records},
+        {key: {name: r[key] for name, r in by_name.items()} for key in by_name["Ash"]},
+        [{"id": name, "facts": rest} for name, rest in by_name.items()],
+        [
+            dict(zip(["id", "lon", "lat", "weight"], map(str, r.values()), strict=True))
+            for r in records
+        ],
+        json.loads(
+            geojson(shapely.points([*TOWNS.values()]), [{"properties": r} for r in records])
+        )["features"],
     ]
     lines = "".join(json.dumps(record | {"note": None}) + "\r\n \n" for record in records)
     for read in (

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from service.readers.content.crs import WGS84, system_of
 from service.readers.content.records import MAX_COLUMNS, SHOWN_ROWS, records_of
 from service.readers.formats.geojson import is_geojson, read_geojson
 from service.readers.formats.json_list import PlaceColumns
+from service.readers.formats.json_records import flattened, unwrapped
 from service.readers.places.from_layer import places_of_layer
 from service.readers.places.from_table import places_of_records
 from service.readers.places.one_system import in_system
@@ -33,7 +35,9 @@ def read_json_places(given: Any, source: Source, prefer_planar: bool) -> PlaceLi
     if isinstance(given, PlaceColumns):
         return PlaceList(_places(given.columns, given.count))
     if source.form and isinstance(given, dict) and not is_geojson(given):
-        given = _unwrapped(given)
+        given = unwrapped(given, partial(_names_columns, source=source))
+    if source.form and isinstance(given, list) and given and all(map(_is_feature, given)):
+        given = {"type": "FeatureCollection", "features": given}
     if isinstance(given, dict):
         return places_of_layer(read_geojson(given, source), prefer_planar)
     if not isinstance(given, list):
@@ -43,6 +47,7 @@ def read_json_places(given: Any, source: Source, prefer_planar: bool) -> PlaceLi
     source.reading.holds = "table"
     if given and all(isinstance(item, dict) for item in given):
         if source.form:
+            given = flattened(given)
             records_of(given[:SHOWN_ROWS], source).show()
         if _are_records(given, source):
             return places_of_records(records_of(given, source), prefer_planar)
@@ -55,24 +60,13 @@ def read_json_places(given: Any, source: Source, prefer_planar: bool) -> PlaceLi
     return replace(moved, places=places)
 
 
-def _unwrapped(document: dict[str, Any]) -> Any:
-    """The records in an object, as APIs and pandas wrap them; else the object itself."""
-    members = list(document.values())
-    lists = [m for m in members if isinstance(m, list) and m and isinstance(m[0], dict)]
-    if len(lists) == 1:
-        return lists[0]
-    names, rows = document.get("columns"), document.get("data")
-    if not isinstance(rows, list) or not isinstance(names, list):
-        columns = [list(m.values()) if isinstance(m, dict) else m for m in members]
-        indexes = {tuple(m) for m in members if isinstance(m, dict)}
-        if len(indexes) > 1 or not all(
-            isinstance(c, list) and len(c) == len(columns[0]) for c in columns
-        ):
-            return document
-        names, rows = list(document), [list(row) for row in zip(*columns, strict=True)]
-    if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
-        return document
-    return [dict(zip(map(str, names), row, strict=True)) for row in rows]
+def _names_columns(keys: list[str], source: Source) -> bool:
+    header = Header(keys[:MAX_COLUMNS], source)
+    return any(header.candidates(role, weak=False) for role in COLUMN_ROLES[source.field])
+
+
+def _is_feature(item: Any) -> bool:
+    return isinstance(item, dict) and item.get("type") == "Feature" and "geometry" in item
 
 
 def _are_records(objects: list[dict[str, Any]], source: Source) -> bool:
@@ -83,7 +77,8 @@ def _are_records(objects: list[dict[str, Any]], source: Source) -> bool:
     own = _model(source).model_fields
     foreign = {k for k, key in enumerate(keys) if key not in own}
     if source.form:
-        return bool(foreign) or any(map(header.asked, roles))
+        texts = any(isinstance(objects[0].get(key), str) for key in own.keys() - {"id", "group"})
+        return bool(foreign) or texts or any(map(header.asked, roles))
     return bool(foreign) and foreign <= {
         k for role in roles for k in header.likely(role) if fold(keys[k])
     }
