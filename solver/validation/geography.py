@@ -71,9 +71,22 @@ def _refuse_mixed_units(clients: _Cloud, facilities: _Cloud) -> None:
             cause = f"The {degrees} look like degrees but the {metres} like projected metres."
         else:
             continue
+        if _lost_its_point(other.points, one):
+            cause += (
+                f" The {metres} would lie among them with a decimal point, which a spreadsheet "
+                "may have lost: if so, export them again as text."
+            )
         bare = " or ".join(f"{c.places.field}_crs" for c in (one, other) if not c.places.geographic)
         remedy = f"Give both lists in one coordinate system, or in an upload name theirs in {bare}."
         raise refusal(other.places.loc, f"{cause} {remedy}")
+
+
+def _lost_its_point(points: Floats, degrees: _Cloud) -> bool:
+    """Whether whole numbers have the leading digits of the other list's degrees."""
+    if (points % 1).any() or not points.all() or not degrees.middle.all():
+        return False
+    shifts = np.log10(np.abs(points)) - np.log10(np.abs(degrees.middle))
+    return bool(np.median(np.abs(shifts - np.rint(shifts))[:, 1]) < 0.03)
 
 
 def _compare_lists(clients: _Cloud, facilities: _Cloud) -> Iterator[Notice]:
@@ -155,7 +168,7 @@ def _flat_degrees(located: list[_Cloud]) -> Iterator[Notice]:
 def _lost_decimal_point(cloud: _Cloud) -> Notice | None:
     """A spreadsheet in another locale turns 50.231000 into 50231000."""
     points = np.abs(cloud.points)
-    if (points % 1).any() or points[:, 1].min() <= _POLE or points.max() > 180e7:
+    if (points % 1).any() or np.median(points[:, 1]) <= _POLE or points[:, 1].min() < 1000:
         return None
     message = (
         "In metres, y would lie beyond the pole. If these are degrees that lost their decimal "

@@ -26,6 +26,11 @@ SPELLINGS = {
     "parts in brackets": "Lat (min),Lat (deg),Lon (deg),Lon (min)\n30.6,-33,-0,15\n",
     "named parts": "lon_min,lat_deg,lat_min,lat_sec,lat_hem,lon_deg,lon_dir\n15,33,30,36,S,0,W\n",
     "parts beside": "lat,min,N/S,lon,min,E/W\n33,30.6,S,0,15,W\n",
+    "letters far away": "O/W,N/S,lat,lon,name\nW,S,33.51,0.25,A\n",
+    "letters on the minutes": "lat,minutes S,lon,minutes W\n33,30.6,0,15\n",
+    "glued parts": "latdeg,londeg,latmin,lonmin\n-33,-0,30.6,15\n",
+    "ordinal signs": "Latitude (ºS),Longitude (ºW)\n33.51,0.25\n",
+    "words": "lat,lon\n33 deg 30.6 min South,0°15´00´´ west\n",
     "WKT": "geometry\nPOINT (-0.25 -33.51)\n",
     "WKT under any name": 'name,Ort\nA,"MULTIPOINT Z ((-0.25 -33.51 9))"\n',
     "a polygon": 'WKT,name\n"POLYGON ((-1 -34,0.5 -34,0.5 -33.02,-1 -33.02,-1 -34))",A\n',
@@ -61,9 +66,30 @@ def test_a_lost_decimal_point_is_named(upload, refused, row):
     assert "decimal point" in refused(upload, clients=f"lon;lat\n{row}\n", facilities=sites()).msg
 
 
-def test_a_lost_decimal_point_is_seen_under_x_and_y_too(upload, codes):
-    lost = "X;Y\n7.310.000;48.120.000\n7.820.000;48.050.000\n"
+@pytest.mark.parametrize("more", ["", ".123.456"])
+def test_a_lost_decimal_point_is_seen_under_x_and_y_too(upload, codes, refused, more):
+    lost = f"X;Y\n7.310.000{more};48.120.000{more}\n7.820.000;48.050.000\n"
     assert "lost_decimal_point" in codes(upload(clients=lost, facilities=lost))
+    assert "decimal point" in refused(upload, clients=lost, facilities=sites()).msg
+
+
+def test_letters_under_a_strange_name_are_pointed_out(upload, codes):
+    clients = "lat,lon,side\n-33.5,0.25,W\n"
+    assert codes(upload(clients=clients, facilities=NEAR)) == ["hemisphere_assumed"]
+    read = upload(clients=clients.replace("side", "hemisphere"), facilities=NEAR)
+    assert read.instance.client_points.tolist() == [[-0.25, -33.5]]
+
+
+def test_a_projection_in_the_form_is_that_of_x_and_y(upload):
+    points = np.array(list(TOWNS.values()))
+    clients = table(["lon", "lat", "x", "y"], np.hstack([points, projected(points, 25832)]))
+    read = upload(clients=clients, facilities=sites(), clients_crs="EPSG:25832")
+    assert read.instance.client_points == pytest.approx(points)
+
+
+def test_columns_named_for_web_mercator_are_warned_of(upload, codes):
+    places = table(["x_3857", "y_3857"], projected(SITES.values(), 3857))
+    assert "not_true_to_scale" in codes(upload(clients=places, facilities=places))
 
 
 @pytest.mark.parametrize(("header", "crs"), [("x,y", "EPSG:25832"), ("lon,lat", "25832")])

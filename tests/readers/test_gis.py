@@ -256,3 +256,9 @@ def test_notes_in_a_zip_are_no_layers(upload, note):
 def test_a_zip_of_a_format_that_is_not_read_is_named(upload, refused):
     members = {"a.map": "x", "a.tab": "!table\n!version 300", "a.id": "x"}
     assert "MapInfo" in refused(upload, clients=zipped(members), facilities=sites()).msg
+
+
+@pytest.mark.parametrize(("value", "kind"), [(255, "u1"), (99_999, "f4")])
+def test_a_stand_in_for_no_data_is_warned_of(upload, codes, value, kind):
+    grid = geotiff(np.array([[1, value], [value, 2]], kind), 7.3, 48.4, 0.1)
+    assert codes(upload(clients=grid, facilities=sites())) == ["no_data_undeclared"]

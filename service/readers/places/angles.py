@@ -8,15 +8,16 @@ from service.readers.content.degrees import HEMISPHERES, parse_angle
 from service.readers.content.numbers import evidence_in, read_numbers
 from service.readers.content.numerals import is_number, is_text
 from service.readers.roles.casting import Casting
-from service.readers.roles.names import HEMISPHERE, MINUTES, NAMES, SECONDS
+from service.readers.roles.names import HEMISPHERE, MINUTES, SECONDS
+from service.schemas.upload import roles_of
 from solver.arrays import Floats
 from solver.errors import InputError
 from solver.wording import quote, quote_all
 
 # The words in a heading for the positive hemisphere, and for the negative one.
 _HEADINGS = {
-    "lon": (r"e|east|ost|ostl\w*|est|este", r"w|west\w*|ouest|oeste|ovest"),
-    "lat": (r"n|north|nord\w*|norte", r"s|south|sud\w*|sued\w*|sur|sul|zuid\w*"),
+    "lon": (r"e|east|ost|ostl\w*|est|este", r"w|west\w*|ouest|oeste|ovest|vest\w*|za(ch|pad)\w*"),
+    "lat": (r"n|north|nord\w*|norte", r"s|south|sud\w*|sued\w*|sur|sul|zuid\w*|syd\w*|poludn\w*"),
 }
 _AXIS = {"lon": r"lon|lng|lange|laenge", "lat": r"lat|breite"}
 
@@ -32,11 +33,11 @@ def read_angles(casting: Casting, column: int, axis: str) -> Floats:
         parts.append(part[0])
     if len(parts) == 1:
         _warn_of_minutes(casting, column, sizes)
-    if (letters := _letters(casting, parts[-1], axis)) is not None:
+    if (letters := _letters(casting, parts[-1], axis, signs)) is not None:
         signs = np.minimum(signs, letters[1])
         parts.append(letters[0])
     else:
-        signs = _by_heading(casting, column, axis, signs)
+        signs = _by_heading(casting, parts, axis, signs)
     if len(parts) > 1:
         casting.taken |= dict.fromkeys(parts, axis)
         names = quote_all(list(map(casting.header.shown, parts)))
@@ -75,7 +76,7 @@ def _neighbours(casting: Casting, after: int, axis: str, words: str) -> list[int
         if re.search(rf"\b({words})\b", names[k]) and re.search(_AXIS[axis], names[k])
     ]
     beside = after + 1 in casting.free() and re.fullmatch(
-        rf"|unnamed \d+|(unnamed \d+ )?({words})( \d)?|{re.escape(names[after])}( \d)?",
+        rf"|unnamed \d+|(unnamed \d+ )?({words})( [nsew\d])?|{re.escape(names[after])}( \d)?",
         names[after + 1] if casting.header.names[after + 1] else "",
     )
     return named + [after + 1] * bool(beside)
@@ -99,7 +100,7 @@ def _later_part(
 def _warn_of_minutes(casting: Casting, column: int, sizes: Floats) -> None:
     """Whole degrees are too coarse for most maps, so the next column may hold the rest."""
     header, beside = casting.header, column + 1
-    named = (k for role in NAMES for k in header.likely(role))
+    named = (k for role in roles_of(casting.source.field) for k in header.likely(role))
     if (sizes % 1).any() or beside not in casting.free() or beside in named:
         return
     values = [parse_angle(cell, "lon") for cell in casting.records.sample(beside)]
@@ -111,23 +112,43 @@ def _warn_of_minutes(casting: Casting, column: int, sizes: Floats) -> None:
         )
 
 
-def _letters(casting: Casting, after: int, axis: str) -> tuple[int, Floats] | None:
-    positive, negative = HEMISPHERES[axis]
-    words = f"{HEMISPHERE}|{positive.lower()} ?{negative.lower()}"
-    for column in _neighbours(casting, after, axis, words):
+def _letters(casting: Casting, after: int, axis: str, signs: Floats) -> tuple[int, Floats] | None:
+    """A column of hemispheres, with its signs. One whose name leaves that open is warned of."""
+    header, (positive, negative) = casting.header, HEMISPHERES[axis]
+    named = _neighbours(casting, after, axis, f"{HEMISPHERE}|dir|direction|ref")
+    named += [k for k in casting.free() if re.fullmatch(HEMISPHERE, header.folded[k])]
+    letters = {positive, negative} | ({"O"} if axis == "lon" else set())
+    for column in named:
         found = [str(cell)[:1].upper() for cell in casting.records.cells(column)]
-        if set(found) <= {positive, negative}:
-            return column, np.where(np.array(found) == negative, -1.0, 1.0)
+        if set(found) <= letters:
+            if set(found) == {"O"}:
+                _warn_of_o(casting, column)
+            other = "O" if {"O", "E"} <= set(found) else negative
+            return column, np.where(np.isin(found, [negative, other]), -1.0, 1.0)
+    for column in casting.free() if (signs > 0).all() else ():
+        cells = set(casting.records.sample(column))
+        if negative in cells and cells <= letters and (column == after + 1 or len(cells) == 1):
+            casting.source.warn(
+                "hemisphere_assumed",
+                f"{quote(header.shown(column))} holds {negative}, but is not read as the "
+                'hemisphere. If it is one, call it "hemisphere".',
+            )
     return None
 
 
-def _by_heading(casting: Casting, column: int, axis: str, signs: Floats) -> Floats:
+def _warn_of_o(casting: Casting, column: int) -> None:
+    message = f"The O in {quote(casting.header.shown(column))} is read as east. If it means west,"
+    casting.source.warn("hemisphere_assumed", f"{message} write W in its place.")
+
+
+def _by_heading(casting: Casting, parts: list[int], axis: str, signs: Floats) -> Floats:
     """Under `Longitude (°W)`, 0.996 lies west, and so does -0.996 if all are written so."""
-    words, name = casting.header.words[column], quote(casting.header.shown(column))
+    column, name = parts[0], quote(casting.header.shown(parts[0]))
+    spelled = (k for k in parts if re.search(f"{MINUTES}|{SECONDS}", casting.header.words[k]))
+    words = " ".join(casting.header.words[k] for k in (column, *spelled))
     positive, negative = (bool(re.search(rf"\b({w})\b", words)) for w in _HEADINGS[axis])
     if axis == "lon" and re.search(r"\bo\b", words) and not negative and (signs > 0).all():
-        message = f"The O in {name} is read as east. If it means west, write W in its place."
-        casting.source.warn("hemisphere_assumed", message)
+        _warn_of_o(casting, column)
     if positive or not negative or (signs < 0).all():
         return signs
     if any(

@@ -23,6 +23,7 @@ _WKT = re.compile(
     r"(SRID=\d+;\s*)?((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*(Z?M?)\s*\(",
     re.IGNORECASE,
 )
+_MERCATOR = re.compile(r"3857|900913|102100|web ?merc|(?<!transverse )\bmerc(ator)?\b")
 _MAX_PARTS = 50
 
 
@@ -45,9 +46,9 @@ class Positions:
 
 
 def find_axes(casting: Casting, prefer_planar: bool) -> Axes:
-    """With both kinds of coordinates, degrees count unless `prefer_planar`."""
+    """Of both kinds, degrees count unless `prefer_planar`, or the form names a projection."""
     header, source = casting.header, casting.source
-    kinds = [PLANAR, DEGREES] if prefer_planar else [DEGREES, PLANAR]
+    kinds = [PLANAR, DEGREES] if prefer_planar or _is_projected(source) else [DEGREES, PLANAR]
     kinds = [kind for kind in kinds if NO_COLUMN not in map(header.asked, kind)]
     asked = [kind for kind in kinds if any(map(header.asked, kind))]
     sure = [kind for kind in kinds if all(map(header.likely, kind))]
@@ -62,6 +63,11 @@ def find_axes(casting: Casting, prefer_planar: bool) -> Axes:
         message = f"No pair of coordinates is among the columns {header.listed()}."
         raise source.refusal(f"{message} {naming_advice(source)}")
     return Axes()
+
+
+def _is_projected(source: Source) -> bool:
+    system = system_of(source)
+    return system is not None and system.is_projected
 
 
 def _pair(casting: Casting, kind: tuple[str, str]) -> Axes | None:
@@ -115,6 +121,12 @@ def read_positions(casting: Casting, axes: Axes, prefer_planar: bool) -> Positio
             for k, role in zip(axes.columns, PLANAR, strict=True)
         ]
         values = [read_numbers(records, *pair) for pair in zip(axes.columns, marks, strict=True)]
+        if system is None and any(_MERCATOR.search(casting.header.words[k]) for k in axes.columns):
+            source.warn(
+                "not_true_to_scale",
+                "By their names, x and y are in Web Mercator, which stretches distances. For true "
+                f"kilometres, set {source.field_name('crs')} to EPSG:3857.",
+            )
         return Positions(np.column_stack(values), system, mark, any(e.doubt for e in found))
     for role, axis in zip(axes.kind, DEGREES, strict=True):
         given = roles.pop(role)

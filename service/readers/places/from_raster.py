@@ -17,6 +17,8 @@ from solver.errors import Fault
 from solver.land import Raster
 from solver.validation.lengths import METRES, checked_length
 
+_STAND_INS = (*(10**digits - 1 for digits in range(4, 8)), 2**15 - 1, 2**16 - 1)
+
 
 @dataclass(frozen=True)
 class Reach:
@@ -94,10 +96,13 @@ def _cells(
 
         kept, served = cells_near(area, raster, radius)
     values = cells.data[kept]
-    if values.dtype.kind != "f" and (full := values == np.iinfo(values.dtype).max).any():
+    most = values.max(initial=0)
+    full = values == most
+    is_limit = values.dtype.kind != "f" and most == np.iinfo(values.dtype).max
+    if is_limit or (most in _STAND_INS and full.sum() > 1):
         file.source.warn(
             "no_data_undeclared",
-            f"{full.sum():,} cells hold {values.max()}, the most that they can. They count as "
+            f"{full.sum():,} cells hold {most:.0f}, as cells without data often do. They count as "
             "people. If that value means no data, declare it so in the file.",
         )
     rows, columns = np.nonzero(kept)

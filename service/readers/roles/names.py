@@ -31,7 +31,7 @@ def _any(words: str) -> str:
 # The words for the later parts of an angle that is spread over several columns.
 MINUTES = r"min|mins|minutes?|minuten|minutos|minuti"
 SECONDS = r"sec|secs|seconds?|sek|sekunden|secondes|segundos|secondi"
-HEMISPHERE = r"hem|hemi|hemisphere|dir|direction|ref|ns|ew|n s|e w"
+HEMISPHERE = r"hem|hemi|hemis[pf]\w+|ns|ew|n s|s n|[eo] w|w [eo]|e o"
 _NO_DEGREES = rf"^(?!.*\b(deg\w*|grad\w*|dms|dd|d)\b).*\b({MINUTES}|{SECONDS})\b|^[a-z]+ m$"
 _FORMER = _any("old|former|previous|prev|orig|original|raw|alt|ancien(ne)?")
 
@@ -173,7 +173,10 @@ NAMES = {
 ROW_INDEX = re.compile(r"|unnamed 0|(ogc )?fid|o?bject ?id( 1)?|oid|index|feature id|field 1|row")
 
 _BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
-_WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])")
+# Also within `latmin`, and at an ordinal sign that stands for degrees, as in `ºW`.
+_WORD_START = re.compile(
+    r"(?<=[a-z])(?=[A-Z])|º(?=[A-Z])|(?i:(?<=^lat|^lon|^lng)(?=(deg|min|sec|dd)$))"
+)
 
 
 def words(name: str) -> str:
