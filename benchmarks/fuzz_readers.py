@@ -67,6 +67,14 @@ _LINES = "Name,OriginID,DestinationID,km,min,demand\n" + "".join(
 )
 _OSRM = '{"code": "Ok", "durations": [[1, 2, 3], [4, 5, 6]], "distances": [[7, 8, 9], [1, 2, 3]]}'
 _VALHALLA = '{"sources_to_targets": [[{"distance": 0, "time": 0, "to_index": 0, "from_index": 0}]]}'
+_LOCATED = """{"code": "Ok", "distances": [[1, 2], [3, 4], [5, 6]], "sources": [{"location":
+[8.1, 47], "distance": 3}, {"location": [7.2, 46.5]}, {"lon": 9, "lat": 46.9}], "destinations":
+[{"location": [6.1, 46.2]}, {"location": [8.5, 47.3], "snapped_distance": 2}]}"""
+_KEYED = (
+    '{"A": {"at": {"lon": 8, "lat": 47}, "pop": 3}, "B": {"at": {"lon": 7, "lat": 4}, "pop": 5}}'
+)
+_BY_COLUMN = '{"lon": {"q": 8, "m": 7}, "lat": {"q": 47, "m": 46}, "E/W": {"q": "E", "m": "W"}}'
+_WEIGHED = "town,pop,q,m,p\nA,7,1.5,20,3\nMean of all,8,2.8,12.5,4.5\nB,9,4,5,6\n"
 _PANDAS = '{"index": ["A", "B"], "columns": [0, 1, 2], "data": [[1, 2, 3], [4, 5, 6]]}'
 
 # Sound inputs. "request" and "evaluation" are bodies; the others are uploads.
@@ -87,6 +95,10 @@ SAMPLES = [
     {"client_distances": _LINES, "facilities": _SITES},
     {"clients": _TOWNS, "facilities": _SITES, "haul_distances": _OSRM},
     {"client_distances": _PANDAS, "facilities": _SITES},
+    {"clients": _TOWNS, "facilities": _SITES, "client_distances": _LOCATED},
+    {"clients": _KEYED, "facilities": _BY_COLUMN},
+    {"client_distances": _WEIGHED, "facilities": _SITES},
+    {"client_distances": '[{"0": 1, "1": 2, "2": 3}]', "facilities": _SITES},
     {"client_distances": _VALHALLA, "facility_distances": _VALHALLA},
 ]
 

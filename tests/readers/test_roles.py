@@ -243,7 +243,7 @@ def test_the_advised_decimal_mark_leaves_doubtful_coordinates_alone(upload):
 
 
 STATISTICS = {"Average": np.mean, "Mittelwert": np.mean, "moyenne": np.mean, "MIN": np.min}
-STATISTICS |= {"Median": np.median, "Max.": np.max}
+STATISTICS |= {"Median": np.median, "Max.": np.max, "Column average": np.mean}
 
 
 @pytest.mark.parametrize("label", STATISTICS)
@@ -253,6 +253,7 @@ def test_a_summary_row_or_column_of_a_matrix_is_left_out(upload, codes, label):
     for matrix in (
         table(["town", *SITES], [*rows, [label, *below]]),
         table(["town", *SITES], [[label, *below], *rows]),
+        table(["town", *SITES], [rows[0], [label, *below], *rows[1:]]),
         table(["town", *SITES, label], [[*r, v] for r, v in zip(rows, beside, strict=True)]),
     ):
         read = upload(client_distances=matrix)
@@ -261,7 +262,7 @@ def test_a_summary_row_or_column_of_a_matrix_is_left_out(upload, codes, label):
 
 
 @pytest.mark.parametrize(
-    "row", [["Átlag", *np.mean(ROADS, axis=0).round(1)], ["Max", 9, 8, 7, 6, 5]]
+    "row", [["Átlag", *np.mean(ROADS, axis=0).round()], ["Max", 9, 8, 7, 6, 5]]
 )
 def test_a_label_alone_or_numbers_alone_only_raise_a_doubt(upload, codes, row):
     matrix = table(["town", *SITES], [*([t, *r] for t, r in zip(TOWNS, ROADS, strict=True)), row])
@@ -280,6 +281,12 @@ def test_a_label_alone_or_numbers_alone_only_raise_a_doubt(upload, codes, row):
 def test_a_summary_row_below_places(upload, codes, rows, count, code):
     read = upload(clients=towns() + rows, facilities=sites())
     assert (len(read.instance.client_ids), codes(read)) == (count, [code])
+
+
+@pytest.mark.parametrize(("numbers", "count"), [("7.705,48.3025,2142.5", 4), ("7.7,48.2,2000", 5)])
+def test_a_summary_that_was_sorted_among_the_places_shows_by_its_numbers(upload, numbers, count):
+    clients = towns().replace("Elm", f"All towns,{numbers}\nElm")
+    assert len(upload(clients=clients, facilities=sites()).instance.client_ids) == count
 
 
 @pytest.mark.parametrize("keys", [("name", "population"), ("id", "Einwohner")])

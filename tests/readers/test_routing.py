@@ -34,6 +34,16 @@ LAYOUTS = {
     "R's labels": table(
         ["", *(f"V{k}" for k in range(1, 6))], ([k, *r] for k, r in enumerate(ROADS, 1))
     ),
+    "pandas' labels, saved twice": table(
+        ["index", *range(5)], ([k, *row] for k, row in enumerate(ROADS))
+    ),
+    "pandas' records": json.dumps([dict(enumerate(row)) for row in ROADS]),
+    "stacked": table(["level_0", "level_1", 0], ((t, s, km) for t, s, _, _, km in pairs())),
+    "melted": table(["index", "variable", "value"], ((t, s, km) for t, s, _, _, km in pairs())),
+    "ArcGIS with numbers and names": table(
+        ["OriginOID", "DestinationOID", "Total_Distance", "OriginName", "DestinationName"],
+        ((5 - i, j, km, t, s) for t, s, i, j, km in pairs()),
+    ),
     "pandas' JSON": json.dumps(
         {s: {t: ROADS[i][j] for i, t in enumerate(TOWNS)} for j, s in enumerate(SITES)}
     ),
@@ -83,6 +93,50 @@ def test_a_match_by_position_is_never_silent(upload, codes):
     }
 
 
+@pytest.mark.parametrize(
+    "layout", ["pandas' labels", "pandas' records", "pandas without the index"]
+)
+def test_labels_from_0_are_positions_beside_ids_from_1(upload, layout):
+    lists = {"clients": "id\n1\n2\n3\n4\n", "facilities": "id\n1\n2\n3\n4\n5\n"}
+    read = upload(**lists, client_distances=LAYOUTS[layout])
+    assert read.instance.client_distances.tolist() == ROADS
+
+
+@pytest.mark.parametrize(
+    ("starts", "ends", "moved"),
+    [
+        (range(4), range(4, 9), False),
+        ([0, 2, 1, 3], range(4, 9), True),
+        (range(4, 9), range(4), True),
+        (range(9), range(9), True),
+    ],
+)
+def test_a_reply_is_matched_by_its_locations(upload, codes, starts, ends, moved):
+    every, points = np.full((9, 9), 50.0), [*TOWNS.values(), *SITES.values()]
+    every[:4, 4:], every[4:, :4] = ROADS, np.transpose(ROADS)
+    reply = {"code": "Ok", "distances": every[np.ix_(starts, ends)].tolist()}
+    for name, edge in (("sources", starts), ("destinations", ends)):
+        snapped = (np.add(points[k], (0, 0.004)).tolist() for k in edge)
+        reply[name] = [{"location": point, "distance": 445} for point in snapped]
+    read = upload(**LISTS, client_distances=json.dumps(reply))
+    assert read.instance.client_distances.tolist() == ROADS
+    assert codes(read) == ["matched_by_location"] * moved
+
+
+def test_the_end_with_weights_is_the_clients(upload):
+    rows = ((km, s, t, PEOPLE[i - 1]) for t, s, i, _, km in pairs())
+    instance = upload(client_distances=table(["km", "Deponie", "Ort", "demand"], rows)).instance
+    assert (instance.client_distances.tolist(), instance.weights.tolist()) == (ROADS, PEOPLE)
+
+
+def test_weights_beside_a_matrix_are_used_if_they_are_sound(upload, codes):
+    rows = ([town, people, *row] for town, people, row in zip(TOWNS, PEOPLE, ROADS, strict=True))
+    matrix = table(["town", "population", *SITES], rows)
+    parts = {"clients": table(["name"], zip(reversed(TOWNS))), "facilities": sites()}
+    assert upload(**parts, client_distances=matrix).instance.weights.tolist() == PEOPLE[::-1]
+    assert "column_unused" in codes(upload(**parts, client_distances=matrix.replace("720", "")))
+
+
 def test_the_names_of_lines_beat_their_numbers(upload):
     lists = {"clients": "id\n2\n1\n", "facilities": "id\n1\nA - Z\n"}
     lines = [
@@ -113,7 +167,7 @@ def test_weights_beside_pairs_are_used_or_pointed_out(upload, codes, name):
     read = upload(**parts)
     known = name != "lakosok"
     assert read.instance.weights.tolist() == (PEOPLE if known else [1] * 4)
-    assert codes(read) == ["weights_from_pairs" if known else "no_weight_column"]
+    assert codes(read) == ["weights_beside_distances" if known else "no_weight_column"]
     for column, weights in ((name, PEOPLE), ("-", [1] * 4)):
         settled = upload(**parts, client_distances_weight_column=column)
         assert (settled.instance.weights.tolist(), codes(settled)) == (weights, [])

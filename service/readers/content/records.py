@@ -91,6 +91,8 @@ class Records:
         return [[cells[k] for cells in columns] for k in range(len(positions))]
 
     def taking(self, positions: Sequence[int]) -> "Records":
+        if not self.names:
+            return self
         columns = [self.pick(column, positions) for column in range(len(self.names))]
         pieces = [Piece.of(columns, len(positions))]
         return replace(self, rows=self.rows[list(positions)], pieces=pieces)

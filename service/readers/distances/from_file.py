@@ -65,15 +65,17 @@ def _read(content: Content, source: Source, rows: Side, columns: Side) -> Grid:
 
 
 def weights_beside(grid: Grid) -> Floats | None:
-    """The clients' weights, where a list of pairs repeats them beside the distances."""
+    """The clients' weights, where a file has them beside the distances."""
     if grid.facts is None:
         return None
     casting = Casting(grid.facts[0])
     column = weight_column(casting)
-    if column is not None and not casting.header.asked("weight"):
+    if column is None or casting.header.asked("weight"):
+        return read_weights(Amounts(casting), column)
+    if (weights := Amounts(casting).optional(column, "weight", gaps=False)) is not None:
         casting.source.warn(
-            "weights_from_pairs",
+            "weights_beside_distances",
             f"The clients' weights are taken from {quote(casting.header.shown(column))}. "
             f'Set the upload field {casting.field("weight")} to "-" to weigh all alike.',
         )
-    return read_weights(Amounts(casting), column)
+    return weights

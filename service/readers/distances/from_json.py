@@ -1,9 +1,12 @@
 """Distances from JSON: rows of numbers, a routing engine's reply, pandas' tables, or pairs."""
 
+from dataclasses import replace
 from typing import Any
 
 from service.readers.content.numerals import text_of
 from service.readers.content.records import records_of
+from service.readers.distances.locations import by_location
+from service.readers.distances.matching import numbered
 from service.readers.distances.matrix import Grid, Side
 from service.readers.distances.pairs import read_pairs
 from service.readers.formats.geojson import features_of, is_geojson, properties_of
@@ -19,15 +22,20 @@ def read_json_distances(value: Any, source: Source, rows: Side, columns: Side) -
     if is_geojson(value):
         return read_pairs(properties_of(features_of(value, source), source), rows, columns)
     if _are_objects(value):
+        names = list(value[0])
+        labelled = numbered(names) or set(names) in (set(s.keys or ()) for s in (rows, columns))
+        if names and labelled and all(row.keys() == value[0].keys() for row in value):
+            grid = _grid([[row[name] for name in names] for row in value], source)
+            return replace(grid, column_labels=names)
         return read_pairs(records_of(value, source), rows, columns)
     if not isinstance(value, dict):
         return _grid(value, source)
     if _VALHALLA in value:
         source.reading.format = "Valhalla reply"
-        return _valhalla(value[_VALHALLA], source)
+        return by_location(_valhalla(value[_VALHALLA], source), value, (rows, columns), source)
     if "distances" in value or "durations" in value:
         source.reading.format = "OSRM reply" if "code" in value else "openrouteservice reply"
-        return _measure(value, source)
+        return by_location(_measure(value, source), value, (rows, columns), source)
     if all(isinstance(value.get(key), list) for key in ("index", "columns", "data")):
         return _grid(value["data"], source, value["index"], value["columns"])
     if _are_objects(down := list(value.values())) and all(c.keys() == down[0].keys() for c in down):

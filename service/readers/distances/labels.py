@@ -8,6 +8,7 @@ from typing import NamedTuple
 from service.readers.content.numerals import Cell, is_number, is_text, text_of
 from service.readers.distances.matrix import Side
 from service.readers.roles.header import Header
+from service.readers.roles.names import ROW_INDEX, fold
 from service.readers.source import Source
 from solver.wording import quote
 
@@ -134,6 +135,7 @@ def _with_text_in_corner(edges: Edges, options: list[Layout], source: Source) ->
         if possible and (not numbered or _stem(corner) == _stem(text_of(edge[0]))):
             return layout
     is_heading = any(map(Header([corner], source).candidates, ("id", "origin")))
+    is_heading |= bool(ROW_INDEX.fullmatch(fold(corner)))
     is_heading |= bool(re.search(r"\w ?[/\\] ?[^\W\d]{2}", corner))
     if _BOTH in options and numbered and is_heading:
         return _BOTH

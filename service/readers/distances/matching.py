@@ -10,11 +10,12 @@ import numpy as np
 from service.admission import reserve
 from service.limits import check_cells
 from service.readers.distances.matrix import Grid, Side
+from service.readers.roles.header import Header
 from service.readers.source import Source
 from solver.arrays import Ints
 from solver.wording import quote, quote_all, suggestion
 
-_DEFAULT_LABEL = re.compile(r"[VX]?([0-9]{1,9})(\.0)?")
+_DEFAULT_LABEL = re.compile(r"(?:[VX]|Var|column_?)?([0-9]{1,9})(\.0)?")
 _BY_ID, _BY_ALIAS, _BY_POSITION, _UNMATCHED = range(3, -1, -1)
 
 
@@ -52,7 +53,7 @@ def match_facilities(grid: Grid, facilities: Side, source: Source) -> Grid:
         labels = list(dict.fromkeys([*rows, *columns]))
     elif not (odd := sorted(set(rows) ^ set(columns))):
         labels = columns
-    elif len(rows) == len(columns) and rows == _numbered(rows):  # an index beside the real labels
+    elif len(rows) == len(columns) and rows == numbered(rows):  # an index beside the real labels
         grid = replace(grid, row_labels=(labels := columns))
         _warn_of_positions(facilities, source)
     else:
@@ -65,17 +66,24 @@ def match_facilities(grid: Grid, facilities: Side, source: Source) -> Grid:
 
 
 def _oriented(grid: Grid, clients: Side, facilities: Side, source: Source) -> Grid:
-    """The way round that matches better, then more ids, and then leaves fewer labels over."""
+    """The way round that matches better, then more ids, and then leaves fewer labels over.
 
-    def score(option: Grid) -> tuple[int, int, int]:
+    Failing those, the places with weights are the clients.
+    """
+
+    def score(option: Grid) -> tuple[bool, int, int, int]:
         edges = ((clients, option.row_labels), (facilities, option.column_labels))
         quality = [_match(labels, side, grid.sparse).quality for side, labels in edges]
+        whole = _UNMATCHED not in quality and all(
+            labels is not None or side.count in (None, size)
+            for (side, labels), size in zip(edges, option.values.shape, strict=True)
+        )
         if _BY_POSITION in quality:
-            return sum(quality), 0, 0
+            return whole, sum(quality), 0, 0
         known = [(set(side.keys), set(labels)) for side, labels in edges if side.keys and labels]
         shared = sum(len(keys & labels) for keys, labels in known)
         left = sum(len(labels - keys) for keys, labels in known)
-        return sum(quality), shared, -left if shared else 0
+        return whole, sum(quality), shared, -left if shared else 0
 
     flipped = grid.transposed()
     if (other := score(flipped)) != (own := score(grid)):
@@ -83,6 +91,10 @@ def _oriented(grid: Grid, clients: Side, facilities: Side, source: Source) -> Gr
     named = source.columns.get("origin", "").casefold().startswith("client")
     if grid.row_labels and grid.column_labels and not named:
         rows, columns = ("origins", "destinations") if grid.sparse else ("rows", "columns")
+        weighed = [bool(Header(one.names, source).likely("weight")) for one in grid.facts or ()]
+        to_sites = source.columns.get("destination", "").casefold().startswith(("facil", "site"))
+        if weighed == [False, True] and not to_sites:
+            grid, rows, columns = flipped, columns, rows
         source.warn(
             "orientation_assumed",
             f"The ids do not show which way round this lies. Its {rows} are taken as the clients "
@@ -109,12 +121,12 @@ def _match(labels: Sequence[str] | None, side: Side, sparse: bool) -> _Match:
     for column, keys in side.aliases():
         if fits(keys):
             return _Match(_BY_ALIAS, keys, column)
-    if len(labels) == len(side.keys) and (order := _numbered(labels)):
+    if len(labels) == len(side.keys) and (order := numbered(labels)):
         return _Match(_BY_POSITION, order)
     return _Match(_UNMATCHED, side.keys)
 
 
-def _numbered(labels: Sequence[str]) -> list[str] | None:
+def numbered(labels: Sequence[str]) -> list[str] | None:
     """The labels in order, if they count from 0 or 1 as the default ones of pandas and R do."""
     matches = filter(None, map(_DEFAULT_LABEL.fullmatch, labels))
     numbers = {int(match[1]): match[0] for match in matches}

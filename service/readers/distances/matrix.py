@@ -12,7 +12,7 @@ from solver.arrays import Floats
 class Grid:
     """Distances as they lie in their file, with NaN for none and labels where there are any.
 
-    `row_of` gives the file's row for a cell. A `sparse` grid comes from a list of pairs, whose
+    `row_of` gives the file's row for a cell. A `sparse` grid comes from a list of pairs. The file's
     other columns may hold `facts` about its places: records for the rows, and for the columns.
     """
 
@@ -39,7 +39,7 @@ class Side:
     """What the files read so far say of the clients, or of the facilities.
 
     `count` and `keys`, the texts of the ids, are None while they are not known. A matrix may
-    leave out the ids that are `excluded`.
+    leave out the ids that are `excluded`. `degrees` are the places' longitudes and latitudes.
     """
 
     field: str
@@ -47,6 +47,7 @@ class Side:
     keys: Sequence[str] | None = None
     aliases: Aliases = tuple
     excluded: Collection[str] = ()
+    degrees: Floats | None = None
 
     def namings(self) -> Iterator[Sequence[str]]:
         """The ids, and then each other column that names every place."""

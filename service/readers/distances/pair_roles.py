@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from itertools import islice
 
-from service.readers.content.numerals import Cell, is_number, text_of
+from service.readers.content.numerals import Cell, is_number, is_text, text_of
 from service.readers.content.records import Records
 from service.readers.content.table import Row, Table, blank_header
 from service.readers.distances.matrix import Side
@@ -19,7 +19,7 @@ _ENDS = ("origin", "destination")
 _ROLES = (*_ENDS, "distance")
 _MAX_COLUMNS = 100
 _JOINT = re.compile(r"(\s[-–—]\s)")
-_NO_DISTANCE = re.compile(r"rank|rang|order|\b(f?id|oid|lon|lng|lat|x|y)\b")
+_NO_DISTANCE = re.compile(r"rank|rang|order|\b([fo]?id|lon|lng|lat|x|y)\b")
 
 
 def find_pairs(table: Table, sides: Sequence[Side]) -> Records | None:
@@ -34,12 +34,15 @@ def find_pairs(table: Table, sides: Sequence[Side]) -> Records | None:
 
 def _heads_pairs(row: Row, below: list[Row], source: Source, sides: Sequence[Side]) -> bool:
     """It names both ends. Less will do where a place recurs, as it never does in a matrix."""
-    if len(row.cells) > _MAX_COLUMNS or any(map(is_number, row.cells)):
+    # pandas calls the values of a stacked matrix 0.
+    if len(row.cells) > _MAX_COLUMNS or any(is_number(c) and c != "0" for c in row.cells):
         return False
     header = Header([text_of(cell) for cell in row.cells], source)
     origin, destination, distance = map(header.candidates, _ROLES)
     if origin and destination:
         return True
+    if "0" in row.cells:
+        return False
     columns = [[one.cell(k) for one in below if one.cell(k) != ""] for k in range(len(row.cells))]
     ends = (
         origin + destination + header.likely("id") if (origin or destination) and distance else []
@@ -47,6 +50,11 @@ def _heads_pairs(row: Row, below: list[Row], source: Source, sides: Sequence[Sid
     if not any(name in (side.keys or ()) for side in sides for name in header.names):
         held = _ends_by_ids(dict(enumerate(columns)), sides)
         ends += held if len(held) == 2 else []
+        texts = [k for k, cells in enumerate(columns) if cells and all(map(is_text, cells))]
+        recurring = [k for k in texts if len(set(columns[k])) < len(columns[k])]
+        ends += (
+            texts if distance and len(texts) > 1 and recurring == texts and 0 not in texts else []
+        )
     return any(header.names[k] and len(set(columns[k])) < len(columns[k]) for k in ends)
 
 
@@ -61,13 +69,14 @@ def _ends_by_ids(columns: Mapping[int, list[Cell]], sides: Sequence[Side]) -> li
 
 def pair_columns(casting: Casting, sides: Sequence[Side]) -> list[int]:
     header, records = casting.header, casting.records
-    ends = [casting.choose(role) for role in _ENDS]
+    ends = [_named_end(casting, role, sides) for role in _ENDS]
     for end, role in enumerate(_ENDS):
         if ends[end] is None and header.asked(role) is None:
-            free = [k for k in casting.free() if not ROW_INDEX.fullmatch(header.folded[k])]
-            free = [k for k in free if k not in header.candidates("distance")]
+            free = [k for k in casting.free() if k not in header.candidates("distance")]
+            free = [k for k in free if not _is_row_index(casting, k)]
             held = _ends_by_ids({k: records.sample(k) for k in free}, sides)
             named = held[:1] or [k for k in header.likely("id") if k in free]
+            named = named or [k for k in free if all(map(is_text, records.sample(k, 20)))]
             ends[end] = casting.give(role, next(iter(named), None), named, doubted=True)
     samples = [records.sample(end) for end in ends if end is not None]
 
@@ -90,6 +99,23 @@ def pair_columns(casting: Casting, sides: Sequence[Side]) -> list[int]:
                 f"upload field {casting.field(role)}."
             )
     return [column for column in found if column is not None]
+
+
+def _named_end(casting: Casting, role: str, sides: Sequence[Side]) -> int | None:
+    """Of several columns with a fitting name, those count that hold the lists' ids, if any do."""
+    named = casting.header.likely(role)
+    if len(named) > 1:
+        namings = [set(keys) for side in sides for keys in side.namings()]
+        labels = {k: set(map(text_of, casting.records.sample(k))) for k in named}
+        named = [k for k in named if any(labels[k] <= keys for keys in namings)] or named
+    return casting.choose(role, named.__contains__)
+
+
+def _is_row_index(casting: Casting, column: int) -> bool:
+    cells = casting.records.sample(column)
+    return bool(ROW_INDEX.fullmatch(casting.header.folded[column])) and len(set(cells)) == len(
+        cells
+    )
 
 
 def names_of_lines(

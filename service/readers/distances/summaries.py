@@ -7,7 +7,7 @@ from itertools import takewhile
 import numpy as np
 
 from service.readers.distances.matrix import Grid
-from service.readers.roles.summaries import is_summary, sums_up, warn_of_summary
+from service.readers.roles.summaries import is_summary, may_sum_up, sums_up, warn_of_summary
 from service.readers.source import Source
 from solver.wording import quote, quote_all
 
@@ -30,16 +30,19 @@ def _trimmed(grid: Grid, known: set[str], source: Source, word: str) -> Grid:
 
     rows = range(count)
     worded = sorted({*takewhile(is_worded, rows), *takewhile(is_worded, reversed(rows))})
+    hinted = [k for k in rows if labels and labels[k] not in known and may_sum_up(labels[k])]
+    hinted = hinted[:_COMPARED] if len(hinted) < count - 1 else []
     sample = grid.values[:, :: grid.values.shape[1] // _COMPARED + 1]
 
     def agrees(row: int, least: int, left_out: Sequence[int]) -> bool:
         return sums_up(((cells[row], np.delete(cells, left_out)) for cells in sample.T), least)
 
     skipped = [row for row in worded if agrees(row, 2, worded)]
-    plain = {0, count - 1} - set(worded) if count - len(worded) > 3 else set()
+    skipped += [k for k in hinted if k not in worded and agrees(k, 3, [*worded, *hinted])]
+    plain = {0, count - 1} - {*worded, *skipped} if count - len(worded) > 3 else set()
     plain = {row for row in plain if labels is None or labels[row] not in known}
     doubted = [r for r in worded if r not in skipped] + [
-        r for r in plain if agrees(r, 3, [*worded, r])
+        r for r in plain if agrees(r, 3, [*worded, *skipped, r])
     ]
     for row in doubted:
         name = quote(labels[row]) if labels else f"number {row + 1}"

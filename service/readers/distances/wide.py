@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise, takewhile
 
@@ -17,6 +17,7 @@ from service.readers.content.numerals import (
     parse_row,
     text_of,
 )
+from service.readers.content.records import Piece, Records, records_of
 from service.readers.content.table import Row, Table
 from service.readers.distances.labels import Edges, choose_layout
 from service.readers.distances.matrix import Grid, Side
@@ -36,12 +37,31 @@ _LONG_ADVICE = (
 
 @dataclass(frozen=True)
 class _Frame:
-    """Where the matrix lies in its table: the numbers of its rows, and its columns' positions."""
+    """Where the matrix lies in its table: the numbers of its rows, and its columns' positions.
+
+    `extras` are the headings of the other columns, totals apart, by their positions.
+    """
 
     table: Table
     numbers: list[int]
     columns: list[int]
     edges: Edges
+    extras: dict[int, str]
+
+    def facts(self) -> tuple[Records, Records] | None:
+        """The columns beside the matrix, below their headings."""
+        if not self.extras:
+            return None
+        wanted, source = set(self.numbers[1:]), self.table.source
+        rows = [
+            [row.cell(k) for k in self.extras] for row in self.table.rows() if row.number in wanted
+        ]
+        names, piece = (
+            list(self.extras.values()),
+            Piece.of(list(zip(*rows, strict=True)), len(rows)),
+        )
+        beside = Records(source, names, np.array(self.numbers[1:]), [piece])
+        return replace(beside, separator=self.table.separator), records_of([], source)
 
     def rows(self, has_top: bool, has_side: bool) -> Iterator[Row]:
         """The rows of distances, without their labels."""
@@ -67,7 +87,8 @@ def read_wide_table(table: Table, rows: Side, columns: Side) -> Grid:
         )
     if side is None and rows.count is None and rows is not columns:
         _warn_of_gaps(numbers, table)
-    grid = Grid(values, side, top, lambda row, _: numbers[row])
+    facts = frame.facts() if has_top else None
+    grid = Grid(values, side, top, lambda row, _: numbers[row], facts=facts)
     return without_summaries(grid, known, table.source)
 
 
@@ -126,7 +147,8 @@ def _find_frame(table: Table, known: set[str]) -> _Frame:
         named = listing(skipped, len(skipped))
         table.source.warn("rows_skipped", f"Not read as distances: {named}.")
     columns = [column for column in range(left, right) if column not in extras]
-    return _Frame(table, numbers, columns, Edges([top.cell(k) for k in columns], side))
+    headings = {k: text_of(top.cell(k)) for k in sorted(extras) if not is_total(top.cell(k))}
+    return _Frame(table, numbers, columns, Edges([top.cell(k) for k in columns], side), headings)
 
 
 def _is_extra(row: Row, left: int, top: Row, known: set[str]) -> bool:

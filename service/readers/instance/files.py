@@ -140,10 +140,11 @@ class Files:
     def _side(self, field: str) -> Side:
         if (found := self.lists.get(field)) is None:
             return Side(field)
-        ids = check_places(field, found.places, None).ids
+        places = check_places(field, found.places, None)
+        ids, degrees = places.ids, places.points if places.geographic else None
         excluded = self.sources[field].shared.excluded_ids if field == "facilities" else ()
         aliases = cache(lambda: list(found.aliases()))
-        return Side(field, len(ids), [id_key(name) for name in ids], aliases, excluded)
+        return Side(field, len(ids), [id_key(name) for name in ids], aliases, excluded, degrees)
 
     def _add_weights(self, grid: Grid) -> None:
         clients = self.bulk.parts["clients"]

@@ -36,15 +36,15 @@ class Amounts:
             records, column, mark_of(records, column, role, self.mark, not doubts), gaps
         )
 
-    def optional(self, column: int | None, role: str) -> Floats | None:
+    def optional(self, column: int | None, role: str, gaps: bool = True) -> Floats | None:
         """A column that the request does not depend on is left out where it cannot be read."""
         casting, source = self.casting, self.casting.source
         if column is None:
             return None
         if casting.header.asked(role) or role in source.shared.needed_roles:
-            return self.read(column, role, gaps=True)
+            return self.read(column, role, gaps)
         try:
-            values = self.read(column, role, gaps=True)
+            values = self.read(column, role, gaps)
             if not ((values < 0) | (values > MAX_MAGNITUDE)).any() and not np.isnan(values).all():
                 return values
         except InputError:

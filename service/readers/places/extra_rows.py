@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import takewhile
 
 import numpy as np
@@ -11,7 +12,14 @@ from service.readers.content.numerals import Cell, is_number, is_text, parse, pa
 from service.readers.content.records import Records
 from service.readers.content.table import Row
 from service.readers.roles.casting import MAX_SEARCHED
-from service.readers.roles.summaries import is_sum, is_summary, is_total, sums_up, warn_of_summary
+from service.readers.roles.summaries import (
+    is_sum,
+    is_summary,
+    is_total,
+    may_sum_up,
+    sums_up,
+    warn_of_summary,
+)
 from solver.arrays import Floats
 from solver.wording import listing
 
@@ -20,6 +28,8 @@ _PLACED = re.compile(r"\W*[NSEWnsew]?\W*\d|[\w=; ]+\( *[-(\d]")
 _LAST_ROWS = 100
 # A longer table was written by a program, which labels what it sums up.
 _MAX_SUMMED = 50_000
+_MAX_SORTED = 5000
+_MAX_WORDED = 10
 _MAX_UNPLACED = 20_000
 
 
@@ -41,6 +51,10 @@ def without_extras(records: Records, axes: Sequence[int]) -> Records:
     for row in closing:
         if _is_summary(row, records, others, bool(axes), row.number not in unplaced):
             skipped[row.number] = "a summary"
+    for position in _worded(records) if axes else ():
+        row = Row(position, records.across([position])[0])
+        if position not in others and sums_up(_numbers(row, records, [*skipped, position]), 2):
+            skipped[position] = "a summary"
     if not skipped:
         return records
     named = (f"row {records.row_number(k)} ({what})" for k, what in sorted(skipped.items()))
@@ -71,16 +85,26 @@ def _unplaced(records: Records, axes: Sequence[int]) -> list[int]:
     return [k for k, cell in zip(found, beside, strict=True) if not _PLACED.match(str(cell))]
 
 
+def _worded(records: Records) -> list[int]:
+    """The rows with a label that may be a summary's, wherever sorting has put them."""
+    columns = range(min(len(records.names), MAX_SEARCHED) if len(records) < _MAX_SORTED else 0)
+    texts = (records.cells(k) for k in columns if all(map(is_text, records.sample(k, 1))))
+    found = sorted({k for cells in texts for k, cell in enumerate(cells) if may_sum_up(cell)})
+    return found if len(found) <= _MAX_WORDED else []
+
+
+def _numbers(row: Row, records: Records, others: list[int]) -> Iterator[tuple[float, Floats]]:
+    """Each number of a row, with the rest of its column."""
+    for column, cell in enumerate(row.cells[:MAX_SEARCHED]):
+        if is_number(cell) and (found := _column(records, column, cell)):
+            yield found[0], np.delete(found[1], others)
+
+
 def _is_summary(
     row: Row, records: Records, others: list[int], has_axes: bool, placed: bool
 ) -> bool:
     """A place may be called Total, so one with coordinates must also sum up the numbers above."""
-
-    def numbers() -> Iterator[tuple[float, Floats]]:
-        for column, cell in enumerate(row.cells[:MAX_SEARCHED]):
-            if is_number(cell) and (found := _column(records, column, cell)):
-                yield found[0], np.delete(found[1], others)
-
+    numbers = partial(_numbers, row, records, others)
     total, worded = any(map(is_total, row.cells)), any(map(is_summary, row.cells))
     if total and not has_axes:
         return True
@@ -88,7 +112,7 @@ def _is_summary(
         is_sum(*pair) for pair in numbers()
     ):
         return True
-    if worded and sums_up(numbers(), least=1):
+    if any(map(may_sum_up, row.cells)) and sums_up(numbers(), least=1 if worded else 2):
         return True
     suspect = has_axes and 2 < len(records) - len(others) < _MAX_SUMMED
     if worded or (suspect and sums_up(numbers(), least=2)):

@@ -145,24 +145,26 @@ NAMES = {
     ),
     "origin": Names(
         likely=(
-            r"(origin|from|source|src|input|start|client|town|city|village|orig|in) ?(f?id|name)?",
+            r"(origin|from|source|src|input|start|client|town|city|village|orig|in) ?([fo]?id|name)?",
             r"(von|quelle|origine?|origen|origem|depart|desde|van|herkunft) ?(id|name)?",
+            r"level 0",
         )
     ),
     "destination": Names(
         likely=(
-            r"(destination|to|target|dst|dest|end|facility|near|site) ?(f?id|name)?",
+            r"(destination|to|target|dst|dest|end|facility|near|site) ?([fo]?id|name)?",
             r"destinatio|(nach|ziel|destino|destinazione|arrivee|vers|hasta|naar) ?(id|name)?",
+            r"level 1",
         )
     ),
     "distance": Names(
         likely=(
             r"distances?|dist",
-            rf"(?!shape )(.* )?({_LENGTH})( .*)?",
-            r"total cost|cost|agg cost",
+            rf"(?!shape |st )(.* )?({_LENGTH}|\w+entfernung)( .*)?",
+            r"total cost|cost|agg cost|network cost",
             rf"(total )?({_TIME}|durations|trav\w*)( .*)?",
         ),
-        weak=r"shape leng(th)?",
+        weak=r"(st )?shape (st ?)?len(g|gth)?|st length",
         lesser=_any(
             r"straight|euclid\w*|air|crow|bee ?line|geodesic|haversine|great circle|direct|linear"
             r"|luftlinie|oiseau|recta|aria|hemelsbreed"

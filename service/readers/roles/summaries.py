@@ -14,7 +14,8 @@ _SUM = (
     r"|insgesamt|total général|razem|celkem|итого|всего|合计|合計)"
 )
 _STATISTIC = (
-    r"(weighted )?(average|avg|mean)( \w+)?|median|min|minimum|max|maximum|all|overall|nearest|std"
+    r"(weighted )?(average|avg|mean)( \w+)?|median|min|minimum|max|maximum|all|overall|nearest"
+    r"|std|st(andar)?d?\.? ?dev(iation)?|count"
     r"|mittel(wert)?|durchschnitt|ø|moyenne|m[eé]dia|mediana|promedio|gemiddelde?|medel|średnia"
     r"|průměr|среднее|平均"
 )
@@ -22,6 +23,7 @@ _TOTAL, _SUMMARY = (
     re.compile(rf"({words})\.?( \(.*\))?:?", re.IGNORECASE)
     for words in (_SUM, f"{_SUM}|{_STATISTIC}")
 )
+_MENTION = re.compile(rf"\b({_SUM}|{_STATISTIC})\b", re.IGNORECASE)
 _STATISTICS: tuple[Callable[[Floats], float], ...] = (np.sum, np.mean, np.median, np.min, np.max)
 
 
@@ -32,6 +34,11 @@ def is_total(cell: Cell) -> bool:
 def is_summary(cell: Cell) -> bool:
     """Unlike a total, such a word may well be a place's name."""
     return isinstance(cell, str) and bool(_SUMMARY.fullmatch(cell))
+
+
+def may_sum_up(cell: Cell) -> bool:
+    """Such a word among others, as in "Column average". It shows nothing by itself."""
+    return isinstance(cell, str) and bool(_MENTION.search(cell[:100]))
 
 
 def is_sum(value: float, others: Floats) -> bool:
@@ -50,8 +57,6 @@ def sums_up(cells: Iterable[tuple[float, Floats]], least: int) -> bool:
         if not abs(value) < 1e15 or len(others) < 2 or (others == value).all():
             continue
         digits = next((k for k in range(9) if round(value, k) == value), 9)
-        if not digits and (others % 1).any():
-            digits = 1
         slack = {np.mean: 0.51 * 10.0**-digits, np.median: 0.51 * 10.0**-digits}
         possible = [
             statistic
@@ -60,7 +65,9 @@ def sums_up(cells: Iterable[tuple[float, Floats]], least: int) -> bool:
         ]
         if not possible:
             return False
-        shown += 1
+        # A whole number is near the mean of small fractions by chance.
+        by_chance = not digits and (others % 1).any() and np.ptp(others) < 10
+        shown += not by_chance or any(abs(one(others) - value) < 0.051 for one in possible)
     return shown >= least
 
 
