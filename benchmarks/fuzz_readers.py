@@ -15,6 +15,7 @@ import traceback
 import warnings
 import zipfile
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import msgspec
@@ -23,6 +24,7 @@ import numpy as np
 from service.limits import Limits
 from service.readers import Upload, inspect_files, read_evaluation, read_files, read_request
 from service.schemas.inspection import Inspection
+from service.schemas.upload import is_file_field
 from solver.errors import InputError
 from solver.instance import Instance
 
@@ -76,8 +78,13 @@ _KEYED = (
 _BY_COLUMN = '{"lon": {"q": 8, "m": 7}, "lat": {"q": 47, "m": 46}, "E/W": {"q": "E", "m": "W"}}'
 _WEIGHED = "town,pop,q,m,p\nA,7,1.5,20,3\nMean of all,8,2.8,12.5,4.5\nB,9,4,5,6\n"
 _PANDAS = '{"index": ["A", "B"], "columns": [0, 1, 2], "data": [[1, 2, 3], [4, 5, 6]]}'
+_PROJECTED = "X,Y,pop\n462000,5238000,12\n276000,5120000,8\n"
+_AREA = 'WKT\n"POLYGON ((6 46,10 46,10 48,6 48,6 46))"\n'
+_KML = """<?xml version="1.0"?><kml><Document><Placemark id="a.1"><name>A</name><description>
+<![CDATA[<tr><td>pop</td><td>12</td></tr><tr><th>id</th><td>7</td></tr>]]></description>
+<Point><coordinates>8.5,47.3</coordinates></Point></Placemark></Document></kml>"""
 
-# Sound inputs. "request" and "evaluation" are bodies; the others are uploads.
+# Sound inputs. "request" and "evaluation" are bodies; the others are an upload's files and fields.
 SAMPLES = [
     {"request": _REQUEST},
     {"evaluation": f'{{"instance": {_INSTANCE}, "plans": [["q", 7]]}}'},
@@ -100,7 +107,28 @@ SAMPLES = [
     {"client_distances": _WEIGHED, "facilities": _SITES},
     {"client_distances": '[{"0": 1, "1": 2, "2": 3}]', "facilities": _SITES},
     {"client_distances": _VALHALLA, "facility_distances": _VALHALLA},
+    {"clients": _PROJECTED, "clients_crs": "EPSG:25832", "facilities": _SITES},
+    {"clients": _TOWNS, "facilities": _SITES, "area": _AREA, "exclusion_a": _GEOJSON},
 ]
+# Each of these starts a process, so they are drawn seldom.
+_GIS_SHARE = 0.01
+
+
+def gis_samples() -> list[dict[str, str | bytes]]:
+    from rasterio import Affine
+    from rasterio.io import MemoryFile
+
+    place = {"crs": "EPSG:4326", "transform": Affine(1, 0, 7, 0, -1, 48)}
+    with MemoryFile() as file:
+        with file.open("GTiff", 2, 2, 1, dtype="uint8", **place) as raster:
+            raster.write(np.array([[1, 2], [0, 4]], np.uint8), 1)
+        grid = bytes(file.read())
+    land = {"area": _AREA, "exclusion_a": grid, "exclusion_a_values": "1, 3-5"}
+    return [
+        {"clients": _KML, "facilities": _SITES},
+        {"clients": grid, "facilities": _SITES},
+        {"clients": _TOWNS, "facilities": _SITES, **land},
+    ]
 
 
 @dataclass
@@ -139,8 +167,10 @@ def _damaged_zip(content: bytes, rng: random.Random) -> bytes:
     return bytes(packed)
 
 
-def make_case(rng: random.Random) -> dict[str, bytes]:
-    case = {name: text.encode() for name, text in rng.choice(SAMPLES).items()}
+def make_case(
+    rng: random.Random, samples: Sequence[Mapping[str, str | bytes]] = SAMPLES
+) -> dict[str, bytes]:
+    case = {k: v.encode() if isinstance(v, str) else v for k, v in rng.choice(samples).items()}
     name = rng.choice(list(case))
     return case | {name: damage(case[name], rng)}
 
@@ -157,7 +187,7 @@ def try_case(case: dict[str, bytes], inspected: bool = True) -> str:
     json.dumps(said, ensure_ascii=False).encode()
     assert all(0 < len(message) < _LONGEST_MESSAGE for _, message in said)
     if inspected and not {"request", "evaluation"} & set(case):
-        reply = msgspec.json.encode(inspect_files(_uploads(case), _FIELDS, Limits()))
+        reply = msgspec.json.encode(inspect_files(*_form(case), Limits()))
         assert Inspection.model_validate_json(reply).ready == (outcome == "accepted")
     return outcome
 
@@ -167,11 +197,13 @@ def _read(case: dict[str, bytes]) -> Instance:
         return read_request(case["request"], Limits()).instance
     if "evaluation" in case:
         return read_evaluation(case["evaluation"], Limits()).instance
-    return read_files(_uploads(case), _FIELDS, Limits()).instance
+    return read_files(*_form(case), Limits()).instance
 
 
-def _uploads(case: dict[str, bytes]) -> dict[str, Upload]:
-    return {name: Upload(name, content) for name, content in case.items()}
+def _form(case: dict[str, bytes]) -> tuple[dict[str, Upload], dict[str, str]]:
+    files = {name: Upload(name, part) for name, part in case.items() if is_file_field(name)}
+    fields = {k: part.decode(errors="replace") for k, part in case.items() if k not in files}
+    return files, _FIELDS | fields
 
 
 def _check_instance(instance: Instance) -> None:
@@ -192,15 +224,16 @@ def _check_instance(instance: Instance) -> None:
 
 def fuzz(seconds: float, seed: int) -> Report:
     rng, report = random.Random(seed), Report(Counter(), {})
-    deadline = time.monotonic() + seconds
-    while (started := time.monotonic()) < deadline:
-        case = make_case(rng)
+    gis, deadline = gis_samples(), time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        case = make_case(rng, gis if rng.random() < _GIS_SHARE else SAMPLES)
+        started = time.process_time()
         try:
             outcome = try_case(case)
         except Exception as error:
             outcome, frame = "failed", traceback.extract_tb(error.__traceback__)[-1]
             report.failures.setdefault(f"{type(error)} at {frame.filename}:{frame.lineno}", case)
-        if time.monotonic() - started > _SLOW_SECONDS:
+        if time.process_time() - started > _SLOW_SECONDS:
             report.failures.setdefault("slow", case)
         report.outcomes[outcome] += 1
     return report

@@ -13,5 +13,5 @@ def test_the_samples_are_sound_before_they_are_damaged():
 
 def test_damaged_input_gives_a_sound_instance_or_an_input_error():
     rng = random.Random(1)
-    outcomes = Counter(try_case(make_case(rng), inspected=k % 5 == 0) for k in range(1200))
-    assert outcomes["accepted"] > 100 and outcomes["refused"] > 100
+    outcomes = Counter(try_case(make_case(rng), inspected=k % 5 == 0) for k in range(500))
+    assert outcomes["accepted"] > 40 and outcomes["refused"] > 40

@@ -274,6 +274,7 @@ def test_a_label_alone_or_numbers_alone_only_raise_a_doubt(upload, codes, row):
     ("rows", "count", "code"),
     [
         ("Average,7.705,48.3025,2142.5\n", 4, "rows_skipped"),
+        ("Total,,4 towns,\n", 4, "rows_skipped"),
         ("Total,,,8570\nMean,7.71,48.30,2142.5\n", 4, "rows_skipped"),
         ("Átlag,7.705,48.3025,2142.5\n", 5, "possible_total_row"),
     ],

@@ -85,6 +85,8 @@ def _oriented(grid: Grid, clients: Side, facilities: Side, source: Source) -> Gr
         left = sum(len(labels - keys) for keys, labels in known)
         return whole, sum(quality), shared, -left if shared else 0
 
+    if grid.row_labels is None and grid.column_labels is None:
+        return grid
     flipped = grid.transposed()
     if (other := score(flipped)) != (own := score(grid)):
         return flipped if other > own else grid

@@ -81,8 +81,8 @@ def _unplaced(records: Records, axes: Sequence[int]) -> list[int]:
             found += [start + k for k, cell in enumerate(cells) if not _PLACED.match(str(cell))]
         start += len(cells)
     found = found[:_MAX_UNPLACED]
-    beside = records.pick(axes[-1], found)
-    return [k for k, cell in zip(found, beside, strict=True) if not _PLACED.match(str(cell))]
+    beside = zip(found, records.pick(axes[-1], found), strict=True)
+    return [k for k, cell in beside if not is_number(cell)]
 
 
 def _worded(records: Records) -> list[int]:

@@ -145,7 +145,8 @@ NAMES = {
     ),
     "origin": Names(
         likely=(
-            r"(origin|from|source|src|input|start|client|town|city|village|orig|in) ?([fo]?id|name)?",
+            r"(origin|from|source|src|input|start|client|town|city|village|orig|in)"
+            r" ?([fo]?id|name)?",
             r"(von|quelle|origine?|origen|origem|depart|desde|van|herkunft) ?(id|name)?",
             r"level 0",
         )
