@@ -51,11 +51,16 @@ def _is_browser(headers: Headers) -> bool:
 
 
 def _is_cross_site(headers: Headers) -> bool:
-    """Browsers say where a request comes from. Other programs say nothing."""
+    """Browsers say where a request comes from. Other programs say nothing.
+
+    Over plain HTTP they send only `Origin`, so a proxy must tell the name that they used. Another
+    site's page cannot forge that header, as its preflight would fail.
+    """
     origin, site = headers.get("origin"), headers.get("sec-fetch-site")
     if site is not None:
         return site not in ("same-origin", "none")
+    own = headers.get("host"), headers.get("x-forwarded-host", "").partition(",")[0] or None
     try:
-        return origin is not None and urlsplit(origin).netloc != headers.get("host")
+        return origin is not None and urlsplit(origin).netloc not in own
     except ValueError:
         return True

@@ -71,6 +71,8 @@ def test_a_key_sees_only_its_own_jobs(api):
         ({"Sec-Fetch-Site": "same-site"}, 403),
         ({"Origin": FRIEND, "Sec-Fetch-Site": "cross-site"}, 202),
         ({"Origin": "https://proxy.example", "Sec-Fetch-Site": "same-origin"}, 202),
+        ({"Origin": "http://proxy.example:81", "X-Forwarded-Host": "proxy.example:81, inner"}, 202),
+        ({"Origin": "http://other.example", "X-Forwarded-Host": "proxy.example"}, 403),
     ],
 )
 def test_only_listed_sites_may_start_jobs(api, headers, status):
