@@ -12,8 +12,11 @@ from service.plans import describe, reserve_places, scale_of
 from service.revisions import choices_of
 from service.schemas.plans import Places, PlanDetail
 from service.schemas.replies import Front
+from solver import result
 from solver.arrays import Floats
 from solver.selection import spread
+from worker.record import Record
+from worker.store import JobStore
 
 router = APIRouter(prefix="/jobs/{id}", tags=["fronts"], responses=problems(401, 404, 422, 503))
 
@@ -61,11 +64,7 @@ def get_plan(
     ] = "json",
 ) -> Response:
     """One plan in detail. While the job runs, indices change as the front grows."""
-    front = parts.store.front(record.id)
-    if front is None:
-        raise HTTPException(404, f"The job has no plans: its status is {record.status}.")
-    if not 0 <= index < len(front):
-        raise HTTPException(404, f"The front's plans are numbered from 0 to {len(front) - 1}.")
+    front = front_with(parts.store, record, index)
     reserve_places(parts.store, record.id)
     opened = parts.store.instance(record.id, front.facilities[index].tolist())
     plan, name = describe(opened, range(opened.p), front, index), f"plan-{record.id[:8]}-{index}"
@@ -100,6 +99,15 @@ def get_places(parts: Server, record: OwnJob) -> Response:
             ),
         }
     )
+
+
+def front_with(store: JobStore, record: Record, index: int | None) -> result.Front:
+    """The job's front, or a 404 if it has none or lacks this plan."""
+    if (front := store.front(record.id)) is None:
+        raise HTTPException(404, f"The job has no plans: its status is {record.status}.")
+    if index is not None and not 0 <= index < len(front):
+        raise HTTPException(404, f"The front's plans are numbered from 0 to {len(front) - 1}.")
+    return front
 
 
 def _csv(content: bytes) -> Response:

@@ -9,20 +9,20 @@ from fastapi.responses import HTMLResponse
 from service.admission import reserve
 from service.http.context import OwnJob, Server, json_reply
 from service.http.openapi import problems
+from service.plans import reserve_places
+from service.routes.fronts import front_with
 from solver.land import Survey
 
 router = APIRouter(prefix="/jobs/{id}", tags=["fronts"], responses=problems(401, 404, 422, 503))
 
-_HEADERS = {
-    "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:",
-    "X-Content-Type-Options": "nosniff",
-}
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _BYTES_A_PLACE = 500  # in the instance, and in the few plans that are dissected
 
 
 @router.get("/land", response_model=Survey)
 def get_land(parts: Server, record: OwnJob) -> Response:
     """The eligible area, what each exclusion removes, the rejected sites, and outlines for maps."""
+    reserve_places(parts.store, record.id)
     if (survey := parts.store.places(record.id).land) is None:
         raise HTTPException(404, "The job was given no land.")
     return json_reply(survey)
@@ -44,14 +44,10 @@ def get_report(
     from service.report import Case, render
 
     store = parts.store
-    if (front := store.front(record.id)) is None:
-        raise HTTPException(404, f"The job has no plans: its status is {record.status}.")
-    if plan is not None and not 0 <= plan < len(front):
-        raise HTTPException(404, f"The front's plans are numbered from 0 to {len(front) - 1}.")
-    instance = store.places(record.id)
-    reserve(_BYTES_A_PLACE * len(instance.client_ids))
+    front = front_with(store, record, plan)
+    reserve(_BYTES_A_PLACE * store.place_count(record.id))
     case = Case(
-        instance=instance,
+        instance=store.places(record.id),
         front=front,
         settings=store.settings(record.id),
         summary=record.summary,
@@ -65,4 +61,4 @@ def get_report(
         date=record.finished_at or record.created_at,
         fetch=partial(store.instance, record.id),
     )
-    return HTMLResponse(render(case, plan), headers=_HEADERS)
+    return HTMLResponse(render(case, plan), headers={"Content-Security-Policy": _POLICY})
