@@ -1,7 +1,6 @@
 """Jobs in Redis, as their owners use them: submit, read, list, stop, delete."""
 
 import hashlib
-import math
 import re
 import secrets
 from collections.abc import Callable, Mapping, Sequence
@@ -23,10 +22,10 @@ from worker.record import FORMAT, Record, Status, read_record
 from worker.transitions import Transitions, script
 
 SHORT_SECONDS = 10  # a job with no more time than this may run beside a longer one
+FULL = 0.9  # of Redis's memory; the rest is a margin for results that turn out large
 
 _ID = re.compile("[0-9a-f]{32}")
 _STAGING_SECONDS = 600  # how long the input of a submission that broke off stays
-_FULL = 0.9  # of Redis's memory; the rest is a margin for results that turn out large
 
 
 class UnknownJobError(Exception):
@@ -82,7 +81,8 @@ class JobStore:
     def check(self, needed: int = 0) -> None:
         """Raise whatever would keep a job of so many bytes from being accepted."""
         self.transitions.take("check", "", {"rights": rights.STORE})
-        if needed > self.free_bytes(_FULL):
+        memory = self.redis.info("memory")
+        if 0 < FULL * memory.get("maxmemory", 0) < memory["used_memory"] + needed:
             raise StoreFullError
         if self._admit:
             self._admit(needed)
@@ -99,11 +99,6 @@ class JobStore:
         if record.fingerprint != job.fingerprint:
             raise KeyReusedError
         return record
-
-    def free_bytes(self, share: float = 1.0) -> float:
-        """What Redis has left of this share of its `maxmemory`."""
-        memory = self.redis.info("memory")
-        return float(share * (memory.get("maxmemory") or math.inf) - memory["used_memory"])
 
     def _room_for(self, job: NewJob) -> int:
         """Bytes for its input, and for the results of the open jobs if they are like this one's."""

@@ -44,7 +44,7 @@ def _redis_url(config: Config) -> str:
         return config.redis_url
     from service.stack.embedded import running_url
 
-    if url := running_url(config.data_dir.expanduser()):
+    if url := running_url(config.data_dir):
         return url
     raise UserError(
         f"No `biopm serve` is running on {config.data_dir}. Give its --data-dir, or --redis-url."

@@ -13,9 +13,8 @@ from redis import Redis, RedisError
 from service.config import Config
 from service.stack.data_folder import keep_spare_room
 from service.stack.memory import memory_limit
-from worker.store import StoreFullError
+from worker.store import FULL, StoreFullError
 
-_FULL = 0.9  # of the memory, as the store has it for any Redis
 _MARGIN_BYTES = 2**28  # or a tenth of a small disk
 _FIRST_REWRITE_SECONDS, _REWRITE_SECONDS, _PAUSE_SECONDS = 3600, 86_400, 5
 
@@ -46,7 +45,7 @@ class Room:
         (free, margin), info = self._disk(), self.redis.info("memory")
         if free < margin + 2 * size + info["used_memory_dataset"]:
             raise DiskFullError(free)
-        if 0 < _FULL * self.memory < info["used_memory"] + size:
+        if 0 < FULL * self.memory < info["used_memory"] + size:
             raise StoreFullError
 
     def outage(self) -> DiskFullError | None:
