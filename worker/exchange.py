@@ -4,13 +4,13 @@ The job's own attempt is the hub: helpers send to it, and it sends to all of the
 only the plans that are new to its readers. One that is lost costs only those plans.
 """
 
+import math
 import os
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from queue import SimpleQueue
 from typing import Any, Self
 
 import msgspec
@@ -18,6 +18,7 @@ import numpy as np
 from redis import Redis, RedisError
 
 from solver.arrays import Ints
+from solver.dominance import best_of
 from solver.result import Front
 from worker.codec import pack_front, unpack_front
 from worker.lease import exit_if_orphaned
@@ -25,6 +26,7 @@ from worker.lease import exit_if_orphaned
 _LISTEN_SECONDS = 0.05
 _TICK_SECONDS = 0.25
 _REMEMBERED_PLANS = 200_000
+_PLANS_AT_ONCE = 2000  # that a search is given to score, however many islands have sent theirs
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,8 @@ class Exchange:
         self._known = _Seen()
         self._sent = _Seen() if relay else self._known
         self._outgoing: Front | None = None
-        self._incoming: SimpleQueue[Ints] = SimpleQueue()
+        self._arrived: list[Front] = []
+        self._arriving = threading.Lock()
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._keep, args=(os.getppid(),), daemon=True)
 
@@ -95,11 +98,17 @@ class Exchange:
     def accept(self, front: Front | None) -> None:
         """Have `incoming` give those of these plans that the island has not seen."""
         if front and (new := self._known.add_new(front)):
-            self._incoming.put(new.facilities)
+            with self._arriving:
+                self._arrived = [best_of([*self._arrived, new], new.objective)]
 
     def incoming(self) -> Ints | None:
-        batches = [self._incoming.get() for _ in range(self._incoming.qsize())]
-        return np.concatenate(batches) if batches else None
+        """The best of the plans that came since the last call."""
+        with self._arriving:
+            arrived, self._arrived = self._arrived, []
+        if not arrived:
+            return None
+        plans = arrived[0].facilities
+        return plans[:: math.ceil(len(plans) / _PLANS_AT_ONCE)]
 
     def send(self, front: Front, last: bool = False) -> None:
         new = self._sent.add_new(front)

@@ -45,3 +45,15 @@ def test_plans_go_each_way_once_and_late_ones_reach_the_result(store):
 
     team = Team(lease, settings)
     assert team.search(solve, lambda _: None).front.facilities[:, 0].tolist() == [5, 3, 2, 1]
+
+
+def test_many_islands_give_a_search_only_their_best_plans_and_not_too_many():
+    exchange, k = Exchange(None, "", "", tick=None), np.arange(1500)
+    for island in range(10):
+        plans = np.column_stack([k, np.full(len(k), 2000 + island)])
+        shift, lead = island / 10, 9 * (island >= 7)
+        exchange.accept(Front(2000 - k - shift + lead, k + shift + lead, plans))
+    given = exchange.incoming()
+    assert 1000 < len(given) <= 2000
+    assert set(given[:, 1].tolist()) <= {2007, 2008, 2009}
+    assert exchange.incoming() is None
