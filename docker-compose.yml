@@ -13,11 +13,13 @@ services:
   redis:
     image: redis:7.4-alpine
     # Runs at every restart, which a service of its own would not. It holds 16 MB of the disk and
-    # gives them up when the rest is gone, and it cuts off the zeros that a power cut leaves.
+    # gives them up when the rest is gone. It removes what a power cut leaves: an unfinished rewrite,
+    # and zeros at the end of the append-only file.
     entrypoint:
       - sh
       - -c
       - |
+        rm -f temp-rewriteaof-*.aof
         free=$$(df -Pk . | awk 'END { print $$4 }')
         if [ "$$free" -lt 8192 ]; then
           rm -f spare-room

@@ -10,12 +10,16 @@ from pathlib import Path
 log = logging.getLogger(__name__)
 
 INCREMENTS = "appendonlydir/*.incr.aof"
+_UNFINISHED_REWRITES = "temp-rewriteaof-*.aof"  # as large as the store, and never removed by it
 _SPARE_BYTES = 2**24
 _BLOCK = 2**20
 
 
 def prepare(data_dir: Path) -> None:
     """docker-compose.yml does the same for its Redis."""
+    for path in data_dir.glob(_UNFINISHED_REWRITES):
+        with suppress(OSError):
+            path.unlink()
     keep_spare_room(data_dir)
     for path in data_dir.glob(INCREMENTS):
         with suppress(OSError):  # the server will say what is wrong with it

@@ -98,6 +98,8 @@ def test_redis_opens_a_padded_file_that_is_above_its_maxmemory(compose, torn):
     server.end(signal.SIGKILL)
     (file,) = folder.glob("appendonlydir/*.incr.aof")
     file.write_bytes(damaged := file.read_bytes() + torn + bytes(5000))
+    (unfinished := folder / "temp-rewriteaof-7.aof").touch()
     compose.up("redis", "--maxmemory", "2mb")
+    assert not unfinished.exists()
     assert Redis.from_url(compose.stack.redis_url).get("kept") == kept
     assert [copy.read_bytes() for copy in folder.glob("*.padded-*")] == [damaged]

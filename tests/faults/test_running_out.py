@@ -67,8 +67,10 @@ def test_zeros_at_the_end_are_cut_off_and_other_damage_names_a_tool_that_is_ther
     (file,) = data.glob("appendonlydir/*.incr.aof")
     torn = b"*1\r\n$5\r\nMULTI\r\n*3\r\n$3\r\nSET\r\n$4\r\nha"
     file.write_bytes(damaged := file.read_bytes() + torn + bytes(3 * 2**20))
+    (unfinished := data / "temp-rewriteaof-7.aof").touch()
     api.start()
     assert api.await_up().job(job["id"]) == job
+    assert not unfinished.exists()
     (repair,) = api.events("append-only file repaired")
     assert Path(repair["copy"]).read_bytes() == damaged
 
