@@ -1,5 +1,6 @@
 """The `biopm` command. Nothing heavy is imported until the arguments are known."""
 
+import os
 import sys
 from importlib import import_module
 
@@ -22,7 +23,10 @@ def main() -> None:
         arguments = parser().parse_args()
         module = import_module(f"{__name__}.{_MODULES[arguments.command]}")
         getattr(module, arguments.command)(arguments)
+        sys.stdout.flush()
     except UserError as error:
         sys.exit(f"biopm: {error}")
     except KeyboardInterrupt:
         sys.exit(130)
+    except BrokenPipeError:  # as under `| head`; leaving in order would write again
+        os._exit(141)

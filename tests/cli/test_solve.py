@@ -136,6 +136,14 @@ def test_an_error_before_solving_is_one_line(args, words):
     assert words in done.stderr
 
 
+def test_a_reader_that_leaves_early_gets_no_traceback():
+    reading, writing = os.pipe()
+    os.close(reading)
+    done = subprocess.run([*BIOPM, "solve", TINY, "--json"], stdout=writing, stderr=subprocess.PIPE)
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (141, b"")
+
+
 def test_help_loads_nothing_heavy():
     command = [sys.executable, "-X", "importtime", "-m", "service.cli", "solve", "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
