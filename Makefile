@@ -3,15 +3,22 @@
 PYTHON ?= python3
 UV := $(or $(shell command -v uv),.tools/bin/uv)
 BIN := .venv/bin
+# Where Python may not write bytecode itself, every process would compile our sources again.
+BYTECODE := $(BIN)/python -m compileall -q service solver worker
 
 .PHONY: run test lint install benchmark
 
 run: | $(UV)
 	$(UV) sync --locked --no-dev --inexact
+	$(BYTECODE)
 	exec $(BIN)/biopm serve $(ARGS)
 
+# The kernels come first, or each test process would compile them. Many tests wait for a server, so
+# three processes fill two cores.
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
+	$(BYTECODE)
+	$(BIN)/python -c "from worker.compiling import compile_kernels; compile_kernels()"
+	$(BIN)/pytest --numprocesses 3 --dist loadgroup $(ARGS)
 
 lint: install
 	$(BIN)/ruff check

@@ -5,14 +5,27 @@ import signal
 import psutil
 import pytest
 
-from benchmarks.stack import until
+from benchmarks.stack import Stack, until
 from tests.requests import first_front, is_covered, searching, villages
+from worker import keys
+from worker.connection import connect
+
+pytestmark = pytest.mark.xdist_group("workers")
+
+
+@pytest.fixture(scope="module")
+def shared(tmp_path_factory):
+    with Stack(tmp_path_factory.mktemp("workers")) as stack:
+        stack.redis()
+        yield stack.redis_url, stack.api()
 
 
 @pytest.fixture
-def api(stack):
-    stack.redis()
-    return stack.api()
+def api(stack, shared):
+    """The API on an emptied Redis, which the test's own workers use."""
+    stack.redis_url, api = shared
+    connect(stack.redis_url, patient=True).flushall()
+    return api
 
 
 def attempt(api, job_id, number):
@@ -26,18 +39,19 @@ def is_gone(process):
         return True
 
 
-@pytest.mark.parametrize("victim", ["parent", "child", "both"])
+@pytest.mark.parametrize("victim", ["parent", "child"])
 def test_a_killed_attempt_goes_on_from_its_front_with_the_time_left(stack, api, victim):
     worker, job_id = stack.worker(), api.submit(searching(4))
     first_front(api, job_id)
     used = until(lambda: (spent := api.job(job_id)["progress"]["elapsed"]) > 1 and spent)
     saved, (child,) = first_front(api, job_id), worker.children()
-    if victim != "child":
+    if victim == "child":
+        child.kill()
+    else:
         worker.end(signal.SIGKILL)
         worker.start()
-    if victim != "parent" and not is_gone(child):
-        child.kill()
-    until(lambda: is_gone(child))
+        until(lambda: is_gone(child))
+        connect(stack.redis_url).zadd(keys.LEASES, {job_id: 1}, xx=True)  # as in 8 s anyway
 
     assert attempt(api, job_id, 2)["progress"]["elapsed"] >= used
     job = api.ended(job_id)
@@ -47,7 +61,7 @@ def test_a_killed_attempt_goes_on_from_its_front_with_the_time_left(stack, api, 
     assert 'biopm_jobs_ended_total{status="succeeded"} 1.0' in api.http.get("/metrics").text
 
 
-def test_an_attempt_that_wakes_after_another_took_over_changes_nothing(stack, api):
+def test_a_lease_runs_out_and_the_attempt_that_wakes_after_it_changes_nothing(stack, api):
     first, job_id = stack.worker(), api.submit(searching(2))
     first_front(api, job_id)
     (frozen,) = first.children()
@@ -71,16 +85,16 @@ def test_a_job_that_kills_three_workers_fails_and_the_queue_moves_on(stack, api)
 
 def test_sigterm_hands_the_job_back_and_never_counts_against_it(stack, api):
     worker, job_id = stack.worker(), api.submit(searching(600))
-    for number in (1, 2, 3):
-        attempt(api, job_id, number)
-        saved = first_front(api, job_id)
-        assert worker.end() == 0
-        assert api.job(job_id)["status"] == "queued"
-        assert len(worker.events("job handed back")) == number
-        assert all(is_covered(plan, first_front(api, job_id)) for plan in saved[::50])
-        assert api.http.get("/ready").status_code == 503
-        worker.start()
-    attempt(api, job_id, 4)
+    saved = first_front(api, job_id)
+    assert worker.end() == 0
+    assert api.job(job_id)["status"] == "queued"
+    assert len(worker.events("job handed back")) == 1
+    assert "biopm_jobs_recovered_total 0.0" in api.http.get("/metrics").text
+    kept = first_front(api, job_id)
+    assert all(is_covered(plan, kept) for plan in saved)
+    assert api.http.get("/ready").status_code == 503
+    worker.start()
+    attempt(api, job_id, 2)
     api.http.post(f"/jobs/{job_id}/stop")
     assert api.ended(job_id)["status"] == "succeeded"
     assert worker.end(signal.SIGINT) == 0

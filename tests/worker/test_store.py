@@ -61,7 +61,7 @@ def test_an_instance_comes_back_whole_or_by_columns(store, monkeypatch):
     for name in ("weights", "facility_points", "client_distances", "facility_distances"):
         assert np.array_equal(getattr(whole, name), getattr(sent, name))
     assert (whole.facility_ids, whole.metric) == (ids, "haversine")
-    assert whole.constraints == Constraints([7], ["007"], 0.5, 0.25, {"n": 1})
+    assert whole.constraints == Constraints([7], ["007"], 0.5, 0.25, {"n": 1}, existing=[])
     assert part.facility_ids == [7, -1]
     assert np.array_equal(part.client_distances, sent.client_distances[:, [1, 4]])
     assert part.facility_distances[0, 1] == sent.facility_distances[1, 4]
