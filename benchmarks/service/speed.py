@@ -11,9 +11,11 @@ from benchmarks import cases
 from benchmarks.bench import Bench, Report, quality, table
 from benchmarks.probes import peak_megabytes, pulse, timed
 from benchmarks.service.faults import searching
-from benchmarks.stack import COMPILE_SECONDS, Api, fresh_stack, until
+from benchmarks.stack import BIOPM, COMPILE_SECONDS, Api, Process, fresh_stack, until
+from service.cli.terminal import COMPILING
 
-TINY = json.loads((Path(__file__).parents[2] / "examples" / "tiny.json").read_bytes())
+_TINY_FILE = Path(__file__).parents[2] / "examples" / "tiny.json"
+TINY = json.loads(_TINY_FILE.read_bytes())
 
 
 def http(bench: Bench) -> Report:
@@ -66,23 +68,44 @@ def _cost(api: Api, call: Any) -> tuple[float, float]:
 
 
 def start(_: Bench) -> Report:
-    """Seconds from the command, at first with an empty kernel cache."""
+    """Seconds from the command to a result. A real job is one that needs the kernels."""
+    ways = {"`biopm solve`": _first_solves(), "`biopm serve`": _first_serves()}
+    rows = [[name, *(f"{seconds:.1f} s" for seconds in times)] for name, times in ways.items()]
+    header = ["Empty cache: a tiny job", "A sign of life", "A real job", "Filled: a real job"]
+    yield table(["", *header], rows)
+
+
+def _first_solves() -> list[float]:
+    with fresh_stack() as stack:
+        (real := stack.folder / "real.json").write_text(json.dumps(searching(0.01)))
+
+        def solve(request: Path) -> Process:
+            cache = str(stack.folder / "kernels")
+            return stack.run([*BIOPM, "solve", str(request)], BIOPM_CACHE_DIR=cache)
+
+        def finish(command: Process) -> None:
+            assert command.popen.wait(COMPILE_SECONDS) == 0, command.log.read_text()
+
+        tiny, command = timed(lambda: finish(solve(_TINY_FILE))), solve(real)
+        sign = timed(lambda: until(lambda: COMPILING in command.log.read_text()))
+        first = sign + timed(lambda: finish(command))
+        return [tiny, sign, first, timed(lambda: finish(solve(real)))]
+
+
+def _first_serves() -> list[float]:
     with fresh_stack() as stack:
         began = time.monotonic()
         api = stack.serve(BIOPM_CACHE_DIR=str(stack.folder / "kernels")).await_up()
         real = api.submit(searching(0.01))
+        until(lambda: api.job(real)["waiting_for"] == "kernels")
+        sign = time.monotonic() - began
         assert api.solve(TINY)["status"] == "succeeded"
-        tiny, sign = time.monotonic() - began, api.job(real)["waiting_for"]
-        until(lambda: api.job(real, wait=60)["finished_at"], COMPILE_SECONDS)
-        first, later = time.monotonic() - began, []
-        for _start in range(3):
-            api.end()
-            api.start()
-            later.append(timed(api.await_ready))
-    yield (
-        f"First start: a tiny job solved after {tiny:.1f} s; a real one, waiting for `{sign}`, "
-        f"after {first:.1f} s. Later starts: ready after at worst {max(later):.1f} s."
-    )
+        tiny = time.monotonic() - began
+        assert until(lambda: api.job(real, wait=60)["result"], COMPILE_SECONDS)
+        first = time.monotonic() - began
+        api.end()
+        api.start()
+        return [tiny, sign, first, timed(lambda: api.await_up().solve(searching(0.01)))]
 
 
 def intake(_: Bench) -> Report:
