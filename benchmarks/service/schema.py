@@ -10,12 +10,24 @@ from benchmarks.stack import Stack, fresh_stack
 # A request can fit the schema and still be refused, as when p exceeds the number of facilities.
 _NOT_APPLICABLE = "positive_data_acceptance"
 
-# /inspect answers 200 for a faulty form, with the faults: showing them is its job.
+# /inspect answers 200 for a faulty form, with the faults: showing them is its job. The routes
+# below a job get one that has land and a front, as a made-up id would give only 404.
 _CONFIG = """
 [[operations]]
 include-path = "/inspect"
 checks.negative_data_rejection.enabled = false
+
+[[operations]]
+include-path-regex = "/(revise|front|plans|places|land|report)"
+parameters."path.id" = "{job}"
 """
+_RING = [[25, 42], [25.1, 42], [25.1, 42.1], [25, 42.1], [25, 42]]
+_SITED = {
+    "p": 2,
+    "impact_radius": "5 km",
+    "clients": [{"lon": 25.01, "lat": 42.02}, {"lon": 25.08, "lat": 42.06}],
+    "land": {"area": {"type": "Polygon", "coordinates": [_RING]}, "spacing": "3 km"},
+}
 
 
 def run_schemathesis(
@@ -23,15 +35,12 @@ def run_schemathesis(
 ) -> subprocess.CompletedProcess[str]:
     api = stack.serve("--threads", "1", BIOPM_MAX_TIME_LIMIT="10").await_ready()
     api.http.get("/openapi.json")  # it is built at the first request, for which the tool is hasty
-    (stack.folder / "schemathesis.toml").write_text(_CONFIG, encoding="utf-8")
-    command = [
-        str(Path(sys.executable).with_name("schemathesis")),
-        "run",
-        f"{api.url}/openapi.json",
-    ]
-    command += ["--exclude-checks", _NOT_APPLICABLE, "--seed", "1"]
-    command += ["--max-examples", str(examples), "--request-timeout", "70", "--no-color"]
-    command += ["--mode", mode]
+    config = _CONFIG.format(job=api.solve({"instance": _SITED})["id"])
+    (stack.folder / "schemathesis.toml").write_text(config, encoding="utf-8")
+    tool = str(Path(sys.executable).with_name("schemathesis"))
+    command = [tool, "run", f"{api.url}/openapi.json", "--mode", mode, "--seed", "1"]
+    command += ["--exclude-checks", _NOT_APPLICABLE, "--max-examples", str(examples)]
+    command += ["--request-timeout", "70", "--no-color"]
     return subprocess.run(command, cwd=stack.folder, capture_output=True, text=True, check=False)
 
 
