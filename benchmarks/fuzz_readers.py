@@ -50,8 +50,9 @@ _BETWEEN = "0 5 7\n5 0 3\n7 3 0\n"
 _PAIRS = "from,to,km\nA,q,1\nA,m,2\nA,p,3\nB,q,4\nB,m,5\nB,p,\n"
 _OPM = "type=table\nn=2\nm=2\np=1\nclients = {a, b}\nfacilities = {c, d}\ntable = {{1,2},{3,4}}"
 _GEOJSON = """{"type": "FeatureCollection", "crs": {"properties": {"name": "EPSG:4258"}},
-"features": [{"id": "A", "properties": {"pop": 3}, "geometry": {"type": "Point", "coordinates":
-[8, 47, 1]}}, {"id": "B", "properties": {"pop": "4"}, "geometry": {"type": "Polygon",
+"features": [{"type": "Feature", "id": "A", "properties": {"pop": 3},
+"geometry": {"type": "Point", "coordinates": [8, 47, 1]}},
+{"type": "Feature", "id": "B", "properties": {"pop": "4"}, "geometry": {"type": "Polygon",
 "coordinates": [[[7, 46], [8, 46], [8, 47], [7, 46]]]}}]}"""
 _INSTANCE = """{"p": 2, "clients": [[0, 0], {"id": "B", "x": 9, "y": 1, "weight": 2}],
 "facilities": [{"id": "q", "group": "n"}, {"id": "m"}, {"id": 7}], "unreachable_distance": 9,
