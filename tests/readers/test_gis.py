@@ -262,3 +262,8 @@ def test_a_zip_of_a_format_that_is_not_read_is_named(upload, refused):
 def test_a_stand_in_for_no_data_is_warned_of(upload, codes, value, kind):
     grid = geotiff(np.array([[1, value], [value, 2]], kind), 7.3, 48.4, 0.1)
     assert codes(upload(clients=grid, facilities=sites())) == ["no_data_undeclared"]
+
+
+def test_a_kml_is_read_in_the_code_page_that_it_declares(upload):
+    declared = kml(range(4)).replace("?>", ' encoding="windows-1257"?>')
+    assert_towns(upload(clients=declared.encode("cp1257"), facilities=sites()))

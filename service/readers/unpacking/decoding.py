@@ -28,6 +28,7 @@ _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)]
 _NON_ASCII = re.compile(rb"[\x80-\xff]")
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 # No code page uses these bytes as the second half of a character.
+_XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']([\w-]{1,30})""")
 _FIELD = re.compile(rb'[^\0-\x1f,;"]+')
 # What other code pages look like when they are read as Western European.
 _NOT_WESTERN = re.compile(
@@ -71,6 +72,9 @@ def to_utf8(content: Bytes, source: Source) -> Bytes:
         return content
     if encoding := source.form.get("encoding"):
         return _recoded(content, _checked_encoding(encoding), source)
+    if declared := _XML_ENCODING.match(head):
+        with suppress(InputError):
+            return _recoded(content, _checked_encoding(declared[1].decode()), source)
     return _guessed(content, source)
 
 
