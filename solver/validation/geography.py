@@ -119,8 +119,10 @@ def _stray_points(cloud: _Cloud) -> Iterator[Notice]:
     if len(cloud.points) < 4 or cloud.radius == 0:
         return
     far = (cloud.reach > _FAR * cloud.radius) & ~(at_zero & lost)
-    swapped_reach = pairwise(cloud.points[:, ::-1], cloud.middle[None], cloud.metric)[:, 0]
-    swapped = (cloud.reach > 5 * cloud.radius) & (swapped_reach < 2 * cloud.radius)
+    swapped = cloud.reach > 5 * cloud.radius
+    if swapped.any():
+        swapped_reach = pairwise(cloud.points[swapped, ::-1], cloud.middle[None], cloud.metric)
+        swapped[swapped] = swapped_reach[:, 0] < 2 * cloud.radius
     if cloud.places.geographic and (rows := np.flatnonzero(swapped)).size:
         message = f"Latitude and longitude look swapped for {cloud.names(rows)}. Check their order."
         yield Notice("coordinates_swapped", message, (*loc, int(rows[0])))
