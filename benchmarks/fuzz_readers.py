@@ -124,11 +124,11 @@ def gis_samples() -> list[dict[str, str | bytes]]:
         with file.open("GTiff", 2, 2, 1, dtype="uint8", **place) as raster:
             raster.write(np.array([[1, 2], [0, 4]], np.uint8), 1)
         grid = bytes(file.read())
-    land = {"area": _AREA, "exclusion_a": grid, "exclusion_a_values": "1, 3-5"}
+    land = {"area": _AREA, "exclusion_a_values": "1, 3-5"}
     return [
         {"clients": _KML, "facilities": _SITES},
         {"clients": grid, "facilities": _SITES},
-        {"clients": _TOWNS, "facilities": _SITES, **land},
+        {"clients": _TOWNS, "facilities": _SITES, "exclusion_a": grid, **land},
     ]
 
 

@@ -60,7 +60,8 @@ def _file(field: str, reading: FileReading) -> Iterator[str]:
     for role, given in reading.roles.items():
         if given.column or given.rivals:
             rivals = listing(map(quote, given.rivals), len(given.rivals))
-            doubt = f", or {rivals}? --field {given.field}=NAME settles it" * bool(rivals)
+            doubt = f", or {rivals}" * bool(rivals)
+            doubt += f"? --field {given.field}=NAME settles it" * given.in_doubt
             yield f"  {role}: {quote(given.column) if given.column else 'none'}{doubt}"
     if reading.classes:
         yield "  classes: " + ", ".join(f"{one.value:g}" for one in reading.classes)

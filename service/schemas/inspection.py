@@ -17,11 +17,12 @@ class Obstacle(BaseModel):
 
 
 class Role(BaseModel):
-    """The column that plays a role. The role is in doubt if it has rivals."""
+    """The column that plays a role."""
 
     field: str = Field(description="The form field that settles it. `-` there means no column.")
     column: str | None = Field(default=None, description="The column that was taken, if any.")
     rivals: list[str] = Field(default=[], description="Other columns that could have the role.")
+    in_doubt: bool = Field(default=False, description="It has rivals, or rests on a weak name.")
 
 
 class RasterClass(BaseModel):

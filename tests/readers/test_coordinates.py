@@ -89,7 +89,11 @@ def test_a_projection_in_the_form_is_that_of_x_and_y(upload):
 
 def test_columns_named_for_web_mercator_are_warned_of(upload, codes):
     places = table(["x_3857", "y_3857"], projected(SITES.values(), 3857))
-    assert "not_true_to_scale" in codes(upload(clients=places, facilities=places))
+    parts = {"clients": places, "facilities": places}
+    assert "not_true_to_scale" in codes(upload(**parts))
+    read = upload(**parts, clients_crs="EPSG:3857", facilities_crs="EPSG:3857")
+    assert read.instance.facility_points == pytest.approx(np.array(list(SITES.values())))
+    assert "not_true_to_scale" not in codes(read)
 
 
 @pytest.mark.parametrize(("header", "crs"), [("x,y", "EPSG:25832"), ("lon,lat", "25832")])

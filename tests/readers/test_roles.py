@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 import shapely
 
+from service.limits import Limits
+from service.readers import Upload, inspect_files
 from service.schemas.upload import UploadForm
 from tests.readers.files import PEOPLE, ROADS, SITES, TOWNS, geojson, pairs, sites, table, towns
 
@@ -72,6 +74,8 @@ def test_a_name_that_only_mentions_people_is_taken_with_a_doubt(upload, codes):
     clients = towns("name,lon,lat,Number of inhabitants")
     read = upload(clients=clients, facilities=sites())
     assert (read.instance.weights.tolist(), codes(read)) == (PEOPLE, ["role_in_doubt"])
+    roles = inspect_files({"clients": Upload("a", clients.encode())}, {}, Limits())["files"]
+    assert [k for k, role in roles["clients"]["roles"].items() if role["in_doubt"]] == ["weight"]
     assert codes(upload(clients=clients.replace("720", ""), facilities=sites())) == [
         "no_weight_column"
     ]

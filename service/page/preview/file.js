@@ -36,7 +36,7 @@ const AMOUNTS = ["weight", "demand", "cost"];
 const NONE = "-";
 
 export const isDoubtful = ({ roles, errors }) =>
-  errors.length > 0 || Object.values(roles).some(({ rivals }) => rivals.length);
+  errors.length > 0 || Object.values(roles).some(({ in_doubt }) => in_doubt);
 
 export function summaryOf({ format, holds, count, total_weight }) {
   const parts = [
@@ -63,14 +63,16 @@ function menu(held, field, label, options, current) {
   return labelled(held, field, label, element("select", {}, ...items));
 }
 
-function roleMenu(held, columns, [role, { column, rivals, field }]) {
+function roleMenu(held, columns, [role, { column, rivals, in_doubt, field }]) {
   const options = [["None", NONE], ...columns.map((name) => [name, name])];
   const box = menu(held, field, ROLES[role] ?? role, options, column ?? NONE);
-  if (!rivals.length) return box;
-  const doubt = `${column === null ? "Perhaps" : "Or"} ${listed(
+  if (!in_doubt) return box;
+  const others = listed(
     rivals.map((it) => `“${it}”`),
     4,
-  )}?`;
+  );
+  const lead = column === null ? "Perhaps" : "Or";
+  const doubt = rivals.length ? `${lead} ${others}?` : "Its name leaves this open.";
   const onclick = () => {
     box.querySelector("select").focus();
     choose(held, field, column ?? NONE);
@@ -125,7 +127,7 @@ function classBoxes(held, classes) {
   );
 }
 
-function controls(held, { holds, columns, roles, layers, layer, crs, classes, errors }) {
+function controls(held, { format, holds, columns, roles, layers, layer, crs, classes, errors }) {
   const { field, choices } = held;
   const chosen = (option) => choices.get(`${field}_${option}`) ?? "";
   const inUse = (way) => way.some((role) => roles[role]?.column || roles[role]?.rivals.length);
@@ -137,7 +139,7 @@ function controls(held, { holds, columns, roles, layers, layer, crs, classes, er
   const [first, more] = [menus(false), menus(true)];
   if (layers.length > 1) {
     const options = layers.map((name) => [name, name]);
-    if (field === "area" || held.layerName) options.push(["All of them", "*"]);
+    if (format === "KML" || field === "area" || held.layerName) options.push(["All of them", "*"]);
     if (layer === null) options.unshift(["Choose one", ""]);
     first.unshift(
       menu(held, `${field}_layer`, "Layer or sheet", options, chosen("layer") || (layer ?? "")),

@@ -69,7 +69,9 @@ class Casting:
         names = [self.header.shown(k) for k in dict.fromkeys(rivals) if not self._same(k, column)]
         name = self.header.shown(column)
         self.taken[column] = role
-        self.source.reading.roles[role] = Role(field=self.field(role), column=name, rivals=names)
+        self.source.reading.roles[role] = Role(
+            field=self.field(role), column=name, rivals=names, in_doubt=doubted or bool(names)
+        )
         if names:
             cause = f"{quote(name)} is taken as the {role}, but {quote_all(names)} could be meant."
             self.source.warn("role_in_doubt", f"{cause} {self.remedy(role)}")
@@ -82,7 +84,9 @@ class Casting:
         """Leave a role unfilled, with a warning if some column could have it all the same."""
         if rivals and self.header.asked(role) != NO_COLUMN:
             names = [self.header.shown(k) for k in rivals]
-            self.source.reading.roles[role] = Role(field=self.field(role), rivals=names)
+            self.source.reading.roles[role] = Role(
+                field=self.field(role), rivals=names, in_doubt=True
+            )
             cause = f"{outcome}, but {quote_all(names)} could hold the {role}."
             self.source.warn(f"no_{role}_column", f"{cause} {self.remedy(role)}")
 
