@@ -152,12 +152,15 @@ class MatrixCheck:
         sample = self.matrix.ravel()[:: (self.matrix.size // _SAMPLE_CELLS) | 1]
         values = np.sort(np.append(sample[_routed(sample) & (sample > 0)], self._largest()))
         upper = values[max(len(values) // 2 - 1, 0) :].astype(np.float64)
-        gaps = np.flatnonzero(upper[1:] > upper[:-1] * (20 if len(values) > 50 else 100))
+        nines = upper[-1] > 99 and set(f"{upper[-1]:.15g}") <= {"9", "."}
+        factor = 4 if nines else 20 if len(values) > 50 else 100
+        gaps = np.flatnonzero(upper[1:] > upper[:-1] * factor)
         if not gaps.size:
             return
         usual = upper[gaps[0]]
+        far = usual * min(factor, 10)
         found = self._find(
-            lambda rows: _routed(self.matrix[rows]) & (self.matrix[rows] > 10 * usual), once=True
+            lambda rows: _routed(self.matrix[rows]) & (self.matrix[rows] > far), once=True
         )
         if not found:
             return

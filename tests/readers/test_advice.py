@@ -128,7 +128,8 @@ CASES = [
     ({"client_distances": matrix(cell="")}, "Set unreachable_distance", NO_ROUTE),
     ({"client_distances": matrix(cell="-1")}, "leave the value empty", NO_ROUTE),
     ({"client_distances": matrix(cell="0")}, "leave the value empty", NO_ROUTE),
-    ({"client_distances": matrix(cell="99999")}, "leave them empty", NO_ROUTE),
+    ({"client_distances": matrix(cell="100000")}, "leave them empty", NO_ROUTE),
+    ({"client_distances": matrix(cell="999")}, "leave them empty", NO_ROUTE),
     (
         {"client_distances": json.dumps(ROADS).replace("26.6", "NaN")},
         "write null",
