@@ -56,18 +56,20 @@ def build_between(
     """The facilities' matrix. Rounding never moves a pair across `min_separation`."""
     candidates, m = problem.candidates, len(problem.candidates)
     matrix = new_matrix(m if problem.needs_facility_distances else 0, m, scale.dtype)
-    limit = scaled_rules(problem, scale).separation
+    limit, whole = scaled_rules(problem, scale).separation, scale.dtype is not np.float64
 
     instance, tiles = problem.instance, None
     if instance.facility_distances is None and instance.facility_points is not None and not limit:
-        tiles = make_tiles(instance.facility_points[candidates], None, instance.metric)
+        factors = np.full(m, scale.dispersion)
+        tiles = make_tiles(instance.facility_points[candidates], factors, instance.metric)
 
     def fill(rows: slice) -> None:
-        if tiles is None:  # as `solver.rules` measures them, to the last bit
-            block = facility_block(instance, candidates[rows], candidates)
-        else:
+        if tiles is not None:
             block = tile_sums(tiles, np.arange(rows.start, rows.stop), tiles.points)
-        if scale.dtype is not np.float64:
+            np.add(block, 0.5 * whole, out=matrix[rows, :m], casting="unsafe")
+            return
+        block = facility_block(instance, candidates[rows], candidates)  # as `solver.rules` does
+        if whole:
             apart = block >= problem.rules.separation if limit > 0 else None
             block *= scale.dispersion
             np.rint(block, out=block)

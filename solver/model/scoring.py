@@ -29,6 +29,7 @@ from solver.threads import ThreadPool
 
 _NEIGHBOURS = 128  # consecutive plans that are arranged to share their work
 _PLACES, _MANY_PLACES, _MANY = 256, 1024, 100_000  # in a block; and from so many clients on
+_SHARING = 8  # plans to a facility, up to which each plan is scored on its own
 _TASKS = 16  # that a scoring's blocks are shared out in
 _NOWHERE = np.zeros((3, 0))
 
@@ -112,6 +113,9 @@ def _block_size(places: int) -> int:
 
 
 def score_in_model(model: Model, plans: Ints, pool: ThreadPool) -> tuple[Floats, Floats]:
+    if plans.size <= _SHARING * np.count_nonzero(np.bincount(plans.ravel())):
+        first, second = np.array([_score_alone(model, plan) for plan in plans], np.float64).T.copy()
+        return first, second
     batch = _Batch(plans, pool)
     used = batch.used
 
@@ -124,6 +128,17 @@ def score_in_model(model: Model, plans: Ints, pool: ThreadPool) -> tuple[Floats,
         return first, 0.0 - total(model.hauls.cells)
     places = _Places(len(used), lambda rows: model.between[np.ix_(used[rows], used)], own=True)
     return first, batch.figures(places)[HAULED]
+
+
+def _score_alone(model: Model, plan: Ints) -> tuple[float, float]:
+    def total(cells: Matrix) -> float:
+        return float(cells[:, plan].min(axis=1).sum())
+
+    if model.disperse:
+        second = float(model.between[plan[:, None], plan].min(axis=1).sum())
+    else:
+        second = -total(model.hauls.cells)
+    return model.clients.depth + total(model.clients.cells), second
 
 
 class Scorer:

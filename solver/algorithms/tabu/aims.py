@@ -15,7 +15,7 @@ ENDS, STRETCHES = 2, 6
 # What kind of place in a stretch is sought.
 PEAK, ANYWHERE, DENT = -1, 0, 1
 
-_END_PATIENCE, _PATIENCE = (30, 200), (8, 30)  # tabu steps without a gain
+_END_PATIENCE, _PATIENCE = (15, 70), (8, 30)  # tabu steps without a gain
 _REACH = 0.03  # the share of the front, to either side, that gives an aim its slope
 _DENT_REACH, _DRAWS = 0.04, 3  # the same for telling dents from peaks, and the places compared
 _MAX_SHARPNESS = 0.5  # half of the aims are sharpened, to reach into the front's dents

@@ -1,5 +1,6 @@
 """`pbm-tabu`: searchers on several threads, on ever finer clusters of the clients."""
 
+import math
 from collections.abc import Generator
 from threading import Event
 
@@ -18,6 +19,8 @@ from solver.running.run import Run, Steps
 
 _EPOCH_WORK = 50_000_000  # between the threads' exchanges of their finds; some 50 ms
 _FIRST_CLUSTERS, _FINER = 256, 3
+_FEWEST_CLUSTERS, _MAP_CLUSTERS = 64, 192
+_SECONDS_PER_SWAP = 6e-6  # for each swap of a plan, the time that repays `_FEWEST_CLUSTERS` more
 _WORTHWHILE_GAIN = 0.3  # of the aggregation error; with less, the clusters are split
 
 
@@ -56,7 +59,7 @@ def pbm_tabu(run: Run) -> Steps:
     problem, m = run.problem, len(run.problem.candidates)
     if m == problem.p:
         return "complete"
-    clusters, rows = _FIRST_CLUSTERS * (1 if problem.pair.end is None else _FINER), -1
+    clusters, rows = _first_clusters(run), -1
     model = yield from run.build_model(clusters)
     basins = Basins(model)
     plans = yield from _starting_plans(run, model, basins)
@@ -79,6 +82,21 @@ def pbm_tabu(run: Run) -> Steps:
         yield from run.reseed(model, np.vstack([run.archive.plans(), *run.seeds]))
 
 
+def _first_clusters(run: Run) -> int:
+    """Spread-out plans on a map are much alike to its clients, so few clusters tell them apart."""
+    problem, instance = run.problem, run.problem.instance
+    if problem.pair.end is not None:
+        return _FINER * _FIRST_CLUSTERS
+    on_map = instance.client_distances is None and instance.impact_radius is None
+    if not (on_map and problem.pair.disperse and len(instance.client_ids) > 2 * _FIRST_CLUSTERS):
+        return _FIRST_CLUSTERS
+    if run.settings.max_iterations is not None:
+        return _MAP_CLUSTERS
+    seconds = run.settings.time_limit * run.pool.threads
+    repaid = seconds / (_SECONDS_PER_SWAP * problem.p * len(problem.candidates))
+    return min(_FEWEST_CLUSTERS * math.ceil(repaid), _MAP_CLUSTERS)
+
+
 def _starting_plans(run: Run, model: Model, basins: Basins) -> Generator[None, None, Ints]:
     if run.problem.pair.haul is not None:
         return np.array(run.seeds)
@@ -99,17 +117,18 @@ def _search(
     run.archive = threads[0].searcher.archive
     shared: list[Scored] = []
     volumes: list[float] = []
-    corner = run.archive.corner()
+    corner, next_check = run.archive.corner(), 4.0
     while not run.out_of_iterations():
         yield
         shared = _epoch(run, threads, shared + _arrivals(run, model))
         if coarse and run.has_time_for(3 * _FINER * run.build_seconds):
             corner = corner if volumes else run.archive.corner()
             volumes.append(run.archive.hypervolume(corner))
-            gain = volumes[-1] - volumes[len(volumes) // 2 - 1]
-            is_due = len(volumes) >= 4 and len(volumes) % (1 + len(volumes) // 4) == 0
-            if is_due and gain <= _WORTHWHILE_GAIN * _aggregation_error(run, model, corner):
-                return
+            if len(volumes) >= next_check:
+                gain = volumes[-1] - volumes[len(volumes) // 2 - 1]
+                if gain <= _WORTHWHILE_GAIN * _aggregation_error(run, model, corner):
+                    return
+                next_check *= 1.25
 
 
 def _arrivals(run: Run, model: Model) -> list[Scored]:

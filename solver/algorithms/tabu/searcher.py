@@ -22,29 +22,33 @@ from solver.model.scoring import score_in_model
 from solver.threads import ThreadPool
 
 # Shares of the work for walks, races and slides, before any has proved itself.
-_ON_MAPS, _ON_SMALL_MATRICES = (0.25, 0.55, 0.2), (0.96, 0.03, 0.01)
+_ON_MAPS, _ON_LARGE_MAPS, _LARGE = (0.3, 0.55, 0.15), (0.08, 0.65, 0.27), 3000  # facilities
+_ON_SMALL_MATRICES = (0.96, 0.03, 0.01)
 _WITH_HAUL, _FOR_ONE_END, _FOR_DISTANCE = (0.7, 0.3, 0), (0.5, 0.5, 0), (0.05, 0.95, 0)
-_ENDS = (0.1, 0.06)  # the same for the two ends of a front
+_ENDS = (0.13, 0.08)  # the same for the two ends of a front
 _SEEKS = (ANYWHERE, DENT, PEAK)
 
 # Where walks start. Restarts in a fresh basin are frequent at first, and then ever rarer.
-_CARRIED = 0.15  # the share that starts from elsewhere on the front
-_FRESH_AT_FIRST, _FRESH_SHARES = 2.5, (0.04, 0.7)
+_CARRIED = 0.06  # the share that starts from elsewhere on the front
+_FRESH_AT_FIRST, _FRESH_SHARES = 0.9, (0.04, 0.7)
 _FRESH_DRAWS = 6  # plans, of which the best for the aim is taken
 
 
 class _Races(NamedTuple):
     share: float  # of all the work before it that a race gets, so races grow with the search
+    shortest: float  # the share of that work down to which a race's own is drawn
     most_starts: int
     final: float  # see `race`
     carried: float  # the share of the starts that come from elsewhere on the front
+    from_goal: float  # the share that are the goal's own plan, if there is only one start
 
 
-_FOR_A_FRONT, _FOR_ONE_PLAN = _Races(1 / 70, 8, 0.65, 0.3), _Races(0.6, 256, 0.25, 0.0)
+_FOR_A_FRONT = _Races(1 / 60, 0.15, 8, 0.65, 0.3, 0.5)
+_FOR_ONE_PLAN = _Races(0.6, 1.0, 256, 0.25, 0.0, 0.25)
 _LEAST_PASSES, _PASSES_PER_START = 30, 40
-_FROM_GOAL = 0.25  # the share of the starts that are the goal's own plan, if there is only one
-_SLIDE_SHARE = 0.025  # of a race's passes, for each step
-_WORTH_POLISHING = -0.002  # the winner's score
+_SLIDE_SHARE = 0.035  # of a race's passes, for each step
+_POLISHING_WORK = 30  # for each swap of a plan; while races take less, winners are not polished
+_WORTH_POLISHING, _WORTH_SLIDING = -0.001, 0.002  # the winner's score
 _ROUND_WORK = 1_000_000  # of races and slides, which counts as a round
 
 
@@ -68,6 +72,7 @@ class Experience:
         if end is None:
             on_map = sites.points.size or needs_shortlists(model)
             paper = _ON_MAPS if on_map else _ON_SMALL_MATRICES
+            paper = _ON_LARGE_MAPS if len(model.names) > _LARGE else paper
             operators = paper if model.disperse else _WITH_HAUL
             regions = [*_ENDS, *[(1 - sum(_ENDS)) / STRETCHES] * STRETCHES]
         self.operators, self.regions, self.turns = Shares(operators), Shares(regions), 0
@@ -118,21 +123,24 @@ class Searcher:
 
     def _race(self, goal: Goal) -> Iterator[Effort]:
         """Race some starts, then slide and polish a winner that reaches the front."""
-        racer, races = self.rebuilder or self.annealer, self.races
+        racer, races, model = self.rebuilder or self.annealer, self.races, self.stage.model
         assert racer is not None
-        improve, passes = (yield from racer.toward(goal)), self._passes(racer.pass_work)
+        improve = yield from racer.toward(goal)
+        passes = self._passes(racer.pass_work, races.shortest ** self.rng.random())
         count, starts = min(max(passes // _PASSES_PER_START, 1), races.most_starts), []
         for draw in self.rng.random(count):
-            if draw < _FROM_GOAL / count**0.5:
+            if draw < races.from_goal / count**0.5:
                 starts.append(goal.plan)
             elif draw > 1 - races.carried:
                 starts.append(self._carried(goal))
             else:
                 starts.append((yield from self._fresh(goal, max(1, _FRESH_DRAWS // count))))
         score, plan = yield from race(starts, improve, passes, races.final)
-        if score > _WORTH_POLISHING or self.stage.end is not None:
-            if self.stage.model.disperse and not goal.at_end:
-                yield from self._slide(goal, plan)
+        affordable = self._race_work >= _POLISHING_WORK * model.p * len(model.names)
+        polish = self.stage.end is not None or (affordable and score > _WORTH_POLISHING)
+        if model.disperse and not goal.at_end and (polish or score > _WORTH_SLIDING):
+            yield from self._slide(goal, plan)
+        if polish:
             yield from self.tabu.polish(goal, plan)
 
     def _slide(self, goal: Goal, start: Ints | None = None) -> Iterator[Effort]:
@@ -141,9 +149,12 @@ class Searcher:
         passes = max(8, int(_SLIDE_SHARE * self._passes(self.annealer.pass_work)))
         return self.annealer.slide(goal.plan if start is None else start, goal, passes)
 
-    def _passes(self, pass_work: int) -> int:
-        work = self.races.share * self.experience.operators.work
-        return max(int(work / pass_work), _LEAST_PASSES)
+    @property
+    def _race_work(self) -> float:
+        return self.races.share * self.experience.operators.work
+
+    def _passes(self, pass_work: int, share: float = 1.0) -> int:
+        return max(int(share * self._race_work / pass_work), _LEAST_PASSES)
 
     def _carried(self, goal: Goal) -> Ints:
         """A plan from elsewhere on the front."""

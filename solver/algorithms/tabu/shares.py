@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-_FLOOR = 0.3  # an alternative that gains nothing weighs as if it gained this much of the mean
+_FLOOR = 0.15  # an alternative that gains nothing weighs as if it gained this much of the mean
 _MEMORY = 0.5  # the share of all work so far over which a turn is forgotten
 _TRUST = 0.15  # the share of its work for which an alternative is taken to gain the mean
 
