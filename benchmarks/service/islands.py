@@ -52,11 +52,11 @@ def islands(bench: Bench) -> Report:
         rows.append([way, np.mean(found), min(found), *traffic])
     header = [f"{case.name}, {seconds:g} s, {bench.seeds} seeds", "Mean quality", "Worst"]
     yield table([*header, "Job's worker, kB/s out / in", "The other, kB/s out / in"], rows)
-    sent, received = rates[1]
+    load = sum(rates[1])
     yield (
-        f"Each helper costs Redis's link {(sent + received) / 1e3:.0f} kB/s each way at most: what "
-        "it sends goes on to the job's worker, and it gets one copy of what that sends. At this "
-        f"rate 1 Gbit/s carries {_LINK_BYTES / (sent + received):,.0f} helpers."
+        f"This helper costs Redis's link {load / 1e3:.0f} kB/s: what it sends goes on to the job's "
+        f"worker, and it gets a copy of what that sends. That is {load / _LINK_BYTES:.2%} of "
+        "1 Gbit/s."
     )
 
 

@@ -1,5 +1,6 @@
 """Schemathesis against a running service's own OpenAPI schema."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -49,4 +50,6 @@ def schema(_: Bench) -> Report:
     for mode in ("all", "positive"):
         with fresh_stack() as stack:
             done = run_schemathesis(stack, 200, mode)
-        yield f"Mode `{mode}`:\n```" + done.stdout.partition("SUMMARY")[2].lstrip("= ") + "```"
+        ending = re.split("=+ (?:ERRORS|FAILURES|SUMMARY) =+", done.stdout, maxsplit=1)[-1]
+        lines = [line for line in ending.splitlines() if line and not line.startswith("    ")]
+        yield "\n".join([f"Mode `{mode}`:", "```", *lines, "```"])
