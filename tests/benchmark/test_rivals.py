@@ -18,8 +18,9 @@ def test_each_rival_comes_near_the_true_front_of_a_small_instance(name):
     assert truth.proven_optimal
     ground = Ground(instance, seed=0)
     for _ in islice(RIVALS[name](ground), 10):
-        pass
-    assert 0.95 < quality(ground.front(), points(truth.front)) <= 1
+        if (found := quality(ground.front(), points(truth.front))) > 0.95:
+            break
+    assert 0.95 < found <= 1
 
 
 def test_quality_is_measured_from_a_tenth_below_the_reference():
