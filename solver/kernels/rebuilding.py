@@ -27,7 +27,7 @@ from solver.kernels.tables import EMPTY, Side, add_band, admit, rank
 BEST, KEPT, WORK, NOW = range(4)  # the entries of `Ruin.tally`
 OPEN = 2**30  # as `barred_until`
 
-_BREAK_INS = 3  # in ten steps
+_BREAK_INS = 6  # in ten steps
 _PATIENCE = 3  # exchanges without a gain that end a descent
 
 
@@ -41,7 +41,11 @@ class Ruin(NamedTuple):
     plan: Ints  # EMPTY in the slots that are free
     closing: Ints  # for each slot, what closing it adds
     opening: Ints  # for each facility, the value with it opened as well
+    slots: Ints  # for each facility, its slot or EMPTY
+    closable: Ints  # for each slot, 1 if it holds a facility that is not required
     barred_until: Ints
+    by_distance: Ints  # for each row, the facilities from near to far; may have no rows
+    places: Ints  # for each cell of `by_facility`, where its value first comes in that order
     by_facility: Ints  # `clients.distances`, transposed
     required: Flags
     marks: Flags  # for each row, scratch
@@ -51,48 +55,67 @@ class Ruin(NamedTuple):
     random: RandomState
 
 
+@inline
+def _next_nearest(ruin: Ruin, i: int, slot: int, closed: int) -> None:
+    """As `rank`, for a row that has lost a slot: go on from its second nearest facility."""
+    side = ruin.clients
+    second = closed if side.second_slot[i] == slot else ruin.plan[side.second_slot[i]]
+    if side.nearest_slot[i] == slot:
+        side.nearest[i], side.nearest_slot[i] = side.second_nearest[i], side.second_slot[i]
+    for a in ruin.by_distance[i][ruin.places[np.uint32(second), i] :]:
+        if (ruin.slots[a] != EMPTY) & (ruin.slots[a] != side.nearest_slot[i]):
+            side.second_nearest[i], side.second_slot[i] = side.distances[i, a], ruin.slots[a]
+            return
+
+
 @inner
-def _update(ruin: Ruin, slot: int) -> None:
-    """Mend the rows that a slot's facility has just joined or left."""
+def _update(ruin: Ruin, slot: int, closed: int) -> None:
+    """Mend the rows that a facility has just joined in a slot, or that `closed` has left."""
     use_widest_vectors()
     side, marks, a = ruin.clients, ruin.marks, ruin.plan[slot]
     cells, changed = ruin.by_facility[max(a, 0)], side.nearest.dtype.type(slot)
     for i in range(len(side.nearest)):
         left = (side.nearest_slot[i] == changed) | (side.second_slot[i] == changed)
         marks[i] = left | ((a != EMPTY) & (cells[i] < side.second_nearest[i]))
-    work = 50 + len(marks) // 5
+    work = 50 + len(marks) // 6
     for word in range(len(ruin.mark_words)):
         for i in range(8 * word, 8 * word + 8 * (ruin.mark_words[word] != 0)):
             if marks[i]:
                 old = side.nearest[i] + 0
                 ruin.closing[side.nearest_slot[i]] -= side.second_nearest[i] - old
-                if a == EMPTY:
+                if a == EMPTY and len(ruin.by_distance):
+                    _next_nearest(ruin, i, slot, closed)
+                elif a == EMPTY:
                     rank(side, i, ruin.plan)
+                    work += len(ruin.plan)
                 else:
                     admit(side, i, slot, cells[i] + 0)
                 ruin.closing[side.nearest_slot[i]] += side.second_nearest[i] - side.nearest[i]
                 add_band(ruin.opening, side.distances[i], old, side.nearest[i] + 0)
-                work += 20 + len(ruin.plan) // 3 + len(ruin.opening) // 30
+                work += 30 + len(ruin.opening) // 30
     ruin.tally[WORK] += work
 
 
 @inner
 def _open(ruin: Ruin, a: int) -> int:
     """Gives the slot, which is the first that is free."""
-    slot = 0
-    while ruin.plan[slot] != EMPTY:
-        slot += 1
-    ruin.plan[slot], ruin.barred_until[a] = a, OPEN
-    _update(ruin, slot)
+    use_widest_vectors()
+    last = slot = np.int32(len(ruin.plan))
+    for k in range(len(ruin.plan)):
+        slot = min(slot, np.int32(k) if ruin.plan[k] == EMPTY else last)
+    ruin.plan[slot], ruin.slots[a], ruin.barred_until[a] = a, slot, OPEN
+    ruin.closable[slot] = not ruin.required[a]
+    _update(ruin, slot + 0, a)
     return slot
 
 
 @inner
 def _close(ruin: Ruin, slot: int, steps: int) -> None:
     """The facility stays barred for so many steps."""
-    ruin.barred_until[ruin.plan[slot]] = ruin.tally[NOW] + steps
-    ruin.plan[slot] = EMPTY
-    _update(ruin, slot)
+    a = ruin.plan[slot] + 0
+    ruin.barred_until[a], ruin.closable[slot] = ruin.tally[NOW] + steps, 0
+    ruin.plan[slot] = ruin.slots[a] = EMPTY
+    _update(ruin, slot, a)
 
 
 @inner
@@ -106,23 +129,29 @@ def _most_harmless(ruin: Ruin) -> int:
             best = max(best, opening[a] if barred_until[a] <= now else none)
         if best > none:
             break
-    a = below(ruin.random, len(opening))
-    while opening[a] != best or barred_until[a] > now:
-        a = a + 1 if a + 1 < len(opening) else 0
-    ruin.tally[WORK] += len(opening) // 3
-    return a
+    start, key = np.int32(below(ruin.random, len(opening))), np.uint32(2**32 - 1)
+    for a in range(len(opening)):
+        tied = (opening[a] == best) & (barred_until[a] <= now)
+        key = min(key, np.uint32(np.int32(a) - start) if tied else np.uint32(2**32 - 1))
+    ruin.tally[WORK] += len(opening) // 8
+    return int(np.int32(key + start))
 
 
 @inner
 def _most_harmful(ruin: Ruin, spared: int) -> int:
     """The best slot to close, but for `spared` and the required ones."""
-    best, choice = -1, spared
-    for slot in range(len(ruin.plan)):
-        a = ruin.plan[slot]
-        if ruin.closing[slot] > best and a != EMPTY and slot != spared and not ruin.required[a]:
-            best, choice = ruin.closing[slot], slot
-    ruin.tally[WORK] += len(ruin.plan) // 2
-    return choice
+    use_widest_vectors()
+    closing, closable, choice = ruin.closing, ruin.closable, np.int32(-1)
+    best = none = closing.dtype.type(-1)
+    closable[spared] = 0
+    for slot in range(len(closable)):
+        best = max(best, closing[slot] if closable[slot] else none)
+    for slot in range(len(closable)):
+        tied = (closing[slot] == best) & (closable[slot] != 0)
+        choice = max(choice, np.int32(slot) if tied else np.int32(-1))
+    closable[spared] = 1
+    ruin.tally[WORK] += len(closable) // 8
+    return choice + 0 if choice >= 0 else spared
 
 
 @inline
@@ -134,14 +163,18 @@ def _size(ruin: Ruin, most: int) -> int:
 @inner
 def _clear_ball(ruin: Ruin, count: int) -> None:
     """Close a client's nearest facilities, and open as many beyond them."""
-    row = ruin.clients.distances[below(ruin.random, len(ruin.clients.nearest))]
+    side, client = ruin.clients, below(ruin.random, len(ruin.clients.nearest))
+    row = side.distances[client]
     radius, closed = row[0], 0
     for _ in range(count):
-        nearest = EMPTY
-        for slot in range(len(ruin.plan)):
-            a = ruin.plan[slot]
-            if a != EMPTY and (nearest == EMPTY or row[a] < radius) and not ruin.required[a]:
-                nearest, radius = slot, row[a]
+        nearest = side.nearest_slot[client] + 0
+        if ruin.closable[nearest]:
+            radius = side.nearest[client]
+        else:
+            nearest = EMPTY
+            for slot in range(len(ruin.plan)):
+                if ruin.closable[slot] and (nearest == EMPTY or row[ruin.plan[slot]] < radius):
+                    nearest, radius = slot, row[ruin.plan[slot]]
         if nearest != EMPTY:
             _close(ruin, nearest, 1)
             closed += 1

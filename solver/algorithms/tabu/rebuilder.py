@@ -17,9 +17,10 @@ from solver.model.archive import Archive, Scored
 from solver.model.matrices import Model, far
 
 _CALL_WORK = 30_000
-_HOT, _COLD = 3.0, 0.25  # temperatures, in what closing a facility gains on average
-_SPARE = 0.4  # slots beyond p, as a share of p
+_HOT, _COLD = 1.5, 0.15  # temperatures, in what closing a facility gains on average
+_SPARE = 0.6  # slots beyond p, as a share of p
 _LEAST_P = 4
+_SORTED_CELLS = 4_000_000
 _NO_START = np.zeros(0, np.int32)
 
 
@@ -31,6 +32,18 @@ def can_rebuild(model: Model) -> bool:
     return bool(alone and free and p - rules.required.sum() >= _LEAST_P and len(model.names) > p)
 
 
+def _orders(cells: Matrix, p: int) -> tuple[Ints, Ints]:
+    """`Ruin.by_distance` and `places`, if plans are so dense that they beat a look at each slot."""
+    m = cells.shape[1]
+    if p * p < 8 * m or m >= 2**16 or cells.size > _SORTED_CELLS:
+        cells = cells[:0]
+    order = np.argsort(cells, axis=1)
+    ordered, places = np.take_along_axis(cells, order, 1), np.empty(cells.shape, np.uint16)
+    rises = np.diff(ordered, axis=1, prepend=ordered[:, :1]) > 0
+    np.put_along_axis(places, order, np.maximum.accumulate(rises * np.arange(m), axis=1), 1)
+    return order.astype(np.uint16), np.ascontiguousarray(places.T)
+
+
 class Rebuilder:
     """One thread's plan. A pass is one step of ruin and recreate."""
 
@@ -40,15 +53,17 @@ class Rebuilder:
         self.model, self.archive = model, archive
         cells, p, m = model.clients.cells, model.p, len(model.names)
         rows, slots = len(cells), p + min(max(1, int(_SPARE * p)), m - p)
-        state = padded(16, max(rows, m, slots + 1), cells.dtype)
+        state = padded(20, max(rows, m, slots + 1), cells.dtype)
         nearest, second, slot, second_slot, plan, closing, opening, barred_until = state[:8]
+        slot_of, closable = state[8:10]
         nearest[:], second[:], slot[:], second_slot[:] = (
             far(cells.dtype),
             far(cells.dtype),
             slots,
             slots,
         )
-        plan[:], barred_until[m:] = EMPTY, OPEN
+        plan[:], slot_of[:], barred_until[m:] = EMPTY, EMPTY, OPEN
+        by_distance, places = _orders(cells[:, :m], p)
         opening[:m] = model.clients.totals[:m] + int(model.clients.depth)
         marks, width = padded(1, rows, np.bool_)[0], padded(0, m, cells.dtype).shape[1]
         self.ruin = Ruin(
@@ -57,7 +72,11 @@ class Rebuilder:
             plan=plan[:slots],
             closing=closing[: slots + 1],
             opening=opening[:width],
+            slots=slot_of[:m],
+            closable=closable[:slots],
             barred_until=barred_until[:width],
+            by_distance=by_distance,
+            places=places,
             by_facility=by_facility,
             required=model.rules.required,
             marks=marks,
@@ -67,7 +86,7 @@ class Rebuilder:
             random=random_state(rng),
         )
         self.empty = self.ruin.state.copy()
-        self.pass_work = 30 * (rows + m + 10 * p)
+        self.pass_work = 25 * (rows + m + 4 * p)
 
     def toward(self, _: Goal) -> Generator[Effort, None, Improver]:
         """There is only one goal."""

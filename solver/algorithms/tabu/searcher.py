@@ -44,7 +44,7 @@ class _Races(NamedTuple):
 
 
 _FOR_A_FRONT = _Races(1 / 60, 0.15, 8, 0.65, 0.3, 0.5)
-_FOR_ONE_PLAN = _Races(0.6, 1.0, 256, 0.25, 0.0, 0.25)
+_FOR_ONE_PLAN = _Races(0.35, 1.0, 48, 0.4, 0.0, 0.25)
 _LEAST_PASSES, _PASSES_PER_START = 30, 40
 _SLIDE_SHARE = 0.035  # of a race's passes, for each step
 _POLISHING_WORK = 30  # for each swap of a plan; while races take less, winners are not polished
