@@ -24,7 +24,7 @@ _REACH_AT_END = 5  # the steps that it looks along the front, when only an end i
 _SHORTLIST = 320  # closed facilities, or p of them if that is more
 _FROM_NEIGHBOURS, _AT_RANDOM = 0.3, 0.05  # shares of the shortlist
 _CATCHING_UP = 0.25  # the share of its gap to the front that a restart must close in a round
-_FOCUSED_ROUNDS, _FOCUSED_VISITS, _FOCUSED_REACH = 2, 30, 300
+_FOCUSED_ROUNDS, _FOCUSED_VISITS, _FOCUSED_REACH = 4, 100, 300
 
 
 def needs_shortlists(model: Model) -> bool:
@@ -95,12 +95,15 @@ class Rounds:
     def _shortlist(self, plan: Ints, ratings: Floats, step: int) -> Ints:
         """The plan, facilities of its neighbours on the front, a few at random, and the best."""
         rng, archive, spare = self.rng, self.archive, self.width - len(plan)
-        steps = np.clip(step + rng.integers(-40, 41, 12), 0, len(archive) - 1)
-        near = rng.permutation(np.setdiff1d(archive.plans(steps), plan))
+        step = min(step, len(archive) - 1)
+        steps = rng.integers(max(step - 40, 0), min(step + 41, len(archive)), 12)
+        is_near = np.zeros(len(ratings), np.bool_)
+        is_near[archive.plans(steps)], is_near[plan] = True, False
+        near = rng.permutation(is_near.nonzero()[0])
         ratings[near[: int(_FROM_NEIGHBOURS * spare)]] = 1e300
         ratings[rng.integers(0, len(ratings), int(_AT_RANDOM * spare))] = 1e300
         ratings[plan] = np.inf
-        return np.argsort(-ratings, kind="stable")[: self.width]
+        return np.argpartition(-ratings, self.width)[: self.width]
 
     def _round(
         self, walker: Walker, plan: Ints, goal: Goal, drop: bool

@@ -1,7 +1,7 @@
 """One thread of the fast search."""
 
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,7 @@ from solver.model.scoring import score_in_model
 from solver.threads import ThreadPool
 
 # Shares of the work for walks, races and slides, before any has proved itself.
-_ON_MAPS, _ON_LARGE_MAPS, _LARGE = (0.3, 0.55, 0.15), (0.08, 0.65, 0.27), 3000  # facilities
+_ON_MAPS, _ON_LARGE_MAPS, _LARGE = (0.25, 0.6, 0.15), (0.08, 0.65, 0.27), 3000  # facilities
 _ON_SMALL_MATRICES = (0.96, 0.03, 0.01)
 _WITH_HAUL, _FOR_ONE_END, _FOR_DISTANCE = (0.7, 0.3, 0), (0.5, 0.5, 0), (0.05, 0.95, 0)
 _ENDS = (0.13, 0.08)  # the same for the two ends of a front
@@ -38,18 +38,22 @@ class _Races(NamedTuple):
     share: float  # of all the work before it that a race gets, so races grow with the search
     shortest: float  # the share of that work down to which a race's own is drawn
     most_starts: int
+    start_work: int  # the least for each start
     final: float  # see `race`
     carried: float  # the share of the starts that come from elsewhere on the front
     from_goal: float  # the share that are the goal's own plan, if there is only one start
 
 
-_FOR_A_FRONT = _Races(1 / 60, 0.15, 8, 0.65, 0.3, 0.5)
-_FOR_ONE_PLAN = _Races(0.35, 1.0, 48, 0.4, 0.0, 0.25)
+_FOR_A_FRONT = _Races(1 / 50, 0.4, 4, 1_500_000, 0.6, 0.3, 0.5)
+_FOR_ONE_PLAN = _Races(0.35, 1.0, 48, 0, 0.4, 0.0, 0.25)
 _LEAST_PASSES, _PASSES_PER_START = 30, 40
-_SLIDE_SHARE = 0.035  # of a race's passes, for each step
+_SLIDE_SHARE, _STEP_WORK = 0.035, 300_000  # for each step: of a race's passes, and at least
 _POLISHING_WORK = 30  # for each swap of a plan; while races take less, winners are not polished
 _WORTH_POLISHING, _WORTH_SLIDING = -0.001, 0.002  # the winner's score
 _ROUND_WORK = 1_000_000  # of races and slides, which counts as a round
+
+# Kernel calls grow longer as a search goes on, by up to this factor, as Python holds the GIL.
+_MOST_STAMINA, _WORK_FOR_STAMINA = 8, 300_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +105,8 @@ class Searcher:
             operator = experience.operators.next() if self.stage.landscape else 0
             region = experience.regions.next()
             goal = draw_goal(archive, self.rng, region, _SEEKS[operator])
+            if self.tabu.focused and self.stage.end is None:
+                goal = replace(goal, patience=goal.patience * self._stamina)
             work, before, walks = 0, archive.mark(), self.tabu.count
             for effort in (self._walk, self._race, self._slide)[operator](goal):
                 work, owed = work + effort[0], owed + (effort[0] if operator else 0)
@@ -127,7 +133,8 @@ class Searcher:
         assert racer is not None
         improve = yield from racer.toward(goal)
         passes = self._passes(racer.pass_work, races.shortest ** self.rng.random())
-        count, starts = min(max(passes // _PASSES_PER_START, 1), races.most_starts), []
+        per_start = max(_PASSES_PER_START, self._stamina * races.start_work // racer.pass_work)
+        count, starts = min(max(passes // per_start, 1), races.most_starts), []
         for draw in self.rng.random(count):
             if draw < races.from_goal / count**0.5:
                 starts.append(goal.plan)
@@ -146,8 +153,13 @@ class Searcher:
     def _slide(self, goal: Goal, start: Ints | None = None) -> Iterator[Effort]:
         if self.annealer is None or goal.at_end:
             return self._walk(goal)
-        passes = max(8, int(_SLIDE_SHARE * self._passes(self.annealer.pass_work)))
+        work = self.annealer.pass_work
+        passes = max(8, int(_SLIDE_SHARE * self._passes(work)), self._stamina * _STEP_WORK // work)
         return self.annealer.slide(goal.plan if start is None else start, goal, passes)
+
+    @property
+    def _stamina(self) -> int:
+        return min(1 + self.experience.operators.work // _WORK_FOR_STAMINA, _MOST_STAMINA)
 
     @property
     def _race_work(self) -> float:
