@@ -42,12 +42,14 @@ def exact(run: Run) -> Steps:
     if estimate > _WARM_UP_FROM:
         rounds = _WARM_UP_ROUNDS * min(max(estimate, 0.1), 10)
         until = run.deadline - 0.5 * (run.deadline - time.monotonic())
-        if (limit := run.settings.max_iterations) is not None:
+        if (limit := run.most_iterations) < math.inf:
             rounds, until = min(rounds, limit / 4), math.inf  # no clock, so that the run repeats
+        run.most_iterations = math.ceil(rounds)
         for _ in pbm_tabu(run):
-            if run.iterations >= rounds or time.monotonic() > until:
+            if time.monotonic() > until:
                 break
             yield
+        run.most_iterations = limit
 
     model = yield from run.build_exact_model()
     yield from run.reseed(model, np.vstack([run.archive.plans(), *run.seeds]))

@@ -57,6 +57,7 @@ class Run:
     warnings: list[Notice] = field(default_factory=list)
     placed: int = 0  # the most facilities that fitted together while there is no plan
     iterations: int = 0
+    most_iterations: float = field(init=False)
     swaps: int = 0
     improvements: int = 0
     proven: bool = False
@@ -66,6 +67,7 @@ class Run:
 
     def __post_init__(self) -> None:
         self.archive = Archive(self.problem.p)
+        self.most_iterations = self.settings.max_iterations or np.inf
 
     def overdue(self) -> bool:
         return time.monotonic() >= self.deadline
@@ -76,8 +78,7 @@ class Run:
         return repeatable or time.monotonic() + seconds < self.deadline
 
     def out_of_iterations(self) -> bool:
-        limit = self.settings.max_iterations
-        return limit is not None and self.iterations >= limit
+        return self.iterations >= self.most_iterations
 
     @cached_property
     def scorer(self) -> Scorer:

@@ -151,11 +151,11 @@ def _arrivals(run: Run, model: Model) -> list[Scored]:
 
 
 def _epoch(run: Run, threads: list[_Thread], shared: list[Scored]) -> list[Scored]:
-    count, limit, done = len(threads), run.settings.max_iterations, Event()
+    count, left, done = len(threads), run.most_iterations - run.iterations, Event()
     before = sum(thread.searcher.rounds for thread in threads)
 
     def advance(k: int) -> Scored:
-        share = np.inf if limit is None else (limit - run.iterations + count - 1 - k) // count
+        share = left if left == np.inf else (left + count - 1 - k) // count
         return threads[k].advance(run, shared[:k] + shared[k + 1 :] if k else [], share, done)
 
     found = list(run.pool.map(advance, range(count)))
