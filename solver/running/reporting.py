@@ -36,7 +36,7 @@ class Reporter:
     ) -> None:
         self.run, self.started, self.on_progress = run, started, on_progress
         self.reported = self.snapshot_due = started
-        self.snapshot_of = -1
+        self.snapshot_of, self.searching_since = -1, 0.0
         self.last: list[Front] = []  # a plan in it may look dominated on clusters
         self.history = History(run.settings.time_limit)
         self.scoring_seconds = 0.1 + 0.04 * run.settings.time_limit
@@ -51,7 +51,9 @@ class Reporter:
 
     def report(self) -> None:
         run, now = self.run, time.monotonic()
-        if run.iterations and self.history.is_due(now - self.started):
+        if not run.iterations:
+            self.searching_since = now - self.started
+        elif self.history.is_due(now - self.started):
             plans = run.archive.best(self._growth_plans)
             self.history.add(Checkpoint(now - self.started, run.improvements, plans))
         wanted = len(run.archive) > 0 and now >= self.snapshot_due
@@ -90,8 +92,11 @@ class Reporter:
     def late_growth(self, final: Front, elapsed: float) -> float | None:
         """See `Result.late_growth`. `elapsed` is when the search ended."""
         middle = self.history.middle(elapsed)
-        if self.run.proven or middle is None:
+        if self.run.proven or not self.run.iterations:
             return None
+        if middle is None:
+            began_late = self.searching_since > elapsed / 2
+            return growth(self._floor, final, self._growth_plans) if began_late else None
         if middle.improvements == self.run.improvements:
             return 0.0
         earlier = best_of([self._score(middle.plans), self._floor], final.objective)
