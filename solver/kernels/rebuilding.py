@@ -105,8 +105,8 @@ def _open(ruin: Ruin, a: int) -> int:
         slot = min(slot, np.int32(k) if ruin.plan[k] == EMPTY else last)
     ruin.plan[slot], ruin.slots[a], ruin.barred_until[a] = a, slot, OPEN
     ruin.closable[slot] = not ruin.required[a]
-    _update(ruin, slot + 0, a)
-    return slot
+    _update(ruin, np.intp(slot).item(), a)
+    return np.intp(slot).item()
 
 
 @inner
@@ -151,7 +151,7 @@ def _most_harmful(ruin: Ruin, spared: int) -> int:
         choice = max(choice, np.int32(slot) if tied else np.int32(-1))
     closable[spared] = 1
     ruin.tally[WORK] += len(closable) // 8
-    return choice + 0 if choice >= 0 else spared
+    return np.intp(choice).item() if choice >= 0 else spared
 
 
 @inline

@@ -86,3 +86,16 @@ def test_work_goes_to_what_gains_and_the_rest_is_still_tried():
     idle, gaining, barred = np.bincount(taken, minlength=3)
     assert gaining > 2 * idle > 80
     assert barred == 0
+
+
+@pytest.mark.parametrize("highest", [4, 1000], ids=["ties", "no ties"])
+def test_sorted_lists_keep_every_row_s_two_nearest(highest):
+    rng = np.random.default_rng(highest)
+    instance = make_instance(30, client_distances=rng.integers(0, highest, (70, 90)))
+    run, model, landscape = prepared(instance, "distance")
+    rebuilder = Rebuilder(model, landscape.clients, run.archive, run.rng)
+    finished(finished(rebuilder.toward(None))(run.seeds[0], 500))
+    side, plan = rebuilder.ruin.clients, rebuilder.ruin.plan
+    nearest_two = np.sort(side.distances[:, plan[plan >= 0]], axis=1)[:, :2]
+    assert len(rebuilder.ruin.by_distance)
+    assert np.array_equal(nearest_two.T, [side.nearest, side.second_nearest])

@@ -26,7 +26,9 @@ def test_kernels_run_without_a_writable_cache(tmp_path):
     assert run(tmp_path / "file" / "cache") == "compiled"
 
 
-@pytest.mark.parametrize(("ending", "content"), [("nbi", b""), ("nbc", bytes(100))])
+@pytest.mark.parametrize(
+    ("ending", "content"), [("nbi", b""), ("nbc", bytes(100))], ids=["empty", "zeros"]
+)
 def test_a_damaged_file_is_compiled_and_stored_again(tmp_path, ending, content):
     run(tmp_path)
     (damaged,) = tmp_path.glob(f"*/*.{ending}")

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from solver import Places, Settings, make_instance, scaling, solve
+from solver.algorithms.tabu import search
 from tests.oracle import Oracle, from_matrices, planar, points
 
 COMPLETE = ["exact", "pbm-tabu"]
@@ -135,3 +136,16 @@ def test_a_long_front_is_scored_rightly_plan_by_plan():
     front = run(instance, "pbm-tabu", threads=2, max_iterations=60).front
     assert len(front) > 300
     Oracle(instance).check(front)
+
+
+def test_clusters_are_split_however_late_the_gains_dwindle(monkeypatch):
+    built = []
+
+    def error(run, model, corner):
+        built.append(model.rows)
+        return np.inf if len(built) > 8 else -np.inf
+
+    monkeypatch.setattr(search, "_EPOCH_WORK", 100_000)
+    monkeypatch.setattr(search, "_aggregation_error", error)
+    run(planar(1, n=3000, m=25, p=3), "pbm-tabu", max_iterations=400)
+    assert built[-1] > built[0]

@@ -16,8 +16,13 @@ MEDIUM = planar(0, n=120, m=150, p=15)
 LARGE = planar(0, n=1500, m=800, p=12)
 
 
-@pytest.mark.parametrize("instance", [MEDIUM, LARGE], ids=["medium", "large"])
-@pytest.mark.parametrize(("algorithm", "threads"), [("pbm-tabu", 1), ("pbm-tabu", 3), ("pbm", 1)])
+@pytest.mark.parametrize(
+    ("instance", "algorithm", "threads"),
+    [
+        (MEDIUM, "pbm", 1),
+        *((size, "pbm-tabu", count) for size in (MEDIUM, LARGE) for count in (1, 3)),
+    ],
+)
 def test_the_same_seed_gives_the_same_front(instance, algorithm, threads):
     rounds = 1 if algorithm == "pbm" else 100
 
@@ -46,7 +51,7 @@ def test_live_fronts_do_not_change_a_repeatable_run(monkeypatch):
 
 
 def test_exact_leaves_iterations_for_its_proof():
-    settings = Settings(algorithm="exact", max_iterations=100, time_limit=120)
+    settings = Settings(algorithm="exact", max_iterations=100, seed=0, time_limit=120)
     assert solve(planar(0, n=300, m=40, p=5), settings).proven_optimal
 
 

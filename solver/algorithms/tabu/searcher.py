@@ -25,7 +25,7 @@ from solver.threads import ThreadPool
 _ON_MAPS, _ON_LARGE_MAPS, _LARGE = (0.25, 0.6, 0.15), (0.08, 0.65, 0.27), 3000  # facilities
 _ON_SMALL_MATRICES = (0.96, 0.03, 0.01)
 _WITH_HAUL, _FOR_ONE_END, _FOR_DISTANCE = (0.7, 0.3, 0), (0.5, 0.5, 0), (0.05, 0.95, 0)
-_ENDS = (0.13, 0.08)  # the same for the two ends of a front
+_ENDS, _ENDS_ON_MAPS = (0.15, 0.08), (0.07, 0.07)  # the same for the two ends of a front
 _SEEKS = (ANYWHERE, DENT, PEAK)
 
 # Where walks start. Restarts in a fresh basin are frequent at first, and then ever rarer.
@@ -78,7 +78,8 @@ class Experience:
             paper = _ON_MAPS if on_map else _ON_SMALL_MATRICES
             paper = _ON_LARGE_MAPS if len(model.names) > _LARGE else paper
             operators = paper if model.disperse else _WITH_HAUL
-            regions = [*_ENDS, *[(1 - sum(_ENDS)) / STRETCHES] * STRETCHES]
+            ends = _ENDS_ON_MAPS if on_map else _ENDS
+            regions = [*ends, *[(1 - sum(ends)) / STRETCHES] * STRETCHES]
         self.operators, self.regions, self.turns = Shares(operators), Shares(regions), 0
 
 
