@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks import land
 from benchmarks.bench import Bench
 from benchmarks.page import speed as page
-from benchmarks.search import limits, paper, quality, scale, siting
+from benchmarks.search import baseline, limits, paper, quality, scale, siting
 from benchmarks.service import faults, islands, load, reading, schema, sharing, soak, speed, turns
 from solver.warm_up import warm_up
 
@@ -18,6 +18,7 @@ SECTIONS = {
     "orlib": quality.orlib,
     "haul": siting.haul,
     "exposure": siting.exposure,
+    "baseline": baseline.baseline,
     "towns": quality.towns,
     "rivals": paper.rivals,
     "alpha": paper.alpha,
@@ -56,13 +57,14 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=Path("benchmark-results"), help="for the plots")
     parser.add_argument("--seeds", type=int, default=5, help="for the headline figures")
     parser.add_argument("--time-scale", type=float, default=1.0, help="multiplies search budgets")
+    parser.add_argument("--baseline", type=Path, help="a checkout of another commit, to compare")
     given = parser.parse_args()
     if unknown := set(given.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(unknown)}")
     if given.data and not (given.data / "biopm").is_dir():
         parser.error(f"{given.data} has no folder named biopm; docs/benchmarks.md gives the layout")
     given.out.mkdir(parents=True, exist_ok=True)
-    bench = Bench(given.data, given.out, given.seeds, given.time_scale)
+    bench = Bench(given.data, given.out, given.seeds, given.time_scale, given.baseline)
     warm_up()
     for name in given.sections or SECTIONS:
         print(f"## {name}\n")

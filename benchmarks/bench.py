@@ -21,6 +21,7 @@ class Bench:
     out: Path
     seeds: int
     time_scale: float
+    baseline: Path | None = None
 
     def solve(self, instance: Instance, seconds: float, threads: int = 1, **more: Any) -> Result:
         settings = {"time_limit": seconds * self.time_scale, "threads": threads, "seed": 0} | more

@@ -32,7 +32,7 @@ _SITED = {
 
 
 def run_schemathesis(
-    stack: Stack, examples: int, mode: str = "all"
+    stack: Stack, examples: int, mode: str = "all", *options: str
 ) -> subprocess.CompletedProcess[str]:
     api = stack.serve("--threads", "1", BIOPM_MAX_TIME_LIMIT="10").await_ready()
     api.http.get("/openapi.json")  # it is built at the first request, for which the tool is hasty
@@ -41,7 +41,7 @@ def run_schemathesis(
     tool = str(Path(sys.executable).with_name("schemathesis"))
     command = [tool, "run", f"{api.url}/openapi.json", "--mode", mode, "--seed", "1"]
     command += ["--exclude-checks", _NOT_APPLICABLE, "--max-examples", str(examples)]
-    command += ["--request-timeout", "70", "--no-color"]
+    command += ["--request-timeout", "70", "--no-color", *options]
     return subprocess.run(command, cwd=stack.folder, capture_output=True, text=True, check=False)
 
 

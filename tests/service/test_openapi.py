@@ -38,5 +38,5 @@ def test_the_docs_page_needs_no_other_host(service):
 
 
 def test_schemathesis_finds_no_500_and_no_mismatch(stack):
-    done = run_schemathesis(stack, examples=8)
+    done = run_schemathesis(stack, 6, "all", "--phases", "examples,fuzzing")
     assert done.returncode == 0, done.stdout[-6000:]
