@@ -1,5 +1,6 @@
 """Compiling the kernels, or loading them from disk, before a clock starts."""
 
+import sys
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -16,6 +17,7 @@ from solver.kernels.compiler import random_state
 from solver.kernels.enumeration import enumerate_plans
 from solver.kernels.exchanges import DOMINANCE, TabuList, exchange
 from solver.kernels.rebuilding import ruin_and_recreate
+from solver.kernels.tables import load
 from solver.kernels.ties import preferred_swap
 from solver.model.problem import reduce
 from solver.model.shortlist import narrow
@@ -54,7 +56,7 @@ class _FirstCompile(event.Listener):  # type: ignore[misc]
 
 
 @cache
-def _call_kernels(dtype: Any) -> None:
+def _call_kernels(dtype: Any, backwards: bool = False) -> None:
     """Call each kernel once, on a model of three facilities."""
     rng, names, pool = np.random.default_rng(0), np.arange(3, dtype=np.int32), ThreadPool(1)
     problem = reduce(make_instance(2, [[0, 0]], [[1, 0], [0, 2], [3, 3]]), "both", pool)
@@ -62,20 +64,29 @@ def _call_kernels(dtype: Any) -> None:
     model, plan = narrow(finished(run.build_model()), names), names[:2]
     archive = run.archive
     finished(run.reseed(model, plan[None]))
-    step_along(archive.stairs, 0.5)
-    enumerate_plans(finished(new_tree(model)), archive.stairs)
-
     goal, walker = draw_goal(archive, rng, 0, 0), Walker(model, 3, archive, rng)
-    walker.repairer.repair(plan, 0)
-    list(walker.rebuild(plan, names[2:], goal.aim, 0))
-    list(walker.rate(plan, goal.aim))
-    list(walker.walk(goal.aim, 1, 1))
-    list(walker.explore(1, 1))
-    preferred_swap(walker.tables, names)
+    load(walker.tables, plan)
     tabu = TabuList(names.copy(), names.copy(), np.zeros(1, np.int64), random_state(rng))
-    exchange(walker.tables, archive.stairs, tabu, DOMINANCE, 0)
-
     sites = finished(build_sites(problem, run.scale, model.between, pool))
     landscape = finished(build_landscape(model, sites))
-    finished(Annealer(model, landscape, archive, rng).toward(goal))
-    ruin_and_recreate(Rebuilder(model, landscape.clients, archive, rng).ruin, names[:0], 0, 0.0)
+    ruin = Rebuilder(model, landscape.clients, archive, rng).ruin
+    calls: list[Callable[[], object]] = [
+        lambda: list(walker.rebuild(plan, names[2:], goal.aim, 0)),
+        lambda: list(walker.rate(plan, goal.aim)),
+        lambda: list(walker.walk(goal.aim, 1, 1)),
+        lambda: list(walker.explore(1, 1)),
+        lambda: preferred_swap(walker.tables, names),
+        lambda: exchange(walker.tables, archive.stairs, tabu, DOMINANCE, 0),
+        lambda: step_along(archive.stairs, 0.5),
+        lambda: run.scorer.score(plan[None]),
+        lambda: walker.repairer.repair(plan, 0),
+        lambda: enumerate_plans(finished(new_tree(model)), archive.stairs),
+        lambda: ruin_and_recreate(ruin, names[:0], 0, 0.0),
+        lambda: finished(Annealer(model, landscape, archive, rng).toward(goal)),
+    ]
+    for call in reversed(calls) if backwards else calls:
+        call()
+
+
+if __name__ == "__main__":  # fills the cache from the other end, for a process that is compiling
+    _call_kernels(np.dtype(sys.argv[1]).type, backwards=True)

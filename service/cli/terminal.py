@@ -8,7 +8,7 @@ from typing import Self
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-COMPILING = "Compiling the search, which happens once and takes about a minute"
+COMPILING = "Compiling the search, which happens once and takes up to a minute"
 
 
 class Terminal:

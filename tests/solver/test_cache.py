@@ -42,3 +42,27 @@ def test_kernels_run_when_nothing_more_can_be_written(tmp_path):
 
     assert run(tmp_path, preexec_fn=no_room) == "compiled"
     assert not list(tmp_path.glob("*/*.nb?"))
+
+
+SEARCHES = """
+import sys
+import numpy as np
+from solver import Settings, make_instance, solve
+from solver.warm_up import warm_up
+
+def loaded():
+    modules = [module for name, module in sys.modules.items() if "solver.kernels." in name]
+    return sum(len(getattr(f, "overloads", ())) for m in modules for f in vars(m).values())
+
+warm_up()
+before, rng = loaded(), np.random.default_rng(0)
+for objective, radius in (("both", None), ("distance", None), ("distance-haul", 0.1)):
+    for algorithm, m in (("pbm-tabu", 800), ("exact", 12)):
+        instance = make_instance(5, rng.random((600, 2)), rng.random((m, 2)), impact_radius=radius)
+        solve(instance, Settings(objective=objective, algorithm=algorithm, max_iterations=30))
+print(before > 0, loaded() - before)
+"""
+
+
+def test_warming_up_leaves_no_kernel_to_compile_on_the_clock():
+    assert subprocess.check_output([sys.executable, "-c", SEARCHES], text=True) == "True 0\n"

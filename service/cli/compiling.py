@@ -1,0 +1,26 @@
+"""Putting a second core to a first run's compiling."""
+
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from biopm_launcher import python_command
+from solver import Instance, Settings
+from solver.cores import usable_cores
+from solver.pair import pair_for
+from solver.scaling import choose_scale
+
+
+@contextmanager
+def compiling_beside(instance: Instance, settings: Settings) -> Iterator[None]:
+    """A child compiles this job's kernels into the cache, from the last to the first."""
+    if usable_cores() < 2:
+        yield
+        return
+    width = choose_scale(instance, pair_for(instance, settings.objective)).dtype.__name__
+    command, nowhere = [*python_command("solver.warm_up"), width], subprocess.DEVNULL
+    with subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere) as child:
+        try:
+            yield
+        finally:
+            child.kill()
