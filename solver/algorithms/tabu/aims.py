@@ -15,7 +15,7 @@ ENDS, STRETCHES = 2, 6
 # What kind of place in a stretch is sought.
 PEAK, ANYWHERE, DENT = -1, 0, 1
 
-_END_PATIENCE, _PATIENCE = (15, 70), (8, 30)  # tabu steps without a gain
+_PATIENCE = (35, 100)  # tabu steps without a gain
 _REACH = 0.03  # the share of the front, to either side, that gives an aim its slope
 _DENT_REACH, _DRAWS = 0.04, 3  # the same for telling dents from peaks, and the places compared
 _MAX_SHARPNESS = 0.5  # half of the aims are sharpened, to reach into the front's dents
@@ -54,8 +54,7 @@ def draw_goal(archive: Archive, rng: np.random.Generator, region: int, seek: int
     aim = Aim(
         *map(float, (first[step], second[step], weight / across, (1 - weight) / up, sharpness))
     )
-    patience = log_uniform(rng, *(_END_PATIENCE if at_end else _PATIENCE))
-    return Goal(aim, step, archive.plan(step), patience, at_end)
+    return Goal(aim, step, archive.plan(step), log_uniform(rng, *_PATIENCE), at_end)
 
 
 def _depth(archive: Archive, share: float, across: float, up: float) -> float:

@@ -23,7 +23,7 @@ from solver.threads import ThreadPool
 
 # Shares of the work for walks, races and slides, before any has proved itself.
 _ON_MAPS, _ON_LARGE_MAPS, _LARGE = (0.25, 0.6, 0.15), (0.08, 0.65, 0.27), 3000  # facilities
-_ON_SMALL_MATRICES = (0.96, 0.03, 0.01)
+_ON_SMALL_MATRICES = (0.975, 0.02, 0.005)
 _WITH_HAUL, _FOR_ONE_END, _FOR_DISTANCE = (0.7, 0.3, 0), (0.5, 0.5, 0), (0.05, 0.95, 0)
 _ENDS, _ENDS_ON_MAPS = (0.15, 0.08), (0.07, 0.07)  # the same for the two ends of a front
 _SEEKS = (ANYWHERE, DENT, PEAK)
@@ -52,8 +52,8 @@ _POLISHING_WORK = 30  # for each swap of a plan; while races take less, winners 
 _WORTH_POLISHING, _WORTH_SLIDING = -0.001, 0.002  # the winner's score
 _ROUND_WORK = 1_000_000  # of races and slides, which counts as a round
 
-# Kernel calls grow longer as a search goes on, by up to this factor, as Python holds the GIL.
-_MOST_STAMINA, _WORK_FOR_STAMINA = 8, 300_000_000
+# Kernel calls grow longer with the stamina as a search goes on, as Python holds the GIL.
+_USUAL_STAMINA, _MOST_STAMINA, _WORK_FOR_STAMINA = 3, 8, 300_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +107,7 @@ class Searcher:
             region = experience.regions.next()
             goal = draw_goal(archive, self.rng, region, _SEEKS[operator])
             if self.tabu.focused and self.stage.end is None:
-                goal = replace(goal, patience=goal.patience * self._stamina)
+                goal = replace(goal, patience=goal.patience * self._stamina // _USUAL_STAMINA)
             work, before, walks = 0, archive.mark(), self.tabu.count
             for effort in (self._walk, self._race, self._slide)[operator](goal):
                 work, owed = work + effort[0], owed + (effort[0] if operator else 0)
