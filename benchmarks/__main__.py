@@ -1,12 +1,14 @@
 """`python -m benchmarks [SECTION ...] [--data FOLDER]`: measure, and print Markdown."""
 
 import sys
+import time
 from argparse import ArgumentParser
 from pathlib import Path
 
 from benchmarks import land
 from benchmarks.bench import Bench
 from benchmarks.page import speed as page
+from benchmarks.probes import stolen_seconds
 from benchmarks.search import baseline, limits, paper, quality, scale, siting
 from benchmarks.service import faults, islands, load, reading, schema, sharing, soak, speed, turns
 from solver.warm_up import warm_up
@@ -68,9 +70,12 @@ def main() -> None:
     warm_up()
     for name in given.sections or SECTIONS:
         print(f"## {name}\n")
+        began, stolen = time.monotonic(), stolen_seconds()
         for block in SECTIONS[name](bench):
             print(block, end="\n\n")
             sys.stdout.flush()
+        share = (stolen_seconds() - stolen) / (time.monotonic() - began)
+        print(f"The host withheld {share:.0%} of the cores' time.\n")
 
 
 if __name__ == "__main__":

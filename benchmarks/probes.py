@@ -1,5 +1,6 @@
 """Measuring time, memory and responsiveness from outside a process."""
 
+import os
 import subprocess
 import sys
 import time
@@ -43,3 +44,9 @@ def pulse(api: Api, path: str = "/health") -> Iterator[list[float]]:
         process.stdout.readline()
         yield times
         times += map(float, process.communicate()[0].split())
+
+
+def stolen_seconds() -> float:
+    """How long the host has run something else on the mean core, since the boot."""
+    ticks = int(Path("/proc/stat").read_text().split()[8])
+    return ticks / os.sysconf("SC_CLK_TCK") / (os.cpu_count() or 1)
