@@ -15,7 +15,7 @@ _NOTHING = np.zeros(0, np.intp)
 
 # A round.
 _MAX_DROP = 0.2  # of the plan
-_DROP_ALL, _DROP_NEIGHBOURS, _REBUILD_LOOSELY = 0.02, 0.4, 0.6  # shares of the rounds
+_DROP_ALL, _DROP_NEIGHBOURS, _REBUILD_LOOSELY = 0.005, 0.4, 0.6  # shares of the rounds
 _TENURES = (4, 20)
 _VISITS = 300  # archive plans that Pareto local search sweeps after it
 _REACH_AT_END = 5  # the steps that it looks along the front, when only an end is wanted

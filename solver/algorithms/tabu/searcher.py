@@ -25,12 +25,12 @@ from solver.threads import ThreadPool
 _ON_MAPS, _ON_LARGE_MAPS, _LARGE = (0.25, 0.6, 0.15), (0.08, 0.65, 0.27), 3000  # facilities
 _ON_SMALL_MATRICES = (0.975, 0.02, 0.005)
 _WITH_HAUL, _FOR_ONE_END, _FOR_DISTANCE = (0.7, 0.3, 0), (0.5, 0.5, 0), (0.05, 0.95, 0)
-_ENDS, _ENDS_ON_MAPS = (0.15, 0.08), (0.07, 0.07)  # the same for the two ends of a front
+_ENDS, _ENDS_ON_MAPS = (0.2, 0.1), (0.07, 0.07)  # the same for the two ends of a front
 _SEEKS = (ANYWHERE, DENT, PEAK)
 
 # Where walks start. Restarts in a fresh basin are frequent at first, and then ever rarer.
-_CARRIED = 0.06  # the share that starts from elsewhere on the front
-_FRESH_AT_FIRST, _FRESH_SHARES = 0.9, (0.04, 0.7)
+_CARRIED = 0.03  # the share that starts from elsewhere on the front
+_FRESH_AT_FIRST, _FRESH_SHARES = 0.4, (0.04, 0.7)
 _FRESH_DRAWS = 6  # plans, of which the best for the aim is taken
 
 
@@ -106,7 +106,7 @@ class Searcher:
             operator = experience.operators.next() if self.stage.landscape else 0
             region = experience.regions.next()
             goal = draw_goal(archive, self.rng, region, _SEEKS[operator])
-            if self.tabu.focused and self.stage.end is None:
+            if self.stage.end is None:
                 goal = replace(goal, patience=goal.patience * self._stamina // _USUAL_STAMINA)
             work, before, walks = 0, archive.mark(), self.tabu.count
             for effort in (self._walk, self._race, self._slide)[operator](goal):
