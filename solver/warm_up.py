@@ -89,4 +89,4 @@ def _call_kernels(dtype: Any, backwards: bool = False) -> None:
 
 
 if __name__ == "__main__":  # fills the cache from the other end, for a process that is compiling
-    _call_kernels(np.dtype(sys.argv[1]).type, backwards=True)
+    _call_kernels(getattr(np, sys.argv[1]), backwards=True)
