@@ -176,5 +176,6 @@ def test_recent_jobs_lead_to_their_plans_in_a_narrow_window(planner, bulgaria, t
     page.locator(f"#recent-{earlier['id']}").press("Enter")
     expect(page.get_by_role("heading", name=tiny["name"])).to_be_focused()
     planner.expect_sites(earlier["result"]["front"][earlier["result"]["recommended"]]["facilities"])
+    expect(page).to_have_url(re.compile(f"{earlier['id']}&plan="))
     page.go_back()
     planner.expect_sites(job["result"]["front"][job["result"]["recommended"]]["facilities"])

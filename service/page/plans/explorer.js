@@ -1,6 +1,6 @@
 // Which plan is chosen and which is kept for comparison, and the views that follow them.
 
-import { address } from "../common/address.js";
+import { address, readAddress } from "../common/address.js";
 import { read } from "../common/api.js";
 import { byId, setText, showText } from "../common/dom.js";
 import { measure, number, planName } from "../common/format.js";
@@ -175,6 +175,8 @@ export class Explorer {
 
   async #settle() {
     const [chosen, kept] = [this.#chosen, this.#kept];
+    // The address changes a moment before the page hears of it.
+    if (readAddress().job !== this.#link.job) return;
     history.replaceState(null, "", address({ ...this.#link, chosen, kept }));
     const wanted = [...new Set([chosen, kept ?? chosen])];
     const load = async (index) => [
