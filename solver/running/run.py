@@ -72,10 +72,13 @@ class Run:
     def overdue(self) -> bool:
         return time.monotonic() >= self.deadline
 
+    @property
+    def repeatable(self) -> bool:
+        """Whether the clock must not steer the search."""
+        return self.settings.max_iterations is not None
+
     def has_time_for(self, seconds: float) -> bool:
-        """Always, in a run that has to be repeatable."""
-        repeatable = self.settings.max_iterations is not None
-        return repeatable or time.monotonic() + seconds < self.deadline
+        return self.repeatable or time.monotonic() + seconds < self.deadline
 
     def out_of_iterations(self) -> bool:
         return self.iterations >= self.most_iterations

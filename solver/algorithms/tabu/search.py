@@ -49,7 +49,7 @@ class _Thread:
             work, swaps = next(self.efforts)
             self.work_budget -= work
             self.swaps += swaps
-        if run.settings.max_iterations is None:
+        if not run.repeatable:
             done.set()
         return searcher.archive.take_fresh()
 
@@ -90,7 +90,7 @@ def _first_clusters(run: Run) -> int:
     on_map = instance.client_distances is None and instance.impact_radius is None
     if not (on_map and problem.pair.disperse and len(instance.client_ids) > 2 * _FIRST_CLUSTERS):
         return _FIRST_CLUSTERS
-    if run.settings.max_iterations is not None:
+    if run.repeatable:
         return _MAP_CLUSTERS
     seconds = run.settings.time_limit * run.pool.threads
     repaid = seconds / (_SECONDS_PER_SWAP * problem.p * len(problem.candidates))

@@ -30,7 +30,7 @@ _SEEKS = (ANYWHERE, DENT, PEAK)
 
 # Where walks start. Restarts in a fresh basin are frequent at first, and then ever rarer.
 _CARRIED = 0.03  # the share that starts from elsewhere on the front
-_FRESH_AT_FIRST, _FRESH_SHARES = 0.4, (0.04, 0.7)
+_FRESH_AT_FIRST, _FRESH_AT_LEAST = 0.4, 0.04
 _FRESH_DRAWS = 6  # plans, of which the best for the aim is taken
 
 
@@ -124,7 +124,7 @@ class Searcher:
         draw, restart = self.rng.random(), None
         if draw > 1 - _CARRIED and len(self.archive) > 1:
             restart = self._carried(goal)
-        elif draw < np.clip(_FRESH_AT_FIRST / (1 + self.experience.turns) ** 0.5, *_FRESH_SHARES):
+        elif draw < max(_FRESH_AT_FIRST / (1 + self.experience.turns) ** 0.5, _FRESH_AT_LEAST):
             restart = yield from self._fresh(goal, _FRESH_DRAWS)
         yield from self.tabu.pursue(goal, restart)
 
