@@ -11,7 +11,7 @@ from benchmarks.page import speed as page
 from benchmarks.probes import stolen_seconds
 from benchmarks.search import baseline, limits, paper, quality, scale, siting
 from benchmarks.service import faults, islands, load, reading, schema, sharing, soak, speed, turns
-from solver.warm_up import warm_up
+from solver.running.warm_up import warm_up
 
 SECTIONS = {
     "eight": quality.eight,

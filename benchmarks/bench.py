@@ -10,7 +10,7 @@ import numpy as np
 
 from solver import Front, Instance, Result, Settings, solve
 from solver.arrays import Floats
-from solver.dominance import ranking
+from solver.plans.dominance import ranking
 
 Report = Iterator[str]
 

@@ -20,7 +20,7 @@ from redis.connection import parse_url
 from service.addresses import host_name, sub_path
 from service.errors import UserError
 from service.limits import Limits
-from solver.cores import usable_cores
+from solver.machine.cores import usable_cores
 
 
 def _split(given: Any) -> Any:

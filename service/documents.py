@@ -10,8 +10,8 @@ import numpy as np
 from service.schemas.replies import Job
 from solver.arrays import Ints
 from solver.instance import Id
+from solver.plans.selection import frequency, knee
 from solver.result import FIGURES, Front
-from solver.selection import frequency, knee
 from worker.record import Record, Summary
 
 _IDS_AT_A_TIME = 10_000  # so that a large front lets other threads run while it is written

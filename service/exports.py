@@ -10,8 +10,8 @@ import numpy as np
 from service.schemas.plans import PlanDetail, Site
 from solver.arrays import Ints
 from solver.instance import Id
+from solver.plans.selection import knee
 from solver.result import FIGURES, Front
-from solver.selection import knee
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 

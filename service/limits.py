@@ -9,7 +9,7 @@ from service.admission import reserve_places
 from solver.errors import Fault, InputError, Location
 from solver.instance import Instance
 from solver.land import LandLimitError, LandLimits
-from solver.memory import table_bytes
+from solver.machine.memory import table_bytes
 from solver.objectives import needs_facility_distances
 from solver.settings import Settings
 

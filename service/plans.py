@@ -10,9 +10,9 @@ from service.limits import Limits, TooLargeError, past_limit
 from service.readers import Evaluation
 from service.schemas.plans import PlanDetail, Site
 from service.schemas.replies import Scores
-from solver.details import Anatomy, dissect
 from solver.errors import Fault, InputError
 from solver.instance import Instance
+from solver.plans.evaluation import Assignment, evaluate
 from solver.result import Front
 from solver.rules import violations
 from worker.store import JobStore
@@ -40,10 +40,10 @@ def scale_of(instance: Instance) -> dict[str, Any]:
 
 def describe(instance: Instance, plan: Sequence[int], front: Front, index: int) -> PlanDetail:
     """The front's plan at `index`, whose facilities have the positions `plan` in `instance`."""
-    anatomy, scale = dissect(instance, plan), scale_of(instance)
-    figures = vars(anatomy.figures) | {name: v[index] for name, v in front.columns.items()}
-    served, neighbour = anatomy.facility_of_client, anatomy.neighbour
-    ids, worst = instance.ids_of(anatomy.opened), int(served.distance.argmin())
+    assignment, scale = evaluate(instance, plan), scale_of(instance)
+    figures = vars(assignment.figures) | {name: v[index] for name, v in front.columns.items()}
+    served, neighbour = assignment.facility_of_client, assignment.neighbour
+    ids, worst = instance.ids_of(assignment.opened), int(served.distance.argmin())
     weight, demand = scale["total_weight"], scale["total_demand"]
     closest_pair = None
     if neighbour is not None:
@@ -66,23 +66,23 @@ def describe(instance: Instance, plan: Sequence[int], front: Front, index: int) 
                 "facility": ids[served.index[worst]],
             },
             "closest_pair": closest_pair,
-            "sites": _sites(instance, anatomy),
+            "sites": _sites(instance, assignment),
         }
     )
 
 
-def _sites(instance: Instance, anatomy: Anatomy) -> list[Site]:
+def _sites(instance: Instance, assignment: Assignment) -> list[Site]:
     served, client, other = (
-        anatomy.facility_of_client,
-        anatomy.client_of_facility,
-        anatomy.neighbour,
+        assignment.facility_of_client,
+        assignment.client_of_facility,
+        assignment.neighbour,
     )
-    plan, radius, costs = anatomy.opened, instance.impact_radius, instance.costs
+    plan, radius, costs = assignment.opened, instance.impact_radius, instance.costs
     counts = np.bincount(served.index, minlength=len(plan))
     weights = np.bincount(served.index, instance.weights, minlength=len(plan))
     within = instance.weights * (served.distance < (radius or 0))
     exposed = np.bincount(served.index, within, minlength=len(plan))
-    demands = np.bincount(anatomy.haul_of_client.index, instance.for_haul.weights, len(plan))
+    demands = np.bincount(assignment.haul_of_client.index, instance.for_haul.weights, len(plan))
     ids, points = instance.ids_of(plan), instance.facility_points
     return [
         Site.model_validate(
@@ -98,8 +98,8 @@ def _sites(instance: Instance, anatomy: Anatomy) -> list[Site]:
                 and {"id": ids[other.index[k]], "distance": other.distance[k]},
                 "clients": int(counts[k]),
                 "weight": weights[k],
-                "existing": k >= len(anatomy.new),
-                "cost": None if costs is None or k >= len(anatomy.new) else costs[facility],
+                "existing": k >= len(assignment.new),
+                "cost": None if costs is None or k >= len(assignment.new) else costs[facility],
                 "exposed_weight": None if radius is None else exposed[k],
                 "demand": demands[k],
             }
@@ -119,7 +119,7 @@ def score(evaluation: Evaluation, limits: Limits) -> Scores:
     for number, plan in enumerate(evaluation.plans):
         if not plan:
             raise InputError(Fault(("plans", number), "The plan is empty. Name its facilities."))
-        anatomy = dissect(instance, plan)
-        scored.append(vars(anatomy.figures) | {"violations": violations(instance, anatomy)})
+        assignment = evaluate(instance, plan)
+        scored.append(vars(assignment.figures) | {"violations": violations(instance, assignment)})
     reply = {"plans": scored, "warnings": list(instance.warnings)}
     return Scores.model_validate(reply, from_attributes=True)

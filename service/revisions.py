@@ -11,8 +11,8 @@ from service.readers.schema_faults import validated
 from service.schemas.requests import InstanceRequest
 from service.schemas.revisions import RevisionRequest
 from solver import Constraints, Front, Instance, revise_instance
-from solver.selection import spread
-from solver.validation.lengths import length_text
+from solver.checks.lengths import length_text
+from solver.plans.selection import spread
 from solver.wording import refusal
 from worker import codec
 from worker.record import Record

@@ -10,7 +10,7 @@ import numpy as np
 from solver.arrays import Floats
 from solver.constraints import Constraints, Id
 from solver.errors import Notice
-from solver.land.outcome import Survey
+from solver.survey import Survey
 
 __all__ = ["Constraints", "Id", "Instance", "Metric"]
 

@@ -11,22 +11,22 @@ from solver.algorithms.exact import exact, fits
 from solver.algorithms.pbm import pbm
 from solver.algorithms.tabu.search import pbm_tabu
 from solver.arrays import Ints
-from solver.cores import usable_cores
 from solver.instance import Instance
+from solver.machine.cores import usable_cores
+from solver.machine.threads import ThreadPool
+from solver.model.pair import pair_for
 from solver.model.problem import reduce
-from solver.pair import pair_for
+from solver.model.scaling import choose_scale
+from solver.plans.selection import knee
+from solver.plans.tiny import listed_front, needs_kernels
 from solver.result import Front, Progress, Result, StopReason
 from solver.running.reporting import Reporter
 from solver.running.run import Run, Steps
 from solver.running.seeds import find_seeds
 from solver.running.stopping import stop_criteria
-from solver.scaling import choose_scale
-from solver.selection import knee
+from solver.running.warm_up import warm_up_for
 from solver.settings import Algorithm, Settings
-from solver.threads import ThreadPool
-from solver.tiny import listed_front, needs_kernels
 from solver.validation import check_settings
-from solver.warm_up import warm_up_for
 
 _ALGORITHMS = {"pbm": pbm, "pbm-tabu": pbm_tabu, "exact": exact}
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from solver import NoPlanError, Notice, Progress, Result, solve
-from solver.tiny import needs_kernels
+from solver.plans.tiny import needs_kernels
 from worker.lease import Lease, persistently
 from worker.record import Failure, Summary
 from worker.store import JobStore, UnknownJobError

@@ -8,9 +8,9 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import numpy as np
 
-from solver.cores import usable_cores
 from solver.kernels.cache import cache_folder
-from solver.warm_up import warm_up, warm_up_for
+from solver.machine.cores import usable_cores
+from solver.running.warm_up import warm_up, warm_up_for
 
 
 @contextmanager

@@ -18,7 +18,7 @@ import numpy as np
 from redis import Redis, RedisError
 
 from solver.arrays import Ints
-from solver.dominance import best_of
+from solver.plans.dominance import best_of
 from solver.result import Front
 from worker.codec import pack_front, unpack_front
 from worker.lease import exit_if_orphaned

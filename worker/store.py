@@ -14,9 +14,9 @@ from redis.exceptions import OutOfMemoryError
 
 from solver.errors import Notice
 from solver.instance import Id, Instance
+from solver.plans.tiny import needs_kernels
 from solver.result import Front
 from solver.settings import Settings
-from solver.tiny import needs_kernels
 from worker import codec, keys, rights
 from worker.record import FORMAT, Record, Status, read_record
 from worker.transitions import Transitions, script

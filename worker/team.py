@@ -5,9 +5,9 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from solver.dominance import best_of
+from solver.plans.dominance import best_of
+from solver.plans.selection import knee
 from solver.result import Front, Progress, Result
-from solver.selection import knee
 from solver.settings import Settings
 from worker import keys
 from worker.exchange import Exchange, Message

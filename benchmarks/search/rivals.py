@@ -22,12 +22,12 @@ from solver.arrays import Floats, Ints
 from solver.kernels.compiler import random_state
 from solver.kernels.exchanges import DOMINANCE, FIRST, SECOND, TabuList, exchange
 from solver.kernels.tables import EMPTY, load
+from solver.machine.threads import ThreadPool
 from solver.model.problem import reduce
+from solver.model.scaling import choose_scale
 from solver.model.tables import new_tables
 from solver.objectives import Objective
 from solver.running.run import Run, finished
-from solver.scaling import choose_scale
-from solver.threads import ThreadPool
 
 _POPULATION, _MEMETIC_POPULATION = 100, 40
 _MAX_SHAKE = 0.3  # of p

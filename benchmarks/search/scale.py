@@ -14,7 +14,7 @@ from benchmarks.bench import Bench, Report, table
 from benchmarks.probes import peak_megabytes
 from solver import Progress, Settings, solve
 from solver.objectives import Objective
-from solver.warm_up import warm_up
+from solver.running.warm_up import warm_up
 
 _SAMPLES = 100  # a second
 _PROFILED_SECONDS = 10

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 
 from biopm_launcher import python_command
 from solver import Instance, Settings
-from solver.cores import usable_cores
-from solver.pair import pair_for
-from solver.scaling import choose_scale
+from solver.machine.cores import usable_cores
+from solver.model.pair import pair_for
+from solver.model.scaling import choose_scale
 
 
 @contextmanager
@@ -18,7 +18,7 @@ def compiling_beside(instance: Instance, settings: Settings) -> Iterator[None]:
         yield
         return
     width = choose_scale(instance, pair_for(instance, settings.objective)).dtype.__name__
-    command, nowhere = [*python_command("solver.warm_up"), width], subprocess.DEVNULL
+    command, nowhere = [*python_command("solver.running.warm_up"), width], subprocess.DEVNULL
     with subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere) as child:
         try:
             yield

@@ -10,8 +10,8 @@ from service.cli.inputs import gather
 from service.config import load_config
 from service.readers import inspect_files
 from service.schemas.inspection import FileReading, Inspection
+from solver.checks.lengths import length_text
 from solver.land import Survey
-from solver.validation.lengths import length_text
 from solver.wording import counted, listing, printable, quote
 
 _COUNTED = {"table": "row", "shapes": "shape", "raster": "cell", "matrix": "distance"}

@@ -13,7 +13,7 @@ from service.cli.measures import measures, number
 from service.cli.outcome import Outcome
 from solver.instance import Id
 from solver.objectives import CRITERIA, DISPERSION, DISTANCE
-from solver.selection import spread
+from solver.plans.selection import spread
 
 _PLANS_SHOWN, _IDS_SHOWN, _NAME_SHOWN = 7, 8, 18
 _SITES, _SITES_WIDTH = "facilities", 14  # with less room they get a table of their own

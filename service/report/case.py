@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 from typing import Any
 
 from solver import Front, Instance, Notice, Settings
-from solver.details import Anatomy, dissect
-from solver.selection import knee
+from solver.plans.evaluation import Assignment, evaluate
+from solver.plans.selection import knee
 from worker.record import Summary
 
 
@@ -15,12 +15,12 @@ from worker.record import Summary
 class Plan:
     """A plan of the front, or with no `index` the existing sites alone.
 
-    The anatomy's positions are those of `instance`, which may hold the open sites only.
+    The assignment's positions are those of `instance`, which may hold the open sites only.
     """
 
     index: int | None
     instance: Instance
-    anatomy: Anatomy
+    assignment: Assignment
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +52,6 @@ class Case:
     def plan(self, index: int | None) -> Plan:
         new = [] if index is None else self.front.facilities[index].tolist()
         if self.fetch is None:
-            return Plan(index, self.instance, dissect(self.instance, new))
+            return Plan(index, self.instance, evaluate(self.instance, new))
         part = self.fetch(new)
-        return Plan(index, part, dissect(part, range(len(new))))
+        return Plan(index, part, evaluate(part, range(len(new))))

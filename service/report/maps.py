@@ -12,7 +12,7 @@ from service.report.plot import dots
 from solver import Instance
 from solver.arrays import Flags, Floats
 from solver.distances import EARTH_RADIUS_KM
-from solver.land.outcome import Outline
+from solver.survey import Outline
 
 WIDTH = 700
 
@@ -44,7 +44,7 @@ class Map:
     def __init__(self, instance: Instance, plan: Plan) -> None:
         assert plan.instance.facility_points is not None
         self.instance, self.plan = instance, plan
-        self._sites = plan.instance.facility_points[plan.anatomy.opened]
+        self._sites = plan.instance.facility_points[plan.assignment.opened]
         self._meridian = self._sites[0, 0]
         # With a matrix, the radius is not a length on the map.
         true = plan.instance.client_distances is None and not (
@@ -123,7 +123,7 @@ class Map:
 
     def markers(self) -> list[Marker]:
         rows = np.column_stack([self.place(self._sites), self._reach * self._scale]).round(1)
-        new = len(self.plan.anatomy.new)
+        new = len(self.plan.assignment.new)
         return [
             Marker(k + 1, x, y, reach, k >= new)
             for k, (x, y, reach) in enumerate(rows[:_MAX_MARKERS].tolist())

@@ -24,7 +24,7 @@ class Measure:
     convert: Callable[[Any], Any] = lambda value: value
 
     def of(self, plan: Plan) -> str:
-        value = getattr(plan.anatomy.figures, self.column)
+        value = getattr(plan.assignment.figures, self.column)
         # The existing sites alone are fewer, so their spacing and their cost do not compare.
         if value is None or (plan.index is None and self.column in ("dispersion", "cost")):
             return "–"
@@ -35,7 +35,7 @@ class Measures:
     """Those that apply to a plan's instance, by name in `all`."""
 
     def __init__(self, plan: Plan, objective: Objective) -> None:
-        instance, figures = plan.instance, plan.anatomy.figures
+        instance, figures = plan.instance, plan.assignment.figures
         radius, unit = instance.impact_radius, instance.client_unit
         self.weight = float(instance.weights.sum())
         self.demand = float(instance.for_haul.weights.sum())
@@ -63,7 +63,7 @@ class Measures:
                 "Exposure, weighted by nearness", "distance", count, convert=exposure
             )
         self.all["haul"] = mean("Mean haul", "haul", instance.haul_unit, self.demand, False)
-        if figures.dispersion is not None and (opened := len(plan.anatomy.opened)) > 1:
+        if figures.dispersion is not None and (opened := len(plan.assignment.opened)) > 1:
             self.all["spacing"] = mean(
                 "Mean spacing of sites", "dispersion", instance.facility_unit, opened, True
             )

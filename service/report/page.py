@@ -93,7 +93,7 @@ def _request(case: Case, plan: Plan) -> dict[str, str]:
         "impact_radius": instance.impact_radius,
         "constraints": {k: v for k, v in rules.items() if v or (k == "budget" and v == 0)},
         "settings": {"objective": case.settings.objective} | settings,
-        "plan": plan.instance.ids_of(plan.anatomy.new),
+        "plan": plan.instance.ids_of(plan.assignment.new),
     }
     return {
         name: json.dumps(_cut(part), ensure_ascii=False) for name, part in parts.items() if part

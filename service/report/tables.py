@@ -7,8 +7,8 @@ import numpy as np
 from service.report.case import Plan
 from service.report.words import round_step
 from solver.arrays import Floats, Ints
-from solver.details import Nearest
 from solver.instance import Id
+from solver.plans.evaluation import Nearest
 
 MAX_SITES = 250
 
@@ -48,36 +48,36 @@ class Place:
 
 
 def sites(plan: Plan) -> list[Site]:
-    instance, anatomy = plan.instance, plan.anatomy
+    instance, assignment = plan.instance, plan.assignment
     served, closest, count = (
-        anatomy.facility_of_client,
-        anatomy.client_of_facility,
-        len(anatomy.opened),
+        assignment.facility_of_client,
+        assignment.client_of_facility,
+        len(assignment.opened),
     )
     within = served.distance < (instance.impact_radius or np.inf)
     exposed = np.bincount(served.index, instance.weights * within, count)
-    demand = np.bincount(anatomy.haul_of_client.index, instance.for_haul.weights, count)
+    demand = np.bincount(assignment.haul_of_client.index, instance.for_haul.weights, count)
     points, costs = instance.facility_points, instance.costs
     return [
         Site(
             number=k + 1,
             id=instance.facility_ids[site],
-            existing=k >= len(anatomy.new),
+            existing=k >= len(assignment.new),
             group=instance.groups[site],
             coordinates=None if points is None else points[site].tolist(),
             nearest=instance.client_ids[closest.index[k]],
             distance=closest.distance[k],
             exposed=exposed[k],
             demand=demand[k],
-            cost=None if costs is None or k >= len(anatomy.new) else costs[site],
+            cost=None if costs is None or k >= len(assignment.new) else costs[site],
         )
-        for k, site in enumerate(anatomy.opened[:MAX_SITES])
+        for k, site in enumerate(assignment.opened[:MAX_SITES])
     ]
 
 
 def rings(plans: list[Plan]) -> list[Ring]:
     """Rings that suit the first plan: parts of the radius, or else round steps that grow."""
-    instance, farthest = plans[0].instance, plans[0].anatomy.figures.farthest_client_distance
+    instance, farthest = plans[0].instance, plans[0].assignment.figures.farthest_client_distance
     if instance.impact_radius:
         ends = instance.impact_radius * np.array(_RADII)
     else:
@@ -85,11 +85,11 @@ def rings(plans: list[Plan]) -> list[Ring]:
         while (step := round_step(1.5 * steps[-1])) <= farthest:
             steps.append(step)
         # One empty ring says as much as several.
-        empty = sum(step <= plans[0].anatomy.figures.nearest_client_distance for step in steps)
+        empty = sum(step <= plans[0].assignment.figures.nearest_client_distance for step in steps)
         ends = np.array(steps[max(empty - 1, 0) :])
     weights = [
         np.bincount(
-            np.searchsorted(ends, plan.anatomy.facility_of_client.distance, side="right"),
+            np.searchsorted(ends, plan.assignment.facility_of_client.distance, side="right"),
             instance.weights,
             len(ends) + 1,
         )
@@ -101,14 +101,14 @@ def rings(plans: list[Plan]) -> list[Ring]:
 
 def nearest_places(plan: Plan, count: int, existing: bool) -> list[Place]:
     """The first of the places whose nearest site is a new one, or an existing one."""
-    served = plan.anatomy.facility_of_client
-    places = np.flatnonzero((served.index >= len(plan.anatomy.new)) == existing)
+    served = plan.assignment.facility_of_client
+    places = np.flatnonzero((served.index >= len(plan.assignment.new)) == existing)
     first = places[np.argsort(served.distance[places], kind="stable")[:count]]
     return _places(plan, first, served, plan.instance.weights)
 
 
 def longest_hauls(plan: Plan, count: int) -> list[Place]:
-    hauled, demands = plan.anatomy.haul_of_client, plan.instance.for_haul.weights
+    hauled, demands = plan.assignment.haul_of_client, plan.instance.for_haul.weights
     places = np.flatnonzero(demands)
     first = places[np.argsort(-hauled.distance[places], kind="stable")[:count]]
     return _places(plan, first, hauled, demands)

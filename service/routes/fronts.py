@@ -14,7 +14,7 @@ from service.schemas.plans import Places, PlanDetail
 from service.schemas.replies import Front
 from solver import result
 from solver.arrays import Floats
-from solver.selection import spread
+from solver.plans.selection import spread
 from worker.record import Record
 from worker.store import JobStore
 

@@ -4,7 +4,7 @@ Importing this package loads no GIS library. `screening` and `cells` do.
 """
 
 from solver.land.given import Exclusion, Land, LandLimitError, LandLimits, Raster, Shapes
-from solver.land.outcome import Layer, Rejection, Survey
+from solver.survey import Layer, Rejection, Survey
 
 __all__ = [
     "Exclusion",

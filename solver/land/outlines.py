@@ -7,10 +7,10 @@ import shapely
 
 from solver.arrays import Flags, Floats
 from solver.land.grid import Grid
-from solver.land.outcome import Outline
 from solver.land.plane import Plane
 from solver.land.rasters import count_corners, trace
 from solver.land.shapes import polygons_of, single_parts
+from solver.survey import Outline
 
 _MAX_PIXELS = 1_500_000
 _MAX_VERTICES = 10_000

@@ -15,9 +15,9 @@ import pyproj
 import shapely
 
 from solver.arrays import Floats
+from solver.checks.lengths import METRES
 from solver.errors import Location
 from solver.land.shapes import Box, Geometries
-from solver.validation.lengths import METRES
 from solver.wording import quote, refusal
 
 WGS84 = pyproj.CRS("EPSG:4326")

@@ -8,16 +8,16 @@ import numpy as np
 import shapely
 
 from solver.arrays import Flags, Floats, Ints
+from solver.checks.lengths import length_text
+from solver.checks.values import id_key
+from solver.constraints import Id
 from solver.errors import Fault, InputError, Notice
-from solver.instance import Id
 from solver.land import ground
 from solver.land.given import Land
 from solver.land.grid import Grid, Scatter
-from solver.land.outcome import AREA, Layer, Rejection, Survey
 from solver.land.outlines import area_outline, cover_outline
 from solver.land.study import Study, two_digits
-from solver.validation.lengths import length_text
-from solver.validation.values import id_key
+from solver.survey import AREA, Layer, Rejection, Survey
 from solver.wording import counted, listing, quote
 
 DEFAULT_SITES = 2000

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from shapely.geometry import shape
 
 from solver.arrays import Flags, Ints
+from solver.checks.values import MAX_MAGNITUDE
 from solver.errors import Location
 from solver.land.given import Raster, Shapes
-from solver.validation.values import MAX_MAGNITUDE
 from solver.wording import printable, quote, refusal
 
 Geometries = NDArray[np.object_]

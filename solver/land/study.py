@@ -10,14 +10,14 @@ import numpy as np
 import pyproj
 
 from solver.arrays import Flags
+from solver.checks.lengths import checked_length, length_text
+from solver.checks.values import as_numbers, checked_text
 from solver.errors import Fault, Location, Notice
 from solver.land.given import Exclusion, Land, LandLimitError, Raster, Shapes
 from solver.land.grid import Figure, Grid, Scatter, TooMuchWorkError
 from solver.land.ground import AREA, LAND, Ground, Selection
 from solver.land.plane import WGS84, parse_crs
 from solver.land.shapes import as_layer
-from solver.validation.lengths import checked_length, length_text
-from solver.validation.values import as_numbers, checked_text
 from solver.wording import quote, refusal
 
 MAX_EXCLUSIONS = 100

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.kernels.archive import INSERTIONS, SIZE, empty_staircase, lay_floor, offer_all
-from solver.memory import MAX_PLANS
+from solver.machine.memory import MAX_PLANS
 
 # Past CROWDED the archive is thinned to KEPT. The rest is room for one kernel call's finds.
 CROWDED, KEPT = 22_500, 20_000

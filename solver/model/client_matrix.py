@@ -9,11 +9,11 @@ import numpy as np
 from solver.arrays import Floats, Ints
 from solver.distances import client_block, row_blocks
 from solver.instance import Instance
+from solver.machine.threads import ThreadPool
 from solver.model.aligned import Matrix, new_matrix
 from solver.model.clusters import cluster
+from solver.model.scaling import factor_for
 from solver.model.tiles import embed, make_tiles, tile_order, tile_sums
-from solver.scaling import factor_for
-from solver.threads import ThreadPool
 
 _LANDMARKS = 12  # facilities whose distances place a matrix's clients for clustering
 _TILES_PER_CLUSTER, _LEAST_TILE = 8, 4

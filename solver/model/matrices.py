@@ -10,12 +10,12 @@ import numpy as np
 from solver.arrays import Ints
 from solver.distances import facility_block, row_blocks
 from solver.kernels.tables import FAR, Rules
+from solver.machine.threads import ThreadPool
 from solver.model.aligned import Matrix, new_matrix
 from solver.model.client_matrix import ClientMatrix
 from solver.model.problem import Problem
+from solver.model.scaling import Scale
 from solver.model.tiles import make_tiles, tile_sums
-from solver.scaling import Scale
-from solver.threads import ThreadPool
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,11 +10,11 @@ from solver.distances import ALL, client_block, facility_block
 from solver.errors import NoPlanError
 from solver.instance import Instance
 from solver.kernels.tables import Rules
+from solver.machine.threads import ThreadPool
+from solver.model.pair import Pair, pair_for
 from solver.model.tiles import clearance
 from solver.objectives import Objective
-from solver.pair import Pair, pair_for
 from solver.rules.budget import allowance
-from solver.threads import ThreadPool
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,11 +21,11 @@ from solver.kernels.scoring import (
     Weights,
     add_figures,
 )
+from solver.machine.threads import ThreadPool
 from solver.model.aligned import Matrix
 from solver.model.matrices import Model
 from solver.model.tiles import METRICS, bounds, embed, make_tiles, tile_order
 from solver.result import Front
-from solver.threads import ThreadPool
 
 _NEIGHBOURS = 128  # consecutive plans that are arranged to share their work
 _PLACES, _MANY_PLACES, _MANY = 256, 1024, 100_000  # in a block; and from so many clients on
@@ -142,7 +142,7 @@ def _score_alone(model: Model, plan: Ints) -> tuple[float, float]:
 
 
 class Scorer:
-    """Gives plans of an instance their figures, as `solver.details` defines them."""
+    """Gives plans of an instance their figures, as `solver.plans.evaluation` defines them."""
 
     def __init__(self, instance: Instance, pool: ThreadPool) -> None:
         self.instance, self.pool, self.tiles = instance, pool, None

@@ -7,11 +7,11 @@ import numpy as np
 from solver.arrays import Floats, Ints
 from solver.distances import EARTH_RADIUS_KM, facility_block, row_blocks
 from solver.kernels.annealing import Sites
+from solver.machine.threads import ThreadPool
 from solver.model.aligned import Matrix
 from solver.model.problem import Problem
+from solver.model.scaling import Scale, separation_bound
 from solver.model.tiles import embed, make_tiles, tile_order, tile_sums
-from solver.scaling import Scale, separation_bound
-from solver.threads import ThreadPool
 
 _NEIGHBOURS = 48
 _TILE, _NEARBY = 32, 224  # facilities that share a list of candidates for neighbours, and its size

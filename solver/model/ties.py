@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Ints
-from solver.dominance import NOISE, ranking
 from solver.kernels.tables import EMPTY, load
 from solver.kernels.ties import preferred_swap
 from solver.model.matrices import Model
@@ -14,6 +13,7 @@ from solver.model.problem import Problem
 from solver.model.scoring import Scorer
 from solver.model.tables import new_tables
 from solver.model.tiles import clearance
+from solver.plans.dominance import NOISE, ranking
 from solver.result import Front
 
 

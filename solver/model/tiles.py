@@ -6,7 +6,7 @@ from solver.arrays import Floats, Ints
 from solver.distances import arcs, client_block, row_blocks, unit_vectors
 from solver.instance import Instance, Metric
 from solver.kernels.geometry import EUCLIDEAN, HAVERSINE, MANHATTAN, Tiles, sum_over_tiles
-from solver.threads import ThreadPool
+from solver.machine.threads import ThreadPool
 
 METRICS = {"euclidean": EUCLIDEAN, "manhattan": MANHATTAN, "haversine": HAVERSINE}
 

@@ -1,7 +1,7 @@
 """What each siting rule means: its check, its violations and their messages. One module each."""
 
-from solver.details import Anatomy
 from solver.instance import Instance
+from solver.plans.evaluation import Assignment
 from solver.rules.budget import Budget
 from solver.rules.count import Count
 from solver.rules.excluded import Excluded
@@ -28,9 +28,11 @@ RULES: tuple[Rule, ...] = (
 _LISTED = 20  # violations of one rule that are told one by one
 
 
-def violations(instance: Instance, anatomy: Anatomy) -> list[Violation]:
+def violations(instance: Instance, assignment: Assignment) -> list[Violation]:
     """Every rule that the plan breaks."""
-    return [found for rule in RULES for found in _capped(list(rule.violations(instance, anatomy)))]
+    return [
+        found for rule in RULES for found in _capped(list(rule.violations(instance, assignment)))
+    ]
 
 
 def _capped(found: list[Violation]) -> list[Violation]:

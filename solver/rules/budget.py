@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.details import Anatomy
 from solver.errors import Fault
 from solver.instance import Instance
+from solver.plans.evaluation import Assignment
 from solver.rules.rule import Rule, Violation
 from solver.wording import counted, quote_all
 
@@ -43,8 +43,8 @@ class Budget(Rule):
                     "budget to that, or lower p."
                 )
 
-    def violations(self, instance: Instance, anatomy: Anatomy) -> Iterator[Violation]:
-        budget, cost = instance.constraints.budget, anatomy.figures.cost
+    def violations(self, instance: Instance, assignment: Assignment) -> Iterator[Violation]:
+        budget, cost = instance.constraints.budget, assignment.figures.cost
         if budget is not None and cost is not None and cost > allowance(budget):
             message = f"The plan costs {cost:,.12g}, but the budget is {budget:,.12g}."
-            yield self.violation(message, instance.ids_of(anatomy.new))
+            yield self.violation(message, instance.ids_of(assignment.new))

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from solver.details import Anatomy
 from solver.errors import Fault
 from solver.instance import Instance
+from solver.plans.evaluation import Assignment
 from solver.rules.rule import Rule, Violation
 from solver.wording import counted
 
@@ -28,8 +28,8 @@ class Count(Rule):
                 "candidates.",
             )
 
-    def violations(self, instance: Instance, anatomy: Anatomy) -> Iterator[Violation]:
-        if len(anatomy.new) != instance.p:
+    def violations(self, instance: Instance, assignment: Assignment) -> Iterator[Violation]:
+        if len(assignment.new) != instance.p:
             beside = " beside the existing ones" if instance.constraints.existing else ""
-            message = f"p is {instance.p}, but the plan opens {len(anatomy.new)}{beside}."
+            message = f"p is {instance.p}, but the plan opens {len(assignment.new)}{beside}."
             yield self.violation(message, [])

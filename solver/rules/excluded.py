@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from solver.details import Anatomy
 from solver.errors import Fault
 from solver.instance import Instance
+from solver.plans.evaluation import Assignment
 from solver.rules.rule import Rule, Violation
 from solver.wording import counted, quote_all
 
@@ -29,7 +29,7 @@ class Excluded(Rule):
                 f"p is {instance.p}. Lower it, or exclude fewer."
             )
 
-    def violations(self, instance: Instance, anatomy: Anatomy) -> Iterator[Violation]:
+    def violations(self, instance: Instance, assignment: Assignment) -> Iterator[Violation]:
         excluded = instance.positions_of(instance.constraints.excluded)
-        if banned := sorted(set(excluded) & set(anatomy.new)):
+        if banned := sorted(set(excluded) & set(assignment.new)):
             yield self.violation("The plan opens excluded facilities.", instance.ids_of(banned))

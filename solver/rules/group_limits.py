@@ -6,9 +6,9 @@ Existing ones use up the limit, but break it only together with a new one.
 from collections import Counter
 from collections.abc import Iterator
 
-from solver.details import Anatomy
 from solver.errors import Fault, Notice
 from solver.instance import Instance
+from solver.plans.evaluation import Assignment
 from solver.rules.rule import Rule, Violation
 from solver.wording import counted, quote, quote_all
 
@@ -51,12 +51,14 @@ class GroupLimits(Rule):
                 message = f"The limit on {quote(name)} does not cover the group {quote(group)}."
                 yield Notice("similar_groups", f"{message} Spell them alike.", self.loc)
 
-    def violations(self, instance: Instance, anatomy: Anatomy) -> Iterator[Violation]:
-        sizes = Counter(instance.groups[facility] for facility in anatomy.opened)
-        grown = {instance.groups[facility] for facility in anatomy.new}
+    def violations(self, instance: Instance, assignment: Assignment) -> Iterator[Violation]:
+        sizes = Counter(instance.groups[facility] for facility in assignment.opened)
+        grown = {instance.groups[facility] for facility in assignment.new}
         for group, limit in instance.constraints.group_limits.items():
             if sizes[group] > limit and group in grown:
-                members = instance.ids_of(k for k in anatomy.opened if instance.groups[k] == group)
+                members = instance.ids_of(
+                    k for k in assignment.opened if instance.groups[k] == group
+                )
                 message = (
                     f"The plan opens {sizes[group]} in the group {group!r}, whose limit is {limit}."
                 )

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from solver.details import Anatomy
 from solver.errors import Fault
 from solver.instance import Instance
-from solver.land.outcome import AREA
+from solver.plans.evaluation import Assignment
 from solver.rules.rule import Rule, Violation
+from solver.survey import AREA
 from solver.wording import quote
 
 
@@ -23,9 +23,9 @@ class EligibleLand(Rule):
                     "land, or list it as existing if it is open already.",
                 )
 
-    def violations(self, instance: Instance, anatomy: Anatomy) -> Iterator[Violation]:
+    def violations(self, instance: Instance, assignment: Assignment) -> Iterator[Violation]:
         causes = _causes(instance)
-        for name in instance.ids_of(anatomy.new) if causes else ():
+        for name in instance.ids_of(assignment.new) if causes else ():
             if cause := causes.get(str(name)):
                 yield self.violation(f"The plan opens {name!r}, but {cause}.", [name])
 

@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.details import Anatomy
 from solver.instance import Instance
+from solver.plans.evaluation import Assignment
 from solver.rules.rule import Rule, Violation
 
 
 class MinClientDistance(Rule):
     name = "min_client_distance"
 
-    def violations(self, instance: Instance, anatomy: Anatomy) -> Iterator[Violation]:
-        limit, closest = instance.constraints.min_client_distance, anatomy.client_of_facility
-        for k in np.flatnonzero(closest.distance[: len(anatomy.new)] < limit).tolist():
-            name = instance.facility_ids[anatomy.new[k]]
+    def violations(self, instance: Instance, assignment: Assignment) -> Iterator[Violation]:
+        limit, closest = instance.constraints.min_client_distance, assignment.client_of_facility
+        for k in np.flatnonzero(closest.distance[: len(assignment.new)] < limit).tolist():
+            name = instance.facility_ids[assignment.new[k]]
             message = (
                 f"{name!r} is {closest.distance[k]:.10g} from the client "
                 f"{instance.client_ids[closest.index[k]]!r}, "

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.details import Anatomy
 from solver.errors import Fault
 from solver.instance import Instance
+from solver.plans.evaluation import Assignment
 from solver.rules.rule import Rule, Violation
 
 
@@ -20,15 +20,15 @@ class MinSeparation(Rule):
                 "coordinates for the facilities."
             )
 
-    def violations(self, instance: Instance, anatomy: Anatomy) -> Iterator[Violation]:
+    def violations(self, instance: Instance, assignment: Assignment) -> Iterator[Violation]:
         """Each new facility that is too near another, with its nearest one."""
-        limit, neighbour = instance.constraints.min_separation, anatomy.neighbour
+        limit, neighbour = instance.constraints.min_separation, assignment.neighbour
         if neighbour is None:
             return
-        for k in np.flatnonzero(neighbour.distance[: len(anatomy.new)] < limit).tolist():
+        for k in np.flatnonzero(neighbour.distance[: len(assignment.new)] < limit).tolist():
             other = neighbour.index[k]
             if other > k or neighbour.index[other] != k:
-                pair = instance.ids_of([anatomy.opened[k], anatomy.opened[other]])
+                pair = instance.ids_of([assignment.opened[k], assignment.opened[other]])
                 message = (
                     f"{pair[0]!r} and {pair[1]!r} are {neighbour.distance[k]:.10g} apart, "
                     f"but min_separation is {limit:.10g}."

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from solver.details import Anatomy
 from solver.errors import Fault
 from solver.instance import Instance
+from solver.plans.evaluation import Assignment
 from solver.rules.rule import Rule, Violation
 from solver.wording import quote_all
 
@@ -20,8 +20,8 @@ class Required(Rule):
                 f"p is {instance.p}. Required ones count toward p: raise it, or require fewer."
             )
 
-    def violations(self, instance: Instance, anatomy: Anatomy) -> Iterator[Violation]:
+    def violations(self, instance: Instance, assignment: Assignment) -> Iterator[Violation]:
         required = instance.positions_of(instance.constraints.required)
-        if missing := sorted(set(required) - set(anatomy.new)):
+        if missing := sorted(set(required) - set(assignment.new)):
             message = "The plan leaves required facilities closed."
             yield self.violation(message, instance.ids_of(missing))

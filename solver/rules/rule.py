@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import ClassVar
 
-from solver.details import Anatomy
 from solver.errors import Fault, Location, Notice
 from solver.instance import Id, Instance
+from solver.plans.evaluation import Assignment
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Rule:
         """Where the rule may not do what was meant."""
         return ()
 
-    def violations(self, instance: Instance, anatomy: Anatomy) -> Iterable[Violation]:
+    def violations(self, instance: Instance, assignment: Assignment) -> Iterable[Violation]:
         """How one plan breaks the rule."""
         return ()
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.dominance import ranking
 from solver.model.archive import thin
 from solver.objectives import gives_front
+from solver.plans.dominance import ranking
 from solver.result import Front
 
 _EARLIEST = 0.02  # seconds

@@ -7,15 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Ints
-from solver.dominance import best_of, ranking
-from solver.memory import MAX_PLANS
+from solver.machine.memory import MAX_PLANS
 from solver.model.archive import thin
 from solver.model.feasibility import no_plan
 from solver.model.ties import break_ties
+from solver.plans.dominance import best_of, ranking
+from solver.plans.selection import spread
 from solver.result import Front, Progress, StopReason
 from solver.running.growth import Checkpoint, History, growth
 from solver.running.run import Run, finished
-from solver.selection import spread
 
 _REPORT_SECONDS = 0.1
 _SNAPSHOT_SECONDS = 0.5

@@ -11,18 +11,18 @@ import numpy as np
 from solver.arrays import Flags, Ints
 from solver.errors import Notice
 from solver.instance import Instance
-from solver.memory import most_clusters
+from solver.machine.memory import most_clusters
+from solver.machine.threads import ThreadPool
 from solver.model.aligned import Matrix, padded
 from solver.model.archive import Archive, Scored
 from solver.model.client_matrix import ClientMatrix, build_client_matrix, no_clients
 from solver.model.feasibility import Repairer
 from solver.model.matrices import Model, build_between, scaled_rules
 from solver.model.problem import Problem
+from solver.model.scaling import UNSCALED, Scale
 from solver.model.scoring import Scorer, score_in_model
 from solver.result import StopReason
-from solver.scaling import UNSCALED, Scale
 from solver.settings import Settings
-from solver.threads import ThreadPool
 
 # An algorithm is a generator. It yields at least every 100 ms or so, and may be abandoned there.
 Steps = Generator[None, None, StopReason]

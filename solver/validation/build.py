@@ -4,6 +4,8 @@ from typing import get_args
 
 from numpy.typing import ArrayLike
 
+from solver.checks.lengths import checked_unit
+from solver.checks.values import checked_distance, is_whole
 from solver.errors import Notice
 from solver.instance import Constraints, Instance, Metric
 from solver.land import Land, Survey
@@ -11,10 +13,8 @@ from solver.validation.candidates import on_land
 from solver.validation.choices import check_p, revise_instance
 from solver.validation.geography import check_geography
 from solver.validation.ids import find_positions
-from solver.validation.lengths import checked_unit
 from solver.validation.matrices import Matrix, MatrixCheck, as_matrix
 from solver.validation.places import CheckedPlaces, Places, check_places
-from solver.validation.values import checked_distance, is_whole
 from solver.wording import quote, quote_all, refusal
 
 

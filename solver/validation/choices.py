@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver.checks.lengths import checked_length, length_text
+from solver.checks.values import is_whole
 from solver.distances import pairwise
 from solver.errors import Notice
 from solver.instance import Constraints, Id, Instance
 from solver.validation.constraints import with_constraints
-from solver.validation.lengths import checked_length, length_text
-from solver.validation.values import is_whole
 from solver.wording import counted, quote, quote_all, refusal
 
 _RADIUS = ("instance", "impact_radius")

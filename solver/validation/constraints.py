@@ -4,13 +4,13 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from solver.checks.lengths import checked_length
+from solver.checks.values import checked_distance, id_key, is_whole
 from solver.constraints import DECLARATIONS, Constraints, Id, Kind
 from solver.errors import Location, Notice
 from solver.instance import Instance
 from solver.rules import RULES
 from solver.validation.ids import find_positions
-from solver.validation.lengths import checked_length
-from solver.validation.values import checked_distance, id_key, is_whole
 from solver.wording import quote, quote_all, refusal, refuse_any, suggestion
 
 _LOC = ("instance", "constraints")

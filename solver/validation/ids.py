@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
+from solver.checks.values import id_key
 from solver.errors import Location
 from solver.instance import Id, Instance
-from solver.validation.values import id_key
 from solver.wording import quote_all, refusal, suggestion
 
 

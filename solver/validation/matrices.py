@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from solver.arrays import Flags
+from solver.checks.values import as_numbers
 from solver.errors import Location, Notice
 from solver.validation.places import CheckedPlaces
 from solver.validation.straight_lines import StraightLines
-from solver.validation.values import as_numbers
 from solver.wording import MAX_LISTED, counted, listing, quote, quote_all, refusal
 
 # Routing engines write the largest 32-bit integer, or more, for a pair without a route.

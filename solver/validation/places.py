@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from solver.arrays import Floats
+from solver.checks.values import MAX_MAGNITUDE, as_numbers, checked_id, id_key
 from solver.errors import Fault, Location
 from solver.instance import Id
-from solver.validation.values import MAX_MAGNITUDE, as_numbers, checked_id, id_key
 from solver.wording import counted, quote, refusal, refuse_any
 
 _OWNERS = {

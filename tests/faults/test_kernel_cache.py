@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks.stack import COMPILE_SECONDS, until
 from solver.kernels.cache import cache_folder
-from solver.warm_up import warm_up
+from solver.running.warm_up import warm_up
 from tests.requests import searching, villages
 
 

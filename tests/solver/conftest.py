@@ -1,6 +1,6 @@
 import pytest
 
-from solver import tiny
+from solver.plans import tiny
 
 
 @pytest.fixture(autouse=True)

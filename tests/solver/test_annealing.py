@@ -8,12 +8,12 @@ from solver.algorithms.tabu.aims import ANYWHERE, draw_goal
 from solver.algorithms.tabu.annealer import Annealer, build_landscape
 from solver.algorithms.tabu.rebuilder import Rebuilder, can_rebuild
 from solver.algorithms.tabu.shares import Shares
+from solver.machine.threads import ThreadPool
 from solver.model.problem import reduce
+from solver.model.scaling import choose_scale
 from solver.model.sites import build_sites
 from solver.running.run import Run, finished
 from solver.running.seeds import find_seeds
-from solver.scaling import choose_scale
-from solver.threads import ThreadPool
 from tests.oracle import Oracle
 
 

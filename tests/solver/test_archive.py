@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 
 from solver import Front
-from solver.memory import MAX_PLANS
+from solver.machine.memory import MAX_PLANS
+from solver.machine.threads import ThreadPool
 from solver.model.archive import KEPT, Archive, Scored, thin
 from solver.model.client_matrix import build_client_matrix
-from solver.pair import pair_for
+from solver.model.pair import pair_for
+from solver.model.scaling import choose_scale
+from solver.plans.selection import frequency, knee, spread
 from solver.running.run import finished
-from solver.scaling import choose_scale
-from solver.selection import frequency, knee, spread
-from solver.threads import ThreadPool
 from tests.oracle import from_matrices
 
 

@@ -48,7 +48,7 @@ SEARCHES = """
 import sys
 import numpy as np
 from solver import Settings, make_instance, solve
-from solver.warm_up import warm_up
+from solver.running.warm_up import warm_up
 
 def loaded():
     modules = [module for name, module in sys.modules.items() if "solver.kernels." in name]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solver import Constraints, NoPlanError, Places, Settings, make_instance, scaling, solve
-from solver.details import dissect
+from solver.plans.evaluation import evaluate
 from solver.rules import violations
 from tests.oracle import Oracle, planar, points, ruled
 
@@ -46,10 +46,10 @@ def test_a_plan_has_violations_exactly_when_it_is_infeasible(seed):
     oracle, rng = Oracle(instance := ruled(seed)), np.random.default_rng(seed)
     for _ in range(100):
         plan = rng.permutation(13)[: instance.p].tolist()
-        anatomy = dissect(instance, plan)
-        figures = anatomy.figures
+        assignment = evaluate(instance, plan)
+        figures = assignment.figures
         assert (figures.distance, figures.dispersion) == pytest.approx(oracle.values(plan))
-        assert bool(violations(instance, anatomy)) != oracle.is_feasible(plan)
+        assert bool(violations(instance, assignment)) != oracle.is_feasible(plan)
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

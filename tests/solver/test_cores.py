@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from solver import cores
+from solver.machine import cores
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver import Front
-from solver.selection import knee, spread
+from solver.plans.selection import knee, spread
 
 
 def exposure_front(*plans):

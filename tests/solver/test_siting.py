@@ -16,11 +16,11 @@ from solver import (
     make_instance,
     revise_instance,
 )
+from solver.checks.lengths import checked_length
 from solver.constraints import DECLARATIONS
-from solver.details import dissect
+from solver.plans.evaluation import evaluate
 from solver.rules import RULES, violations
 from solver.validation import check_settings
-from solver.validation.lengths import checked_length
 
 RULE = ("instance", "constraints")
 
@@ -34,8 +34,8 @@ def road(p=2, costs=(5, 1, 2, 3, 4), demands=None, rules=None, **more):
 
 
 def broken(instance, names):
-    anatomy = dissect(instance, instance.positions_of(names))
-    return {found.rule: found.facilities for found in violations(instance, anatomy)}
+    assignment = evaluate(instance, instance.positions_of(names))
+    return {found.rule: found.facilities for found in violations(instance, assignment)}
 
 
 def refusal(make):
@@ -54,7 +54,7 @@ def test_the_figures_of_a_plan_count_existing_sites_but_not_their_cost():
     instance = road(
         demands=[2, 3, None], rules={"existing": ["a"]}, impact_radius=20, haul_distances=by_road
     )
-    assert asdict(dissect(instance, [2, 3]).figures) == {
+    assert asdict(evaluate(instance, [2, 3]).figures) == {
         "distance": 10 * 5 + 1 * 20,
         "dispersion": 45 + 30 + 30,
         "haul": 2 * 4 + 3 * 7 + 1 * 6,
@@ -63,13 +63,13 @@ def test_the_figures_of_a_plan_count_existing_sites_but_not_their_cost():
         "farthest_client_distance": 20,
         "cost": 2 + 3,
     }
-    assert dissect(instance, [0, 2, 3]).figures == dissect(instance, [2, 3]).figures
+    assert evaluate(instance, [0, 2, 3]).figures == evaluate(instance, [2, 3]).figures
 
 
 def test_by_default_the_haul_is_the_distance_without_the_radius():
-    figures = dissect(road(costs=None, impact_radius=20), [2, 4]).figures
+    figures = evaluate(road(costs=None, impact_radius=20), [2, 4]).figures
     assert (figures.distance, figures.haul, figures.cost) == (11 * 20, 11 * 50, None)
-    assert dissect(road(), [2, 4]).figures.exposed_weight is None
+    assert evaluate(road(), [2, 4]).figures.exposed_weight is None
 
 
 def test_no_rule_rejects_an_existing_site_but_new_ones_keep_their_distance():
@@ -142,7 +142,7 @@ def test_distance_against_haul_needs_them_to_differ():
 def test_a_missing_cost_matters_only_where_a_plan_could_incur_it():
     costs = [None, 1, 2, 3, 4]
     closed = road(costs=costs, rules={"existing": ["a"], "budget": 3})
-    assert (closed.warnings, dissect(closed, [1, 2]).figures.cost) == ((), 3)
+    assert (closed.warnings, evaluate(closed, [1, 2]).figures.cost) == ((), 3)
     for instance in (road(costs=costs), revise_instance(closed, 2)):
         assert (instance.costs, [w.code for w in instance.warnings]) == (None, ["missing_costs"])
 

@@ -7,7 +7,9 @@ import sys
 import numpy as np
 import pytest
 
-from solver import Constraints, NoPlanError, Places, Settings, make_instance, scaling, solve, tiny
+from solver import Constraints, NoPlanError, Places, Settings, make_instance, solve
+from solver.model import scaling
+from solver.plans import tiny
 from tests.oracle import Oracle, points, siting
 
 WAYS = ["exact", "pbm-tabu", "listing"]

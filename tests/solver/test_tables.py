@@ -10,11 +10,11 @@ from solver import Constraints, Settings
 from solver.algorithms.tabu.walker import Walker
 from solver.kernels.sweep import Aim
 from solver.kernels.tables import ANY, load
+from solver.machine.threads import ThreadPool
 from solver.model.archive import Archive
 from solver.model.problem import reduce
+from solver.model.scaling import Scale
 from solver.running.run import Run, finished
-from solver.scaling import Scale
-from solver.threads import ThreadPool
 from tests.oracle import Oracle, from_matrices, planar
 
 WIDTHS = [np.int32, np.int64]

@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 
-from solver import Constraints, Places, Settings, make_instance, memory, solve
+from solver import Constraints, Places, Settings, make_instance, solve
+from solver.machine import memory
+from solver.machine.threads import ThreadPool
 from solver.model import scoring
 from solver.model.client_matrix import build_client_matrix
 from solver.model.tiles import clearance
 from solver.running.run import finished
-from solver.threads import ThreadPool
 from tests.oracle import Oracle
 
 # The lowest corner and the size of the map, its metric, and an impact radius.

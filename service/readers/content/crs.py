@@ -10,7 +10,7 @@ import numpy as np
 from service.readers.schema_faults import describe
 from service.readers.source import Source
 from solver.arrays import Floats
-from solver.validation.lengths import METRES
+from solver.checks.lengths import METRES
 from solver.wording import printable, refusal
 
 _CODE = re.compile(r"(?:(EPSG|ESRI)[:/ ]+(?:[\d.]+[:/]+)?|^)(\d{1,7})$", re.IGNORECASE | re.ASCII)

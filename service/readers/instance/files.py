@@ -24,12 +24,12 @@ from service.readers.places.place_list import PlaceList
 from service.readers.source import Source, Upload
 from service.schemas.requests import InstanceRequest
 from service.schemas.upload import EXCLUSION, LISTS, MATRICES
+from solver.checks.lengths import METRES, checked_length
+from solver.checks.values import id_key
 from solver.errors import Fault, InputError
 from solver.land import Exclusion, Land
 from solver.validation import Places
-from solver.validation.lengths import METRES, checked_length
 from solver.validation.places import check_places
-from solver.validation.values import id_key
 
 Value = TypeVar("Value")
 

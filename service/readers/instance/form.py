@@ -20,9 +20,9 @@ from service.schemas.upload import (
     exclusion_of,
     is_file_field,
 )
+from solver.checks.values import checked_text
 from solver.constraints import DECLARATIONS
 from solver.errors import Fault
-from solver.validation.values import checked_text
 from solver.wording import printable, refusal, refuse_any
 
 _NUMERIC = {*INSTANCE_FIELDS, *SETTING_FIELDS, *RULE_FIELDS} - {"metric", "algorithm", "objective"}

@@ -32,13 +32,13 @@ from service.schemas.requests import (
     SolveRequest,
 )
 from service.schemas.upload import LISTS, MATRICES
+from solver.checks.values import id_key
 from solver.constraints import DECLARATIONS
 from solver.errors import Notice
 from solver.instance import Constraints, Instance
 from solver.land import Exclusion, Land
 from solver.settings import Settings
 from solver.validation import check_settings, make_instance, plan_positions
-from solver.validation.values import id_key
 from solver.wording import refusal
 
 LAND_BYTES = 100 * 2**20  # what screening may take

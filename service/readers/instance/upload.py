@@ -25,8 +25,8 @@ from service.readers.instance.tracing import Origins
 from service.readers.source import Shared, Source, Upload
 from service.schemas.inspection import FileReading
 from service.schemas.requests import SolveRequest
+from solver.checks.values import MAX_MAGNITUDE
 from solver.errors import Fault, InputError
-from solver.validation.values import MAX_MAGNITUDE
 from solver.wording import printable
 
 _STORED = {"filename", "format", "layer", "crs", "count", "total_weight", "within"}

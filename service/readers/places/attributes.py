@@ -14,9 +14,9 @@ from service.readers.roles.names import ROW_INDEX
 from service.readers.roles.summaries import warn_of_summary
 from service.schemas.upload import Mark
 from solver.arrays import Floats
+from solver.checks.values import MAX_MAGNITUDE
 from solver.errors import InputError
 from solver.validation import Places
-from solver.validation.values import MAX_MAGNITUDE
 from solver.wording import quote
 
 

@@ -13,9 +13,9 @@ from service.readers.places.densities import Populated, as_counts
 from service.readers.places.one_system import in_system
 from service.readers.places.place_list import PlaceList
 from solver.arrays import Floats
+from solver.checks.lengths import METRES, checked_length
 from solver.errors import Fault
 from solver.land import Raster
-from solver.validation.lengths import METRES, checked_length
 
 _STAND_INS = (*(10**digits - 1 for digits in range(4, 8)), 2**15 - 1, 2**16 - 1)
 

@@ -23,12 +23,12 @@ from solver.kernels.annealing import (
 )
 from solver.kernels.compiler import random_state
 from solver.kernels.moves import SLICE_WORK
+from solver.machine.threads import ThreadPool
 from solver.model.aligned import Matrix, padded
 from solver.model.archive import Archive
 from solver.model.client_matrix import ClientMatrix
 from solver.model.matrices import Model
 from solver.model.scoring import score_in_model
-from solver.threads import ThreadPool
 
 _CALL_WORK = 30_000
 _RECENT = 128

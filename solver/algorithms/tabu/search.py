@@ -11,7 +11,7 @@ from solver.algorithms.tabu.annealer import build_landscape
 from solver.algorithms.tabu.rounds import needs_shortlists
 from solver.algorithms.tabu.searcher import Experience, Searcher, Stage
 from solver.arrays import Ints
-from solver.memory import ANNEALED_ROWS
+from solver.machine.memory import ANNEALED_ROWS
 from solver.model.archive import Scored
 from solver.model.matrices import Model
 from solver.model.sites import build_sites

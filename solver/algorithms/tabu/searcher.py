@@ -16,10 +16,10 @@ from solver.algorithms.tabu.shares import Shares
 from solver.algorithms.tabu.walker import Effort
 from solver.arrays import Ints
 from solver.kernels.annealing import Sites
+from solver.machine.threads import ThreadPool
 from solver.model.archive import Archive
 from solver.model.matrices import Model
 from solver.model.scoring import score_in_model
-from solver.threads import ThreadPool
 
 # Shares of the work for walks, races and slides, before any has proved itself.
 _ON_MAPS, _ON_LARGE_MAPS, _LARGE = (0.25, 0.6, 0.15), (0.08, 0.65, 0.27), 3000  # facilities

@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
+from solver.checks.values import checked_distance
 from solver.errors import Location
-from solver.validation.values import checked_distance
 from solver.wording import quote, refusal
 
 METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048}

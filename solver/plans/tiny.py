@@ -6,10 +6,10 @@ from itertools import combinations
 import numpy as np
 
 from solver.arrays import Ints
-from solver.details import dissect
 from solver.distances import ALL, client_block, facility_block
-from solver.dominance import best_of, ranking
 from solver.instance import Instance
+from solver.plans.dominance import best_of, ranking
+from solver.plans.evaluation import evaluate
 from solver.result import Front
 from solver.rules import violations
 from solver.settings import Settings
@@ -43,7 +43,7 @@ def listed_front(instance: Instance, settings: Settings) -> Front | None:
     for k in np.lexsort((-second, -first)):
         if second[k] < best - 1e-12 * abs(best):
             continue
-        if not violations(instance, dissect(instance, front.facilities[k].tolist())):
+        if not violations(instance, evaluate(instance, front.facilities[k].tolist())):
             kept.append(k)
             best = max(best, second[k])
     return best_of([front.take(np.sort(kept))], settings.objective) if kept else None

@@ -37,7 +37,7 @@ class Figures:
 
 
 @dataclass(frozen=True, eq=False)
-class Anatomy:
+class Assignment:
     """A plan's nearest pairs. Facilities are numbered by their place in `opened`."""
 
     new: list[int]  # the positions of the plan's own facilities
@@ -49,8 +49,8 @@ class Anatomy:
     figures: Figures
 
 
-def dissect(instance: Instance, plan: Sequence[int]) -> Anatomy:
-    """The anatomy of a plan, given as positions. It may name existing facilities, to no effect."""
+def evaluate(instance: Instance, plan: Sequence[int]) -> Assignment:
+    """The assignment of a plan, given as positions. It may name existing facilities, to no effect."""
     existing = instance.existing_positions
     there = set(existing)
     new = [int(facility) for facility in plan if facility not in there]
@@ -72,7 +72,7 @@ def dissect(instance: Instance, plan: Sequence[int]) -> Anatomy:
         farthest_client_distance=float(served.distance.max()),
         cost=None if math.isnan(cost) else cost,
     )
-    return Anatomy(new, opened.tolist(), served, closest, hauled, neighbour, figures)
+    return Assignment(new, opened.tolist(), served, closest, hauled, neighbour, figures)
 
 
 def _nearest_pairs(instance: Instance, opened: Ints) -> tuple[Nearest, Nearest]:

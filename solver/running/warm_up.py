@@ -19,14 +19,14 @@ from solver.kernels.exchanges import DOMINANCE, TabuList, exchange
 from solver.kernels.rebuilding import ruin_and_recreate
 from solver.kernels.tables import load
 from solver.kernels.ties import preferred_swap
+from solver.machine.threads import ThreadPool
 from solver.model.problem import reduce
+from solver.model.scaling import Scale
 from solver.model.shortlist import narrow
 from solver.model.sites import build_sites
 from solver.model.tree import new_tree
 from solver.running.run import Run, finished
-from solver.scaling import Scale
 from solver.settings import Settings
-from solver.threads import ThreadPool
 from solver.validation import make_instance
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solver.cores import usable_cores
 from solver.instance import Instance
-from solver.pair import pair_for
-from solver.scaling import choose_scale
+from solver.machine.cores import usable_cores
+from solver.model.pair import pair_for
+from solver.model.scaling import choose_scale
 from solver.settings import Settings
 
 MAX_PLANS = 25_000  # in an archive, and so in a front

@@ -9,7 +9,7 @@ import numpy as np
 from solver.arrays import Floats, Ints
 from solver.distances import ALL, client_block, facility_block, pairwise
 from solver.instance import Instance
-from solver.pair import Pair
+from solver.model.pair import Pair
 
 # No objective may pass these. 64-bit sums stop where float64 still holds them exactly.
 _CEILING = {np.int32: 2.0**30 * 0.99, np.int64: 2.0**52}

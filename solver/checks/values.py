@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.constraints import Id
 from solver.errors import Location
-from solver.instance import Id
 from solver.wording import quote, refusal
 
 # Whole numbers up to here are exact in float64, and sums of their products are far from overflow.

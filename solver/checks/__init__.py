@@ -1,0 +1,1 @@
+"""Checks of single values, which the land, the roads and the validation share."""

@@ -1,0 +1,1 @@
+"""What the machine gives a search: cores, threads and memory."""
