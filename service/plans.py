@@ -34,7 +34,7 @@ def scale_of(instance: Instance) -> dict[str, Any]:
         "geographic": instance.geographic,
         "impact_radius": instance.impact_radius,
         "total_weight": float(instance.weights.sum()),
-        "total_demand": float(instance.for_haul.weights.sum()),
+        "total_demand": float(instance.hauling.weights.sum()),
     }
 
 
@@ -82,7 +82,7 @@ def _sites(instance: Instance, assignment: Assignment) -> list[Site]:
     weights = np.bincount(served.index, instance.weights, minlength=len(plan))
     within = instance.weights * (served.distance < (radius or 0))
     exposed = np.bincount(served.index, within, minlength=len(plan))
-    demands = np.bincount(assignment.haul_of_client.index, instance.for_haul.weights, len(plan))
+    demands = np.bincount(assignment.haul_of_client.index, instance.hauling.weights, len(plan))
     ids, points = instance.ids_of(plan), instance.facility_points
     return [
         Site.model_validate(

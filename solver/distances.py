@@ -1,40 +1,88 @@
-"""Blocks of distances in float64, from an instance's matrices or its coordinates."""
+"""Where distances come from. Every source gives blocks of them in float64."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.instance import Instance, Metric
 
 EARTH_RADIUS_KM = 6371.0088
 
+Metric = Literal["euclidean", "manhattan", "haversine"]
 Selection = Ints | slice
 ALL = slice(None)
 
 _BLOCK_CELLS = 100_000
 
 
+class Distances(ABC):
+    """The distances from some places, a row each, to the facilities, a column each."""
+
+    unit: str | None  # where it is known
+
+    @property
+    @abstractmethod
+    def shape(self) -> tuple[int, int]: ...
+
+    @abstractmethod
+    def block(self, rows: Selection, columns: Selection) -> Floats:
+        """A new array of the chosen rows and columns."""
+
+    @abstractmethod
+    def farthest(self) -> Floats:
+        """For each row, a distance that none in it exceeds."""
+
+
+@dataclass(frozen=True, eq=False)
+class Straight(Distances):
+    """By a metric. Searches use the coordinates to pass over what is far away."""
+
+    origins: Floats
+    targets: Floats
+    metric: Metric
+    unit: str | None = None
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.origins), len(self.targets)
+
+    def block(self, rows: Selection, columns: Selection) -> Floats:
+        return pairwise(self.origins[rows], self.targets[columns], self.metric)
+
+    def farthest(self) -> Floats:
+        """By the triangle inequality, through the first facility."""
+        reach = pairwise(self.targets[:1], self.targets, self.metric).max()
+        bounds: Floats = self.block(ALL, slice(1))[:, 0] + reach
+        return bounds
+
+
+@dataclass(frozen=True, eq=False)
+class Tabulated(Distances):
+    """From a matrix."""
+
+    matrix: Floats
+    unit: str | None = None
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.matrix), self.matrix.shape[1]
+
+    def block(self, rows: Selection, columns: Selection) -> Floats:
+        if isinstance(rows, slice) or isinstance(columns, slice):
+            return np.array(self.matrix[rows, columns], dtype=np.float64, order="C")
+        return np.ascontiguousarray(self.matrix[np.ix_(rows, columns)], dtype=np.float64)
+
+    def farthest(self) -> Floats:
+        greatest: Floats = self.matrix.max(axis=1)
+        return greatest
+
+
 def row_blocks(rows: int, columns: int) -> list[slice]:
     """Slices of rows whose cells fit in a processor's cache."""
     height = max(16, _BLOCK_CELLS // max(columns, 1))
     return [slice(first, min(first + height, rows)) for first in range(0, rows, height)]
-
-
-def client_block(instance: Instance, clients: Selection, facilities: Selection) -> Floats:
-    """A new array with a row for each chosen client and a column for each chosen facility."""
-    if instance.client_distances is not None:
-        return _cut(instance.client_distances, clients, facilities)
-    assert instance.client_points is not None and instance.facility_points is not None
-    origins, targets = instance.client_points[clients], instance.facility_points[facilities]
-    return pairwise(origins, targets, instance.metric)
-
-
-def facility_block(instance: Instance, rows: Selection, columns: Selection) -> Floats:
-    """A new array of the distances between two choices of facilities."""
-    if instance.facility_distances is not None:
-        return _cut(instance.facility_distances, rows, columns)
-    assert instance.facility_points is not None
-    points = instance.facility_points
-    return pairwise(points[rows], points[columns], instance.metric)
 
 
 def pairwise(origins: Floats, targets: Floats, metric: Metric) -> Floats:
@@ -67,9 +115,3 @@ def arcs(chords: Floats) -> Floats:
 def unit_vectors(points: Floats) -> Floats:
     lon, lat = np.radians(np.ascontiguousarray(points.T))
     return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-
-
-def _cut(matrix: Floats, rows: Selection, columns: Selection) -> Floats:
-    if isinstance(rows, slice) or isinstance(columns, slice):
-        return np.array(matrix[rows, columns], dtype=np.float64, order="C")
-    return np.ascontiguousarray(matrix[np.ix_(rows, columns)], dtype=np.float64)

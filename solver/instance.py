@@ -3,18 +3,33 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
 from solver.arrays import Floats
 from solver.constraints import Constraints, Id
+from solver.distances import ALL, Distances, Metric, Selection, Straight, Tabulated
 from solver.errors import Notice
 from solver.survey import Survey
 
-__all__ = ["Constraints", "Id", "Instance", "Metric"]
+__all__ = ["ClientSum", "Constraints", "Id", "Instance", "Metric"]
 
-Metric = Literal["euclidean", "manhattan", "haversine"]
+
+@dataclass(frozen=True, eq=False)
+class ClientSum:
+    """An objective that adds up each client's weight times its distance to the nearest open
+    facility. The distance counts up to the radius, if there is one."""
+
+    weights: Floats
+    distances: Distances
+    radius: float | None = None
+
+    def block(self, clients: Selection, facilities: Selection = ALL) -> Floats:
+        """What each client would add if the facility were its nearest."""
+        block = self.distances.block(clients, facilities)
+        np.minimum(block, self.radius or np.inf, out=block)
+        block *= self.weights[clients, None]
+        return block
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +69,41 @@ class Instance:
         """Whether dispersion can be computed, from a matrix or from coordinates."""
         return self.facility_distances is not None or self.facility_points is not None
 
+    @cached_property
+    def to_clients(self) -> Distances:
+        """How far harm has to go, from each facility to each client."""
+        return self._source(self.client_distances, self.client_points)
+
+    @cached_property
+    def between(self) -> Distances:
+        """Between facilities. Only where `has_facility_distances`."""
+        return self._source(self.facility_distances, self.facility_points)
+
+    @cached_property
+    def hauls(self) -> Distances:
+        """How far waste has to go. As a rule this is `to_clients` itself."""
+        return self.to_clients if self.haul_distances is None else Tabulated(self.haul_distances)
+
+    def _source(self, matrix: Floats | None, origins: Floats | None) -> Distances:
+        if matrix is not None:
+            return Tabulated(matrix)
+        assert origins is not None and self.facility_points is not None
+        return Straight(origins, self.facility_points, self.metric, self._metric_unit)
+
+    @property
+    def harm(self) -> ClientSum:
+        """The objective `distance`."""
+        return ClientSum(self.weights, self.to_clients, self.impact_radius)
+
+    @property
+    def hauling(self) -> ClientSum:
+        """The objective `haul`, whose weights are the demands."""
+        return ClientSum(self.weights if self.demands is None else self.demands, self.hauls)
+
     @property
     def client_unit(self) -> str | None:
         """The unit of distances to clients, where it is known."""
-        return self._metric_unit if self.client_distances is None else None
+        return self.to_clients.unit
 
     @property
     def facility_unit(self) -> str | None:
@@ -65,7 +111,7 @@ class Instance:
 
     @property
     def haul_unit(self) -> str | None:
-        return self.client_unit if self.haul_distances is None else None
+        return self.hauls.unit
 
     @property
     def _metric_unit(self) -> str | None:
@@ -80,7 +126,7 @@ class Instance:
         by_road = self.haul_distances
         return replace(
             self,
-            weights=self.weights if self.demands is None else self.demands,
+            weights=self.hauling.weights,
             client_distances=self.client_distances if by_road is None else by_road,
             impact_radius=None,
         )

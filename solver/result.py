@@ -28,8 +28,9 @@ class Front:
     """Mutually non-dominated plans by falling distance, scored in float64 from the input.
 
     Row k of `facilities` holds plan k as rising positions; `Instance.ids_of` names them.
-    Existing facilities are left out of it. `solver.plans.evaluation.Figures` defines the other columns;
-    one that does not apply to the instance is None. `objective` says what the plans trade off.
+    Existing facilities are left out of it. `solver.plans.evaluation.Figures` defines the other
+    columns; one that does not apply to the instance is None. `objective` says what the plans
+    trade off.
     """
 
     distance: Floats

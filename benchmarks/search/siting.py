@@ -7,7 +7,7 @@ from benchmarks import cases
 from benchmarks.bench import Bench, Report, merged, points, quality, table
 from benchmarks.search.rivals import race
 from solver import Instance
-from solver.distances import ALL, client_block
+from solver.distances import ALL
 
 _LONG_RUNS, _LONG_SECONDS = 3, 20
 
@@ -45,7 +45,7 @@ def exposure(bench: Bench) -> Report:
 
 def _least_haul(instance: Instance) -> float:
     """The p-median problem in the formulation of ReVelle and Swain (1970)."""
-    costs = instance.weights[:, None] * client_block(instance, ALL, ALL)
+    costs = instance.weights[:, None] * instance.to_clients.block(ALL, ALL)
     model = highspy.Highs()  # type: ignore[no-untyped-call]
     model.silent()
     model.setOptionValue("mip_rel_gap", 0.0)

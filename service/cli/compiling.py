@@ -7,8 +7,7 @@ from contextlib import contextmanager
 from biopm_launcher import python_command
 from solver import Instance, Settings
 from solver.machine.cores import usable_cores
-from solver.model.pair import pair_for
-from solver.model.scaling import choose_scale
+from solver.machine.memory import cell_type
 
 
 @contextmanager
@@ -17,7 +16,7 @@ def compiling_beside(instance: Instance, settings: Settings) -> Iterator[None]:
     if usable_cores() < 2:
         yield
         return
-    width = choose_scale(instance, pair_for(instance, settings.objective)).dtype.__name__
+    width = cell_type(instance, settings).__name__
     command, nowhere = [*python_command("solver.running.warm_up"), width], subprocess.DEVNULL
     with subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere) as child:
         try:

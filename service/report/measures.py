@@ -38,7 +38,7 @@ class Measures:
         instance, figures = plan.instance, plan.assignment.figures
         radius, unit = instance.impact_radius, instance.client_unit
         self.weight = float(instance.weights.sum())
-        self.demand = float(instance.for_haul.weights.sum())
+        self.demand = float(instance.hauling.weights.sum())
         self.people = "places" if (instance.weights == 1).all() else "people"
         self.radius = radius and words.length(radius, unit, given=True)
         self.objective = objective

@@ -56,7 +56,7 @@ def sites(plan: Plan) -> list[Site]:
     )
     within = served.distance < (instance.impact_radius or np.inf)
     exposed = np.bincount(served.index, instance.weights * within, count)
-    demand = np.bincount(assignment.haul_of_client.index, instance.for_haul.weights, count)
+    demand = np.bincount(assignment.haul_of_client.index, instance.hauling.weights, count)
     points, costs = instance.facility_points, instance.costs
     return [
         Site(
@@ -108,7 +108,7 @@ def nearest_places(plan: Plan, count: int, existing: bool) -> list[Place]:
 
 
 def longest_hauls(plan: Plan, count: int) -> list[Place]:
-    hauled, demands = plan.assignment.haul_of_client, plan.instance.for_haul.weights
+    hauled, demands = plan.assignment.haul_of_client, plan.instance.hauling.weights
     places = np.flatnonzero(demands)
     first = places[np.argsort(-hauled.distance[places], kind="stable")[:count]]
     return _places(plan, first, hauled, demands)

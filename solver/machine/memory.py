@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from solver.instance import Instance
+from solver.distances import Straight
+from solver.instance import ClientSum, Instance
 from solver.machine.cores import usable_cores
 from solver.model.pair import pair_for
 from solver.model.scaling import choose_scale
@@ -17,18 +18,24 @@ _FEWEST_CLUSTERS = 256
 ANNEALED_ROWS = 2560
 
 
-def most_clusters(instance: Instance, cell_bytes: int) -> int | None:
+def most_clusters(summed: ClientSum, cell_bytes: int) -> int | None:
     """The finest clustering of the clients, where memory does not allow each its own row."""
-    most = max(_FEWEST_CLUSTERS, _MATRIX_BYTES // (cell_bytes * len(instance.facility_ids)))
-    too_many = instance.client_distances is None and len(instance.client_ids) > 2 * most
+    n, m = summed.distances.shape
+    most = max(_FEWEST_CLUSTERS, _MATRIX_BYTES // (cell_bytes * m))
+    too_many = isinstance(summed.distances, Straight) and n > 2 * most
     return most if too_many else None
+
+
+def cell_type(instance: Instance, settings: Settings) -> type:
+    """The whole numbers that the search runs on."""
+    return choose_scale(instance, pair_for(instance, settings.objective)).dtype
 
 
 def table_bytes(instance: Instance, settings: Settings) -> int:
     """An upper estimate of the matrices, tables and archives that `solve` builds."""
     n, m = len(instance.client_ids), len(instance.facility_ids)
     p, pair = instance.p + len(instance.existing_positions), pair_for(instance, settings.objective)
-    cell = np.dtype(choose_scale(instance, pair).dtype).itemsize
+    cell = np.dtype(cell_type(instance, settings)).itemsize
     spaced = m if pair.disperse or instance.constraints.min_separation > 0 else 0
     rows = spaced
     for summed in pair.sums:

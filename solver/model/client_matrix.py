@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.distances import client_block, row_blocks
-from solver.instance import Instance
+from solver.distances import Straight, row_blocks
+from solver.instance import ClientSum
 from solver.machine.threads import ThreadPool
 from solver.model.aligned import Matrix, new_matrix
 from solver.model.clusters import cluster
@@ -43,44 +43,39 @@ def no_clients(columns: int, dtype: Any) -> ClientMatrix:
 class _Rows:
     """The weighted distances of the clients that count: alone or, from coordinates, in tiles."""
 
-    def __init__(self, instance: Instance, candidates: Ints, clusters: int | None) -> None:
-        self.instance, self.candidates = instance, candidates
-        self.clients = np.flatnonzero(instance.weights > 0)
-        self.cap, self.masses = instance.impact_radius or np.inf, instance.weights[self.clients]
-        self.tiles, self.size = None, 1
-        if instance.client_distances is None:
-            assert instance.client_points is not None and instance.facility_points is not None
+    def __init__(self, summed: ClientSum, candidates: Ints, clusters: int | None) -> None:
+        self.summed, self.candidates = summed, candidates
+        self.clients = np.flatnonzero(summed.weights > 0)
+        self.masses, self.tiles, self.size = summed.weights[self.clients], None, 1
+        if isinstance(source := summed.distances, Straight):
             size = len(self.clients) // (_TILES_PER_CLUSTER * clusters) if clusters else 1
             self.size = size if size >= _LEAST_TILE else 1
-            points = instance.client_points[self.clients]
+            points = source.origins[self.clients]
             order = tile_order(points, self.size)
-            self.tiles = make_tiles(points[order], self.masses[order], instance.metric, self.size)
-            self.sites = embed(instance.facility_points[candidates], instance.metric)
+            self.tiles = make_tiles(points[order], self.masses[order], source.metric, self.size)
+            self.sites = embed(source.targets[candidates], source.metric)
             self.masses = self.tiles.masses
 
     def block(self, rows: Ints) -> Floats:
         if self.tiles is not None:
-            return tile_sums(self.tiles, rows, self.sites, self.cap)
-        block = client_block(self.instance, self.clients[rows], self.candidates)
-        np.minimum(block, self.cap, out=block)
-        block *= self.masses[rows, None]
-        return block
+            return tile_sums(self.tiles, rows, self.sites, self.summed.radius or np.inf)
+        return self.summed.block(self.clients[rows], self.candidates)
 
     def places(self, rows: Ints) -> Floats:
         if self.tiles is not None:
             return self.tiles.centres[:, rows]
         landmarks = np.random.default_rng(0).permutation(self.candidates)[:_LANDMARKS]
-        return np.ascontiguousarray(client_block(self.instance, self.clients[rows], landmarks).T)
+        return np.ascontiguousarray(self.summed.distances.block(self.clients[rows], landmarks).T)
 
 
 def build_client_matrix(
-    instance: Instance, candidates: Ints, p: int, dtype: Any, pool: ThreadPool, clusters: int | None
+    summed: ClientSum, candidates: Ints, p: int, dtype: Any, pool: ThreadPool, clusters: int | None
 ) -> Generator[None, None, ClientMatrix]:
     """With `clusters`, clients are summed into so many rows, unless they are under twice as many.
 
     In float64 a cell is the weighted distance itself, as a shortfall could round small ones away.
     """
-    source, m = _Rows(instance, candidates, clusters), len(candidates)
+    source, m = _Rows(summed, candidates, clusters), len(candidates)
     highs, lows, shortfalls = yield from _survey(source, pool)
     rows = np.flatnonzero(lows < highs)
     labels = np.arange(len(rows))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Ints
-from solver.distances import facility_block, row_blocks
+from solver.distances import Straight, row_blocks
 from solver.kernels.tables import FAR, Rules
 from solver.machine.threads import ThreadPool
 from solver.model.aligned import Matrix, new_matrix
@@ -59,16 +59,16 @@ def build_between(
     limit, whole = scaled_rules(problem, scale).separation, scale.dtype is not np.float64
 
     instance, tiles = problem.instance, None
-    if instance.facility_distances is None and instance.facility_points is not None and not limit:
+    if len(matrix) and isinstance(source := instance.between, Straight) and not limit:
         factors = np.full(m, scale.dispersion)
-        tiles = make_tiles(instance.facility_points[candidates], factors, instance.metric)
+        tiles = make_tiles(source.targets[candidates], factors, source.metric)
 
     def fill(rows: slice) -> None:
         if tiles is not None:
             block = tile_sums(tiles, np.arange(rows.start, rows.stop), tiles.points)
             np.add(block, 0.5 * whole, out=matrix[rows, :m], casting="unsafe")
             return
-        block = facility_block(instance, candidates[rows], candidates)  # as `solver.rules` does
+        block = instance.between.block(candidates[rows], candidates)  # as `solver.rules` does
         if whole:
             apart = block >= problem.rules.separation if limit > 0 else None
             block *= scale.dispersion

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from solver.instance import Instance
+from solver.instance import ClientSum, Instance
 from solver.objectives import CRITERIA, DISPERSION, DISTANCE, HAUL, Objective
 
 
@@ -13,15 +13,15 @@ class Pair(NamedTuple):
     breaks its ties, `end` says which end of the front is wanted.
     """
 
-    harm: Instance | None  # its `distance` is the first objective
-    haul: Instance | None  # its `distance` is the haul
+    harm: ClientSum | None
+    haul: ClientSum | None
     disperse: bool
     end: int | None
 
     @property
-    def sums(self) -> list[Instance]:
+    def sums(self) -> list[ClientSum]:
         """The objectives that sum over clients."""
-        return [instance for instance in (self.harm, self.haul) if instance is not None]
+        return [summed for summed in (self.harm, self.haul) if summed is not None]
 
 
 def pair_for(instance: Instance, objective: Objective) -> Pair:
@@ -32,8 +32,8 @@ def pair_for(instance: Instance, objective: Objective) -> Pair:
     if instance.impact_radius is not None and wanted in ({DISTANCE}, {HAUL}):
         searched = {DISTANCE, HAUL}
     return Pair(
-        harm=instance if DISTANCE in searched else None,
-        haul=instance.for_haul if HAUL in searched else None,
+        harm=instance.harm if DISTANCE in searched else None,
+        haul=instance.hauling if HAUL in searched else None,
         disperse=DISPERSION in searched,
         end=None if len(wanted) == 2 else int(DISTANCE not in wanted),
     )

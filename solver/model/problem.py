@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.distances import ALL, client_block, facility_block
+from solver.distances import ALL
 from solver.errors import NoPlanError
 from solver.instance import Instance
 from solver.kernels.tables import Rules
@@ -88,7 +88,7 @@ def reduce(instance: Instance, objective: Objective, pool: ThreadPool) -> Proble
 
     separation = float(constraints.min_separation) if instance.p + len(existing) > 1 else 0.0
     for facility in fixed if separation > 0 else ():
-        distances = facility_block(instance, slice(facility, facility + 1), ALL)[0]
+        distances = instance.between.block(slice(facility, facility + 1), ALL)[0]
         _check_required_apart(instance, facility, required, distances)
         allowed &= distances >= separation
 
@@ -133,7 +133,7 @@ def length(distance: float, unit: str | None) -> str:
 def _check_clearance(instance: Instance, gaps: Floats, required: Ints, usable: Floats) -> None:
     limit, unit = instance.constraints.min_client_distance, instance.client_unit
     for facility in required[gaps[required] < limit]:
-        client = int(client_block(instance, ALL, np.array([facility])).argmin())
+        client = int(instance.to_clients.block(ALL, np.array([facility])).argmin())
         raise NoPlanError(
             "infeasible",
             f"The required facility {instance.facility_ids[facility]!r} is "

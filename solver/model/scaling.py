@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.distances import ALL, client_block, facility_block, pairwise
 from solver.instance import Instance
 from solver.model.pair import Pair
 
@@ -38,12 +37,12 @@ def choose_scale(instance: Instance, pair: Pair) -> Scale:
     clients, facilities, widest = _sample(n, 256), _sample(m, 32), 0.0
     ranges = []  # of each objective: its greatest value, and how much it ordinarily varies
     for summed in pair.sums:
-        block = client_block(summed, clients, facilities) * summed.weights[clients, None]
-        ranges.append((_distance_bound(summed), n * _variation(block)))
+        block = summed.distances.block(clients, facilities) * summed.weights[clients, None]
+        ranges.append((float(summed.weights @ summed.distances.farthest()), n * _variation(block)))
     if instance.has_facility_distances:
         p = instance.p + len(instance.existing_positions)
         widest = (p + 1) * separation_bound(instance)
-        block = facility_block(instance, _sample(m, 256), facilities)
+        block = instance.between.block(_sample(m, 256), facilities)
         ranges.append((widest, p * _variation(block)))
 
     steps = [size * factor_for(top, np.int32) for top, size in ranges if size > 0]
@@ -73,24 +72,6 @@ def _variation(block: Floats) -> float:
     return float(np.median(gaps)) * block.shape[1] if len(gaps) else 0.0
 
 
-def _distance_bound(instance: Instance) -> float:
-    if instance.client_distances is not None:
-        farthest = instance.client_distances.max(axis=1)
-    else:
-        assert instance.facility_points is not None
-        farthest = client_block(instance, ALL, slice(1))[:, 0] + _radius(instance)
-    return float((instance.weights * farthest).sum())
-
-
 def separation_bound(instance: Instance) -> float:
     """No two facilities are farther apart."""
-    if instance.facility_distances is not None:
-        return float(instance.facility_distances.max())
-    return 2 * _radius(instance)
-
-
-def _radius(instance: Instance) -> float:
-    """The farthest facility from the first, by the metric: a side for the triangle inequality."""
-    assert instance.facility_points is not None
-    points = instance.facility_points
-    return float(pairwise(points[:1], points, instance.metric).max())
+    return float(instance.between.farthest().max())

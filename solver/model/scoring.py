@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.distances import client_block, facility_block
+from solver.distances import Straight
 from solver.instance import Instance
 from solver.kernels.geometry import Tiles
 from solver.kernels.scoring import (
@@ -147,11 +147,10 @@ class Scorer:
     def __init__(self, instance: Instance, pool: ThreadPool) -> None:
         self.instance, self.pool, self.tiles = instance, pool, None
         order, size = np.arange(len(instance.client_ids)), _block_size(len(instance.client_ids))
-        if instance.client_distances is None:
-            assert instance.client_points is not None
-            order = tile_order(instance.client_points, size)
-            self.tiles = make_tiles(instance.client_points[order], None, instance.metric, size)
-        self.demands = np.array(instance.for_haul.weights, np.float64)
+        if isinstance(source := instance.to_clients, Straight):
+            order = tile_order(source.origins, size)
+            self.tiles = make_tiles(source.origins[order], None, source.metric, size)
+        self.demands = np.array(instance.hauling.weights, np.float64)
         harm = np.array(instance.weights[order], np.float64)
         self.weights = Weights(harm, self.demands[order], float(instance.impact_radius or np.inf))
 
@@ -159,10 +158,12 @@ class Scorer:
         """The figures of plans given as positions, in their order, dominated ones too."""
         instance, batch = self.instance, self._batch(plans, self.pool)
         figures = batch.figures(self._clients(batch.used))
-        haul, by_road = figures[HAULED], instance.haul_distances
-        if by_road is not None:
+        haul, hauls = figures[HAULED], instance.hauls
+        if hauls is not instance.to_clients:
             weights = Weights(self.demands, self.demands, np.inf)
-            roads = _Places(len(by_road), lambda rows: by_road[rows, batch.used], weights=weights)
+            roads = _Places(
+                hauls.shape[0], lambda rows: hauls.block(rows, batch.used), weights=weights
+            )
             haul = batch.figures(roads)[HAULED]
         costs = instance.costs
         return Front(
@@ -179,7 +180,7 @@ class Scorer:
     def plans_within(self, seconds: float) -> float:
         """About how many plans of a front can be scored in this time."""
         instance = self.instance
-        clients = len(instance.client_ids) * (1 if instance.haul_distances is None else 2)
+        clients = len(instance.client_ids) * (1 if instance.hauls is instance.to_clients else 2)
         cost = _SECONDS_PER_CLIENT * (clients + 20 * instance.p)
         return float(seconds * self.pool.threads**0.5 / cost)
 
@@ -201,7 +202,7 @@ class Scorer:
         instance, count, tiles = self.instance, len(self.instance.client_ids), self.tiles
         if tiles is None:
             return _Places(
-                count, lambda rows: client_block(instance, rows, used), weights=self.weights
+                count, lambda rows: instance.to_clients.block(rows, used), weights=self.weights
             )
         assert instance.facility_points is not None
         sites = embed(instance.facility_points[used], instance.metric)
@@ -213,11 +214,9 @@ class Scorer:
             return None
         if batch.plans.shape[1] == 1:
             return np.zeros(len(batch.plans))
-        places = _Places(
-            len(used), lambda rows: facility_block(instance, used[rows], used), own=True
-        )
-        if instance.facility_distances is None and instance.facility_points is not None:
-            sites = embed(instance.facility_points[used], instance.metric)
+        places = _Places(len(used), lambda rows: instance.between.block(used[rows], used), own=True)
+        if isinstance(source := instance.between, Straight):
+            sites = embed(source.targets[used], source.metric)
             places = _Places(len(used), None, sites, sites, METRICS[instance.metric], own=True)
         dispersion: Floats = batch.figures(places)[HAULED]
         return dispersion

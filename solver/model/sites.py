@@ -5,7 +5,7 @@ from collections.abc import Generator
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.distances import EARTH_RADIUS_KM, facility_block, row_blocks
+from solver.distances import EARTH_RADIUS_KM, Straight, row_blocks
 from solver.kernels.annealing import Sites
 from solver.machine.threads import ThreadPool
 from solver.model.aligned import Matrix
@@ -28,8 +28,8 @@ def build_sites(
     if instance.has_facility_distances:
         neighbours = yield from _neighbours(problem, pool)
         widest = separation_bound(instance) or 1.0
-    if instance.facility_distances is None and instance.facility_points is not None:
-        placed = embed(instance.facility_points[problem.candidates], instance.metric)
+    if instance.has_facility_distances and isinstance(source := instance.between, Straight):
+        placed = embed(source.targets[problem.candidates], instance.metric)
         placed = (placed - placed.mean(axis=1, keepdims=True)) / widest
         if instance.metric == "euclidean":
             points = placed
@@ -57,13 +57,13 @@ def _neighbours(problem: Problem, pool: ThreadPool) -> Generator[None, None, Int
         return np.take_along_axis(some, np.take_along_axis(block, some, 1).argsort(axis=1), 1)
 
     def from_matrix(rows: slice) -> None:
-        block = facility_block(instance, candidates[rows], candidates)
+        block = instance.between.block(candidates[rows], candidates)
         found[rows] = nearest(block, found.shape[1] + 1)[:, 1:]
 
-    if instance.facility_distances is not None or instance.facility_points is None:
+    if not isinstance(source := instance.between, Straight):
         yield from pool.map(from_matrix, row_blocks(m, m))
         return found
-    points = instance.facility_points[candidates]
+    points = source.targets[candidates]
     order, tiles = tile_order(points, _TILE), make_tiles(points, None, instance.metric)
 
     def from_tile(first: int) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.distances import arcs, client_block, row_blocks, unit_vectors
+from solver.distances import Straight, arcs, row_blocks, unit_vectors
 from solver.instance import Instance, Metric
 from solver.kernels.geometry import EUCLIDEAN, HAVERSINE, MANHATTAN, Tiles, sum_over_tiles
 from solver.machine.threads import ThreadPool
@@ -74,25 +74,21 @@ def bounds(tiles: Tiles, chosen: Ints, sites: Floats) -> tuple[Floats, Floats]:
 
 def clearance(instance: Instance, sites: Ints, pool: ThreadPool) -> Floats:
     """Each site's distance to its nearest client, whatever that client's weight."""
-    least, points = np.full(len(sites), np.inf), instance.client_points
-    if instance.client_distances is not None:
+    least, source = np.full(len(sites), np.inf), instance.to_clients
+    if not isinstance(source, Straight):
         blocks = row_blocks(len(instance.client_ids), len(sites))
-        for part in pool.map(lambda rows: client_block(instance, rows, sites).min(axis=0), blocks):
+        for part in pool.map(lambda rows: source.block(rows, sites).min(axis=0), blocks):
             np.minimum(least, part, out=least)
         return least
-    assert points is not None and instance.facility_points is not None
-    order = tile_order(points, _CLEARANCE_TILE)
-    tiles = make_tiles(points[order], None, instance.metric, _CLEARANCE_TILE)
-    targets, every = (
-        embed(instance.facility_points[sites], instance.metric),
-        np.arange(len(tiles.radii)),
-    )
+    order = tile_order(source.origins, _CLEARANCE_TILE)
+    tiles = make_tiles(source.origins[order], None, source.metric, _CLEARANCE_TILE)
+    targets, every = embed(source.targets[sites], source.metric), np.arange(len(tiles.radii))
     blocks = row_blocks(len(every), len(sites))
     limit = np.min([bounds(tiles, every[rows], targets)[1].min(axis=0) for rows in blocks], axis=0)
     for rows in blocks:
         for tile, low in zip(every[rows], bounds(tiles, every[rows], targets)[0], strict=True):
             near = np.flatnonzero(low <= np.minimum(limit, least))
             members = order[tiles.starts[tile] : tiles.starts[tile + 1]]
-            found = client_block(instance, members, sites[near]).min(axis=0)
+            found = source.block(members, sites[near]).min(axis=0)
             least[near] = np.minimum(least[near], found)
     return least

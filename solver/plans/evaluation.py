@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.distances import client_block, facility_block, row_blocks
+from solver.distances import Distances, row_blocks
 from solver.instance import Instance
 
 
@@ -19,6 +19,16 @@ class Nearest:
     """For each of some places, the nearest of some others and the distance to it."""
 
     index: Ints
+    distance: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Flows:
+    """Where the waste goes: an entry for each client and each facility that takes some of it."""
+
+    client: Ints  # in rising order; a client without demand has one entry too
+    facility: Ints
+    demand: Floats
     distance: Floats
 
 
@@ -45,18 +55,22 @@ class Assignment:
     facility_of_client: Nearest
     client_of_facility: Nearest
     haul_of_client: Nearest  # the facility that is nearest by haul distance
+    flows: Flows
     neighbour: Nearest | None  # None for a single facility, or without facility distances
     figures: Figures
 
 
 def evaluate(instance: Instance, plan: Sequence[int]) -> Assignment:
-    """The assignment of a plan, given as positions. It may name existing facilities, to no effect."""
+    """The plan is given as positions. It may name existing facilities, to no effect."""
     existing = instance.existing_positions
     there = set(existing)
     new = [int(facility) for facility in plan if facility not in there]
-    opened, hauling = np.array(new + existing), instance.for_haul
-    served, closest = _nearest_pairs(instance, opened)
-    hauled = served if instance.haul_distances is None else _nearest_pairs(hauling, opened)[0]
+    opened, hauling = np.array(new + existing), instance.hauling
+    served, closest = _nearest_pairs(instance.to_clients, opened)
+    hauled = served
+    if instance.hauls is not instance.to_clients:
+        hauled = _nearest_pairs(instance.hauls, opened)[0]
+    flows = Flows(np.arange(len(hauled.index)), hauled.index, hauling.weights, hauled.distance)
     neighbour = _neighbours(instance, opened)
     dispersion = None
     if instance.has_facility_distances:
@@ -66,22 +80,22 @@ def evaluate(instance: Instance, plan: Sequence[int]) -> Assignment:
     figures = Figures(
         distance=float((weights * np.minimum(served.distance, radius or np.inf)).sum()),
         dispersion=dispersion,
-        haul=float((hauling.weights * hauled.distance).sum()),
+        haul=float((flows.demand * flows.distance).sum()),
         exposed_weight=None if radius is None else float(weights[served.distance < radius].sum()),
         nearest_client_distance=float(served.distance.min()),
         farthest_client_distance=float(served.distance.max()),
         cost=None if math.isnan(cost) else cost,
     )
-    return Assignment(new, opened.tolist(), served, closest, hauled, neighbour, figures)
+    return Assignment(new, opened.tolist(), served, closest, hauled, flows, neighbour, figures)
 
 
-def _nearest_pairs(instance: Instance, opened: Ints) -> tuple[Nearest, Nearest]:
+def _nearest_pairs(distances: Distances, opened: Ints) -> tuple[Nearest, Nearest]:
     """Each client's nearest open facility, and each open facility's nearest client."""
-    n = len(instance.client_ids)
+    n = distances.shape[0]
     served = Nearest(np.zeros(n, np.intp), np.zeros(n))
     closest = Nearest(np.zeros(len(opened), np.intp), np.full(len(opened), np.inf))
     for rows in row_blocks(n, len(opened)):
-        block = client_block(instance, rows, opened)
+        block = distances.block(rows, opened)
         served.index[rows], served.distance[rows] = block.argmin(axis=1), block.min(axis=1)
         nearer = np.flatnonzero(block.min(axis=0) < closest.distance)
         closest.index[nearer] = rows.start + block[:, nearer].argmin(axis=0)
@@ -94,7 +108,7 @@ def _neighbours(instance: Instance, opened: Ints) -> Nearest | None:
         return None
     neighbour = Nearest(np.zeros(len(opened), np.intp), np.zeros(len(opened)))
     for rows in row_blocks(len(opened), len(opened)):
-        block = facility_block(instance, opened[rows], opened)
+        block = instance.between.block(opened[rows], opened)
         np.fill_diagonal(block[:, rows], np.inf)
         neighbour.index[rows], neighbour.distance[rows] = block.argmin(axis=1), block.min(axis=1)
     return neighbour

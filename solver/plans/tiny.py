@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from solver.arrays import Ints
-from solver.distances import ALL, client_block, facility_block
+from solver.distances import ALL
 from solver.instance import Instance
 from solver.plans.dominance import best_of, ranking
 from solver.plans.evaluation import evaluate
@@ -36,7 +36,7 @@ def listed_front(instance: Instance, settings: Settings) -> Front | None:
     """The true front, or None if no plan keeps the rules."""
     free = np.delete(np.arange(len(instance.facility_ids)), instance.closed_positions)
     plans = np.array(list(combinations(free, instance.p)), np.int32).reshape(-1, instance.p)
-    clearance = client_block(instance, ALL, ALL).min(axis=0)
+    clearance = instance.to_clients.block(ALL, ALL).min(axis=0)
     front = _scored(instance, plans[np.argsort(-clearance[plans].sum(axis=1), kind="stable")])
     first, second = ranking(front, settings.objective)
     kept, best = [], -np.inf
@@ -52,12 +52,12 @@ def listed_front(instance: Instance, settings: Settings) -> Front | None:
 def _scored(instance: Instance, plans: Ints) -> Front:
     existing = np.array(instance.existing_positions, np.int32)
     opened = np.hstack([plans, np.tile(existing, (len(plans), 1))])
-    hauling, radius, weights = instance.for_haul, instance.impact_radius, instance.weights
-    nearest = client_block(instance, ALL, ALL).T[opened].min(axis=1)
-    hauled = client_block(hauling, ALL, ALL).T[opened].min(axis=1)
+    hauling, radius, weights = instance.hauling, instance.impact_radius, instance.weights
+    nearest = instance.to_clients.block(ALL, ALL).T[opened].min(axis=1)
+    hauled = instance.hauls.block(ALL, ALL).T[opened].min(axis=1)
     dispersion, costs = None, instance.costs
     if instance.has_facility_distances:
-        between = facility_block(instance, ALL, ALL)
+        between = instance.between.block(ALL, ALL)
         np.fill_diagonal(between, np.inf if opened.shape[1] > 1 else 0)
         dispersion = between[opened[:, :, None], opened[:, None]].min(axis=2).sum(axis=1)
     return Front(

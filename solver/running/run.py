@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.arrays import Flags, Ints
 from solver.errors import Notice
-from solver.instance import Instance
+from solver.instance import ClientSum
 from solver.machine.memory import most_clusters
 from solver.machine.threads import ThreadPool
 from solver.model.aligned import Matrix, padded
@@ -126,7 +126,7 @@ class Run:
         return Model(problem.p, clients, hauls, between, pair.disperse, rules, names)
 
     def _client_matrix(
-        self, summed: Instance | None, scale: Scale, clusters: int | None
+        self, summed: ClientSum | None, scale: Scale, clusters: int | None
     ) -> Generator[None, None, ClientMatrix]:
         candidates, p = self.problem.candidates, self.problem.p
         if summed is None or not summed.weights.any():
