@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Callable
@@ -13,16 +14,14 @@ from typing import Any
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
 from platformdirs import user_cache_dir
 
+_IMPORTED = re.compile(rb"^from (solver\.kernels\.[\w.]+) import", re.MULTILINE)
+_TOP = Path(__file__).parents[2]
+
 
 @cache
 def cache_folder() -> str:
-    """A writable folder named after the kernel sources, or "" to compile on every start.
-
-    numba does not notice when a callee in another file changes, so any edit gets a new folder.
-    """
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    root = os.environ.get("BIOPM_CACHE_DIR") or user_cache_dir("biopm")
-    folder = Path(root, "kernels-" + hashlib.sha256(sources).hexdigest()[:16])
+    """A writable folder, or "" to compile on every start."""
+    folder = Path(os.environ.get("BIOPM_CACHE_DIR") or user_cache_dir("biopm"))
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -31,15 +30,33 @@ def cache_folder() -> str:
     return str(folder)
 
 
+@cache
+def _fingerprint(module: str) -> str:
+    """A hash of a module's source and of the kernel modules that it imports, at any depth.
+
+    numba does not notice when a callee in another file changes, so such an edit gets a new folder.
+    """
+    source = _TOP.joinpath(*module.split(".")).with_suffix(".py").read_bytes()
+    imported = "".join(_fingerprint(name.decode()) for name in _IMPORTED.findall(source))
+    return hashlib.sha256(source + imported.encode()).hexdigest()[:16]
+
+
 class _Locator(UserProvidedCacheLocator):  # type: ignore[misc]
     """Every installation of the same sources shares one folder."""
+
+    def __init__(self, py_func: Callable[..., Any], py_file: str) -> None:
+        super().__init__(py_func, py_file)
+        self.fingerprint = _fingerprint(py_func.__module__)
 
     @classmethod
     def from_function(cls, py_func: Callable[..., Any], py_file: str) -> "_Locator":
         return cls(py_func, py_file)
 
     def get_cache_path(self) -> str:
-        return cache_folder()
+        return str(Path(cache_folder(), f"kernels-{self.fingerprint}"))
+
+    def get_source_stamp(self) -> str:
+        return self.fingerprint
 
 
 class _Results(CompileResultCacheImpl):  # type: ignore[misc]
