@@ -3,7 +3,6 @@
 import fcntl
 import os
 import shutil
-from pathlib import Path
 
 import pytest
 
@@ -17,18 +16,17 @@ from tests.requests import searching, villages
 def kernels(tmp_path):
     """A filled cache of the test's own."""
     warm_up()
-    filled = Path(cache_folder())
-    return shutil.copytree(filled, tmp_path / "cache" / filled.name)
+    return shutil.copytree(cache_folder(), tmp_path / "cache")
 
 
 def test_a_worker_solves_tiny_jobs_before_it_has_kernels_and_mends_its_cache(stack, kernels):
-    damaged = min(kernels.glob("*.nbc"), key=lambda path: path.stat().st_size)
-    damaged.write_bytes(b"")
+    for damaged in kernels.glob("*/archive.step_along-*.nbc"):
+        damaged.write_bytes(b"")
     harmed = damaged.stat().st_mtime
     lock = os.open(kernels, os.O_RDONLY)
     fcntl.flock(lock, fcntl.LOCK_EX)  # as another worker does while it compiles
     stack.redis()
-    worker, api = stack.worker(BIOPM_CACHE_DIR=str(kernels.parent)), stack.api()
+    worker, api = stack.worker(BIOPM_CACHE_DIR=str(kernels)), stack.api()
 
     real = api.submit(searching(0.2))
     assert api.solve(villages())["result"]["proven_optimal"]
@@ -39,4 +37,4 @@ def test_a_worker_solves_tiny_jobs_before_it_has_kernels_and_mends_its_cache(sta
     until(lambda: worker.events("worker ready"), COMPILE_SECONDS)
     assert api.ended(real)["status"] == "succeeded"
     until(lambda: not worker.children())
-    assert any(path.stat().st_mtime > harmed for path in kernels.glob("*.nbc"))
+    assert any(path.stat().st_mtime > harmed for path in kernels.glob("*/*.nbc"))

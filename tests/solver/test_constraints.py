@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from solver import Constraints, NoPlanError, Places, Settings, make_instance, scaling, solve
+from solver import Constraints, NoPlanError, Places, Settings, make_instance, solve
+from solver.model import scaling
 from solver.plans.evaluation import evaluate
 from solver.rules import violations
 from tests.oracle import Oracle, planar, points, ruled
