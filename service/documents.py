@@ -11,7 +11,7 @@ from service.schemas.replies import Job
 from solver.arrays import Ints
 from solver.instance import Id
 from solver.plans.selection import frequency, knee
-from solver.result import FIGURES, Front
+from solver.result import FIGURES, Front, reported_gap
 from worker.record import Record, Summary
 
 _IDS_AT_A_TIME = 10_000  # so that a large front lets other threads run while it is written
@@ -29,6 +29,7 @@ def result_document(summary: Summary, front: Front, ids: Sequence[Id]) -> dict[s
         "front": _plans(front, ids, None),
         "objective": front.objective,
         **asdict(summary),
+        "gap": reported_gap(front.objective, summary.proven_optimal, summary.gap),
         "frequency": _frequency(front, ids),
     }
 

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from solver.arrays import Floats, Ints
 from solver.errors import Notice
-from solver.objectives import Objective
+from solver.objectives import CRITERIA, HAUL, Objective
 from solver.settings import Algorithm
 
 StopReason = Literal["complete", "time_limit", "max_iterations", "stall_time", "request"]
@@ -62,6 +62,10 @@ class Result:
 
     `late_growth` is the share of the front's hypervolume, or of the one objective's value, that
     was gained in the second half of the run. It is None when the front is proven, or it is unknown.
+
+    `gap` is a proven bound for `haul` and `distance-haul`: for every plan that keeps the rules, the
+    front has one with at most 1 + `gap` times its haul, and for `distance-haul` at least its
+    distance. It is 0 for a proven front, and None for other objectives or where nothing is known.
     """
 
     front: Front
@@ -76,6 +80,14 @@ class Result:
     elapsed: float
     warnings: Sequence[Notice] = ()
     late_growth: float | None = None
+    gap: float | None = None
+
+
+def reported_gap(objective: Objective, proven: bool, gap: float | None = None) -> float | None:
+    """`Result.gap`, from what a search has proven."""
+    if HAUL not in CRITERIA[objective]:
+        return None
+    return 0.0 if proven else gap
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ from solver.model.problem import reduce
 from solver.model.scaling import choose_scale
 from solver.plans.selection import knee
 from solver.plans.tiny import listed_front, needs_kernels
-from solver.result import Front, Progress, Result, StopReason
+from solver.result import Front, Progress, Result, StopReason, reported_gap
 from solver.running.reporting import Reporter
 from solver.running.run import Run, Steps
 from solver.running.seeds import find_seeds
@@ -59,7 +59,10 @@ def solve(
         elapsed = time.monotonic() - started
         if on_progress:
             on_progress(Progress(1.0, elapsed, len(front), front))
-        return Result(front, knee(front), True, "complete", "exact", seed, threads, 1, 0, elapsed)
+        gap = reported_gap(settings.objective, proven=True)
+        return Result(
+            front, knee(front), True, "complete", "exact", seed, threads, 1, 0, elapsed, gap=gap
+        )
 
     scale = choose_scale(instance, pair_for(instance, settings.objective))
     warm_up_for(scale.dtype, on_compile)
@@ -91,6 +94,7 @@ def solve(
         elapsed=time.monotonic() - started,
         warnings=run.warnings,
         late_growth=late_growth,
+        gap=reported_gap(settings.objective, run.proven, run.gap),
     )
 
 

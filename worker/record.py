@@ -42,6 +42,7 @@ class Summary:
     swaps: int
     late_growth: float | None = None
     workers: int = 1
+    gap: float | None = None  # formats 1 and 2 lack it, even for a proven front
 
     @classmethod
     def of(cls, result: Result, workers: int = 1) -> "Summary":

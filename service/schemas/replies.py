@@ -103,7 +103,7 @@ class Result(BaseModel):
     )
     objective: Objective = Field(description="What the plans were chosen for.")
     recommended: int = Field(description="The index of the plan that gives up least of both.")
-    proven_optimal: bool = Field(description="Whether enumeration proved this the whole front.")
+    proven_optimal: bool = Field(description="Whether this is proven to be the whole front.")
     stopped_by: StopReason = Field(description="What ended the search.")
     algorithm: Algorithm = Field(description="The algorithm that ran.")
     seed: int = Field(description="The seed that was used.")
@@ -115,6 +115,13 @@ class Result(BaseModel):
         description="The share of the front's hypervolume, or of the one objective, that was "
         "gained in the second half of the run. Near 0, more time is unlikely to help. Null when "
         "the front is proven, or this is not known."
+    )
+    gap: float | None = Field(
+        default=None,
+        description="A proven bound for `haul` and `distance-haul`: for every plan that keeps the "
+        "rules, the front has one with at most 1 + `gap` times its haul, and for `distance-haul` "
+        "at least its distance. 0 for a proven front. Null for other objectives, or where nothing "
+        "is known.",
     )
     frequency: Frequencies
 

@@ -61,6 +61,7 @@ class Run:
     swaps: int = 0
     improvements: int = 0
     proven: bool = False
+    gap: float | None = None  # as `Result.gap`, for the plans in the archive
     model: Model | None = None  # the latest in whole numbers
     build_seconds: float = 0.0  # that its client matrices took
     _between: Matrix | None = None

@@ -63,6 +63,13 @@ def test_a_fresh_seed_is_reported_and_repeats_the_run():
     assert solve(MEDIUM, settings).seed != first.seed
 
 
+@pytest.mark.parametrize("m", [6, 30], ids=["listed", "searched"])
+def test_a_proof_has_a_gap_of_0_only_where_haul_is_an_objective(m):
+    instance = planar(0, m=m, p=3)
+    assert solve(instance, Settings(objective="haul")).gap == 0
+    assert solve(instance).gap is None
+
+
 def test_auto_enumerates_only_where_that_fits():
     small = solve(planar(0))
     assert (small.algorithm, small.stopped_by, small.proven_optimal) == ("exact", "complete", True)

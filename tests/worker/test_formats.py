@@ -74,5 +74,8 @@ def test_an_upgrade_on_the_data_folder_of_a_release(stack, version):
     revision = api.ended(api.http.post(f"{address}/revise", json=patch).json()["id"])
     assert revision["result"]["front"][0]["exposed_weight"] == 300
     jobs = api.http.get("/jobs?status=succeeded").json()["jobs"]
-    objectives = {api.job(job["id"])["result"]["objective"] for job in jobs}
+    results = [api.job(job["id"])["result"] for job in jobs]
+    objectives = {result["objective"] for result in results}
     assert objectives == {"both", "distance", "dispersion", "distance-haul"}
+    for result in (result for result in results if result["proven_optimal"]):
+        assert result["gap"] == (0 if "haul" in result["objective"] else None)
