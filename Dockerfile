@@ -16,7 +16,7 @@ RUN python -m venv tools \
     && tools/bin/pip install --no-cache-dir uv==0.13.15 \
     && tools/bin/uv sync --no-cache --locked --no-dev --no-install-project
 
-COPY --chown=biopm biopm_launcher.py ./
+COPY --chown=biopm biopm biopm
 COPY --chown=biopm examples examples
 COPY --chown=biopm service service
 COPY --chown=biopm solver solver

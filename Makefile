@@ -4,7 +4,7 @@ PYTHON ?= python3
 UV := $(or $(shell command -v uv),.tools/bin/uv)
 BIN := .venv/bin
 # Where Python may not write bytecode itself, every process would compile our sources again.
-BYTECODE := $(BIN)/python -m compileall -q service solver worker
+BYTECODE := $(BIN)/python -m compileall -q biopm service solver worker
 
 .PHONY: run test lint install benchmark
 

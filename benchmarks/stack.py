@@ -22,7 +22,7 @@ from service.stack.embedded import DURABLE
 
 Found = TypeVar("Found")
 
-BIOPM = (sys.executable, "-m", "service.cli")
+BIOPM = (sys.executable, "-m", "biopm")
 COMPILE_SECONDS = 600
 
 

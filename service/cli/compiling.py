@@ -4,10 +4,10 @@ import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from biopm_launcher import python_command
 from solver import Instance, Settings
 from solver.machine.cores import usable_cores
 from solver.machine.memory import cell_type
+from solver.machine.processes import python_command
 
 
 @contextmanager

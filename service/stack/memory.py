@@ -1,12 +1,11 @@
 """How much memory the embedded server may take."""
 
 import logging
-import os
-from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from redis import Redis
+
+from solver.machine.cgroups import machine_bytes
 
 log = logging.getLogger(__name__)
 
@@ -36,16 +35,3 @@ def cap_memory(redis: Redis, asked: int | None) -> int:
         cap = used + used // 10 + _HEADROOM_BYTES
     redis.config_set("maxmemory", cap)
     return cap
-
-
-def machine_bytes() -> int:
-    """The machine's memory, or the limit of a container or service that this process is in."""
-    sizes = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    files = [Path("/sys/fs/cgroup/memory/memory.limit_in_bytes")]
-    with suppress(OSError):
-        own = Path(Path("/proc/self/cgroup").read_text().rpartition("0::/")[2].strip())
-        files += [Path("/sys/fs/cgroup", group, "memory.max") for group in (own, *own.parents)]
-    for file in files:
-        with suppress(OSError, ValueError):  # there is none, or it says "max"
-            sizes.append(int(file.read_text()))
-    return min(sizes)

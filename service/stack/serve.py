@@ -12,10 +12,10 @@ from contextlib import ExitStack
 
 import uvicorn
 
-from biopm_launcher import python_command
 from service.config import Config
 from service.errors import UserError
 from service.stack.supervisor import Child, Command
+from solver.machine.processes import python_command
 from worker.logs import log_as_json
 
 log = logging.getLogger(__name__)

@@ -68,7 +68,8 @@ def test_pip_installs_a_service_that_runs_from_another_folder(source, tmp_path):
         run(tools / "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT)
         (package,) = tmp_path.glob("biopm-*.whl")
         packed = {name.removeprefix("service/") for name in ZipFile(package).namelist()}
-        kept = run("git", "ls-files", "service", "solver", "worker", "examples", cwd=ROOT)
+        folders = ("biopm", "service", "solver", "worker", "examples")
+        kept = run("git", "ls-files", *folders, cwd=ROOT)
         assert {name.removeprefix("service/") for name in kept.splitlines()} <= packed
     run(tools / "pip", "install", "--no-compile", package)
     for name in ("service", "solver", "worker"):

@@ -13,7 +13,7 @@ import pytest
 from benchmarks.stack import BIOPM, until
 from service.config import Config
 from service.stack.embedded import running_url
-from service.stack.memory import machine_bytes
+from solver.machine.cgroups import machine_bytes
 from tests.requests import problem, villages
 from worker.connection import connect
 

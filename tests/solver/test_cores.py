@@ -1,10 +1,22 @@
-"""The default number of threads under a container's CPU quota."""
+"""The default number of threads and the memory under a container's limits."""
 
 import os
 
 import pytest
 
-from solver.machine import cores
+from solver.machine import cgroups, cores
+
+
+@pytest.fixture
+def confine(tmp_path, monkeypatch):
+    def write(membership, files):
+        for name, text in (files | {"self": membership}).items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(text + "\n")
+        monkeypatch.setattr(cgroups, "_MEMBERSHIP", tmp_path / "self")
+        monkeypatch.setattr(cgroups, "_GROUPS", tmp_path)
+
+    return write
 
 
 @pytest.mark.parametrize(
@@ -19,12 +31,20 @@ from solver.machine import cores
         ("", {}, 64),
     ],
 )
-def test_the_quota_bounds_the_cores(membership, files, expected, tmp_path, monkeypatch):
-    everything = files | {"self": membership, "cpu,cpuacct/cpu.cfs_period_us": "100000"}
-    for name, text in everything.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text + "\n")
-    monkeypatch.setattr(cores, "_MEMBERSHIP", tmp_path / "self")
-    monkeypatch.setattr(cores, "_GROUPS", tmp_path)
+def test_the_quota_bounds_the_cores(membership, files, expected, confine, monkeypatch):
+    confine(membership, files | {"cpu,cpuacct/cpu.cfs_period_us": "100000"})
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(64)), raising=False)
     assert cores.usable_cores() == expected
+
+
+@pytest.mark.parametrize(
+    ("membership", "files"),
+    [
+        ("0::/pod/box", {"pod/memory.max": "4096", "pod/box/memory.max": "max"}),
+        ("4:memory:/host/path", {"memory/memory.limit_in_bytes": "4096"}),
+        ("4:memory:/unit", {"memory/unit/memory.limit_in_bytes": "4096"}),
+    ],
+)
+def test_the_limit_bounds_the_memory(membership, files, confine):
+    confine(membership, files)
+    assert cgroups.machine_bytes() == 4096

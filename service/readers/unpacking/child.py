@@ -6,11 +6,11 @@ from typing import Any
 
 import msgspec
 
-from biopm_launcher import python_command
 from service.admission import reserve
 from service.limits import TooLargeError
 from service.readers.source import Source
 from solver.errors import Fault
+from solver.machine.processes import python_command
 
 _SECONDS = 120
 _PASSED_ON = ("PATH", "SYSTEMROOT", "LD_LIBRARY_PATH", "PYTHON", "HOME", "VIRTUAL_ENV")

@@ -1,0 +1,3 @@
+from biopm.launcher import main
+
+main()
