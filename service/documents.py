@@ -9,9 +9,10 @@ import numpy as np
 
 from service.schemas.replies import Job
 from solver.arrays import Ints
+from solver.figures import FIGURES
 from solver.instance import Id
 from solver.plans.selection import frequency, knee
-from solver.result import FIGURES, Front, reported_gap
+from solver.result import Front, reported_gap
 from worker.record import Record, Summary
 
 _IDS_AT_A_TIME = 10_000  # so that a large front lets other threads run while it is written

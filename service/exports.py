@@ -9,9 +9,10 @@ import numpy as np
 
 from service.schemas.plans import PlanDetail, Site
 from solver.arrays import Ints
+from solver.figures import FIGURES
 from solver.instance import Id
 from solver.plans.selection import knee
-from solver.result import FIGURES, Front
+from solver.result import Front
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
@@ -22,7 +23,7 @@ class NotGeographicError(Exception):
 
 def front_csv(front: Front | None, ids: Sequence[Id], indices: Ints | None = None) -> bytes:
     """A row for each plan, or for those at `indices`, and a column for each open facility."""
-    before, after = FIGURES[:2], FIGURES[2:]
+    before, after = [*FIGURES][:2], [*FIGURES][2:]
     size = 0 if front is None else front.facilities.shape[1]
     header = ["index", *before, "recommended", *(f"facility_{k + 1}" for k in range(size)), *after]
     if front is None:

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from service.admission import reserve
 from service.limits import Limits, TooLargeError, past_limit
 from service.readers import Evaluation
@@ -72,17 +70,8 @@ def describe(instance: Instance, plan: Sequence[int], front: Front, index: int) 
 
 
 def _sites(instance: Instance, assignment: Assignment) -> list[Site]:
-    served, client, other = (
-        assignment.facility_of_client,
-        assignment.client_of_facility,
-        assignment.neighbour,
-    )
-    plan, radius, costs = assignment.opened, instance.impact_radius, instance.costs
-    counts = np.bincount(served.index, minlength=len(plan))
-    weights = np.bincount(served.index, instance.weights, minlength=len(plan))
-    within = instance.weights * (served.distance < (radius or 0))
-    exposed = np.bincount(served.index, within, minlength=len(plan))
-    demands = np.bincount(assignment.haul_of_client.index, instance.hauling.weights, len(plan))
+    client, other, totals = assignment.client_of_facility, assignment.neighbour, assignment.totals
+    plan, costs, exposed = assignment.opened, instance.costs, totals.exposed_weight
     ids, points = instance.ids_of(plan), instance.facility_points
     return [
         Site.model_validate(
@@ -96,12 +85,12 @@ def _sites(instance: Instance, assignment: Assignment) -> list[Site]:
                 },
                 "nearest_facility": other
                 and {"id": ids[other.index[k]], "distance": other.distance[k]},
-                "clients": int(counts[k]),
-                "weight": weights[k],
+                "clients": int(totals.clients[k]),
+                "weight": totals.weight[k],
                 "existing": k >= len(assignment.new),
                 "cost": None if costs is None or k >= len(assignment.new) else costs[facility],
-                "exposed_weight": None if radius is None else exposed[k],
-                "demand": demands[k],
+                "exposed_weight": None if exposed is None else exposed[k],
+                "demand": totals.demand[k],
             }
         )
         for k, facility in enumerate(plan)

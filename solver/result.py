@@ -6,21 +6,11 @@ from typing import Any, Literal
 
 from solver.arrays import Floats, Ints
 from solver.errors import Notice
+from solver.figures import FIGURES
 from solver.objectives import CRITERIA, HAUL, Objective
 from solver.settings import Algorithm
 
 StopReason = Literal["complete", "time_limit", "max_iterations", "stall_time", "request"]
-
-# The numbers that every plan carries, in the order of replies and exports.
-FIGURES = (
-    "distance",
-    "dispersion",
-    "haul",
-    "exposed_weight",
-    "nearest_client_distance",
-    "farthest_client_distance",
-    "cost",
-)
 
 
 @dataclass(frozen=True, eq=False)

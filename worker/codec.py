@@ -12,10 +12,11 @@ import msgspec
 import numpy as np
 
 from solver.arrays import Floats
+from solver.figures import FIGURES
 from solver.instance import Constraints, Id, Instance, Metric
 from solver.land import Survey
 from solver.objectives import Objective, gives_front
-from solver.result import FIGURES, Front
+from solver.result import Front
 
 Fields = dict[str, bytes]
 Stored = Mapping[Any, Any]

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from service.schemas.plans import PlanDetail
+from solver.figures import FIGURES
 from solver.instance import Id
-from solver.result import FIGURES, Front
+from solver.result import Front
 
 
 @dataclass(frozen=True)

@@ -49,14 +49,8 @@ class Place:
 
 def sites(plan: Plan) -> list[Site]:
     instance, assignment = plan.instance, plan.assignment
-    served, closest, count = (
-        assignment.facility_of_client,
-        assignment.client_of_facility,
-        len(assignment.opened),
-    )
-    within = served.distance < (instance.impact_radius or np.inf)
-    exposed = np.bincount(served.index, instance.weights * within, count)
-    demand = np.bincount(assignment.haul_of_client.index, instance.hauling.weights, count)
+    closest, totals = assignment.client_of_facility, assignment.totals
+    exposed = totals.weight if totals.exposed_weight is None else totals.exposed_weight
     points, costs = instance.facility_points, instance.costs
     return [
         Site(
@@ -68,7 +62,7 @@ def sites(plan: Plan) -> list[Site]:
             nearest=instance.client_ids[closest.index[k]],
             distance=closest.distance[k],
             exposed=exposed[k],
-            demand=demand[k],
+            demand=totals.demand[k],
             cost=None if costs is None or k >= len(assignment.new) else costs[site],
         )
         for k, site in enumerate(assignment.opened[:MAX_SITES])
@@ -108,10 +102,13 @@ def nearest_places(plan: Plan, count: int, existing: bool) -> list[Place]:
 
 
 def longest_hauls(plan: Plan, count: int) -> list[Place]:
-    hauled, demands = plan.assignment.haul_of_client, plan.instance.hauling.weights
-    places = np.flatnonzero(demands)
-    first = places[np.argsort(-hauled.distance[places], kind="stable")[:count]]
-    return _places(plan, first, hauled, demands)
+    flows, ids = plan.assignment.flows, plan.instance.client_ids
+    carried = np.flatnonzero(flows.demand)
+    first = carried[np.argsort(-flows.distance[carried], kind="stable")[:count]]
+    return [
+        Place(ids[flows.client[k]], flows.demand[k], flows.distance[k], flows.facility[k] + 1)
+        for k in first.tolist()
+    ]
 
 
 def _places(plan: Plan, places: Ints, nearest: Nearest, weights: Floats) -> list[Place]:

@@ -1,10 +1,11 @@
 """The shapes of replies."""
 
 from datetime import datetime
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, create_model
 
+from solver.figures import FIGURES
 from solver.instance import Id
 from solver.objectives import Objective
 from solver.result import StopReason
@@ -31,35 +32,16 @@ class Notice(BaseModel):
 Warnings = Annotated[list[Notice], Field(description="What deserves a look.")]
 
 
-class Figures(BaseModel):
-    """A plan's numbers. Existing facilities count as open.
-
-    On a front that release 0.1 stored, all but `distance` and `dispersion` are null.
-    """
-
-    distance: float = Field(
-        description="Each client's weight times its distance to the nearest open facility, which "
-        "counts up to `impact_radius`, summed."
-    )
-    dispersion: float | None = Field(
-        description="Each open facility's distance to its nearest open neighbour, summed. Null "
-        "without facility distances."
-    )
-    haul: float | None = Field(
-        description="Each client's demand times its haul distance to the nearest facility, summed."
-    )
-    exposed_weight: float | None = Field(
-        description="The weight of the clients nearer than `impact_radius` to an open facility. "
-        "Null without a radius."
-    )
-    nearest_client_distance: float | None = Field(
-        description="The least distance from any client, whatever its weight, to an open facility."
-    )
-    farthest_client_distance: float | None = Field(
-        description="The greatest distance from any client to its nearest open facility."
-    )
-    cost: float | None = Field(
-        description="What the `p` chosen facilities cost together. Null without costs."
+if TYPE_CHECKING:
+    Figures = BaseModel
+else:
+    # The numbers of a plan. On a front that release 0.1 stored, only the first two are known.
+    Figures = create_model(
+        "Figures",
+        **{
+            name: (float if name == "distance" else float | None, Field(description=it.meaning))
+            for name, it in FIGURES.items()
+        },
     )
 
 

@@ -32,6 +32,16 @@ class Flows:
     distance: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class Totals:
+    """Sums for each open facility."""
+
+    clients: Ints  # that have it as their nearest
+    weight: Floats  # of those clients
+    exposed_weight: Floats | None  # the part of that weight within the radius
+    demand: Floats  # that flows to it
+
+
 @dataclass(frozen=True)
 class Figures:
     """A plan's numbers. "Open" takes in the existing facilities, and a client's distance is the
@@ -54,8 +64,8 @@ class Assignment:
     opened: list[int]  # those, and then the existing ones
     facility_of_client: Nearest
     client_of_facility: Nearest
-    haul_of_client: Nearest  # the facility that is nearest by haul distance
     flows: Flows
+    totals: Totals
     neighbour: Nearest | None  # None for a single facility, or without facility distances
     figures: Figures
 
@@ -76,17 +86,28 @@ def evaluate(instance: Instance, plan: Sequence[int]) -> Assignment:
     if instance.has_facility_distances:
         dispersion = 0.0 if neighbour is None else float(neighbour.distance.sum())
     radius, weights = instance.impact_radius, instance.weights
+    exposed = None if radius is None else weights * (served.distance < radius)
     cost = math.nan if instance.costs is None else math.fsum(instance.costs[new])
     figures = Figures(
         distance=float((weights * np.minimum(served.distance, radius or np.inf)).sum()),
         dispersion=dispersion,
         haul=float((flows.demand * flows.distance).sum()),
-        exposed_weight=None if radius is None else float(weights[served.distance < radius].sum()),
+        exposed_weight=None if exposed is None else float(exposed.sum()),
         nearest_client_distance=float(served.distance.min()),
         farthest_client_distance=float(served.distance.max()),
         cost=None if math.isnan(cost) else cost,
     )
-    return Assignment(new, opened.tolist(), served, closest, hauled, flows, neighbour, figures)
+
+    def by_facility(facilities: Ints, amounts: Floats) -> Floats:
+        return np.bincount(facilities, amounts, len(opened)).astype(np.float64)
+
+    totals = Totals(
+        clients=np.bincount(served.index, minlength=len(opened)),
+        weight=by_facility(served.index, weights),
+        exposed_weight=None if exposed is None else by_facility(served.index, exposed),
+        demand=by_facility(flows.facility, flows.demand),
+    )
+    return Assignment(new, opened.tolist(), served, closest, flows, totals, neighbour, figures)
 
 
 def _nearest_pairs(distances: Distances, opened: Ints) -> tuple[Nearest, Nearest]:

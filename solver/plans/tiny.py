@@ -1,15 +1,17 @@
-"""Instances with so few plans that numpy scores them all. They need no kernel to be compiled."""
+"""Instances with so few plans that the plain evaluator finds the front. They need no kernel."""
 
 import math
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
 from solver.arrays import Ints
 from solver.distances import ALL
+from solver.figures import FIGURES
 from solver.instance import Instance
-from solver.plans.dominance import best_of, ranking
-from solver.plans.evaluation import evaluate
+from solver.plans.dominance import NOISE, best_of, ranking
+from solver.plans.evaluation import Figures, evaluate
 from solver.result import Front
 from solver.rules import violations
 from solver.settings import Settings
@@ -18,6 +20,7 @@ MOST_PLANS = 2_000
 _MOST_FACILITIES = 100
 _MOST_CELLS = 2_000_000  # distances looked at
 _LEAST_SECONDS = 1.0
+_MARGIN = 1e-12  # by which a plan must be worse to be passed over
 
 
 def needs_kernels(instance: Instance, settings: Settings) -> bool:
@@ -37,36 +40,43 @@ def listed_front(instance: Instance, settings: Settings) -> Front | None:
     free = np.delete(np.arange(len(instance.facility_ids)), instance.closed_positions)
     plans = np.array(list(combinations(free, instance.p)), np.int32).reshape(-1, instance.p)
     clearance = instance.to_clients.block(ALL, ALL).min(axis=0)
-    front = _scored(instance, plans[np.argsort(-clearance[plans].sum(axis=1), kind="stable")])
-    first, second = ranking(front, settings.objective)
-    kept, best = [], -np.inf
-    for k in np.lexsort((-second, -first)):
-        if second[k] < best - 1e-12 * abs(best):
+    plans = plans[np.argsort(-clearance[plans].sum(axis=1), kind="stable")]
+    first, second = ranking(_at_best(instance, plans), settings.objective)
+    kept: dict[int, Figures] = {}
+    beaten = np.zeros(len(plans), bool)
+    for k in np.lexsort((-second, -first)).tolist():
+        if beaten[k]:
             continue
-        if not violations(instance, evaluate(instance, front.facilities[k].tolist())):
-            kept.append(k)
-            best = max(best, second[k])
-    return best_of([front.take(np.sort(kept))], settings.objective) if kept else None
+        assignment = evaluate(instance, plans[k].tolist())
+        if not violations(instance, assignment):
+            kept[k] = assignment.figures
+            one, two = ranking(_front(plans[[k]], [kept[k]]), settings.objective)
+            beaten |= (first <= one + NOISE * abs(one)) & (second < two - _MARGIN * abs(two))
+            beaten |= (second <= two + NOISE * abs(two)) & (first < one - _MARGIN * abs(one))
+    if not kept:
+        return None
+    order = sorted(kept)
+    return best_of([_front(plans[order], [kept[k] for k in order])], settings.objective)
 
 
-def _scored(instance: Instance, plans: Ints) -> Front:
+def _front(plans: Ints, figures: list[Figures]) -> Front:
+    columns = {name: [getattr(one, name) for one in figures] for name in FIGURES}
+    known: dict[str, Any] = {k: None if None in v else np.array(v) for k, v in columns.items()}
+    return Front(facilities=plans, **known)
+
+
+def _at_best(instance: Instance, plans: Ints) -> Front:
+    """Objectives that each plan cannot better. They only say which plans need no evaluating."""
     existing = np.array(instance.existing_positions, np.int32)
     opened = np.hstack([plans, np.tile(existing, (len(plans), 1))])
-    hauling, radius, weights = instance.hauling, instance.impact_radius, instance.weights
-    nearest = instance.to_clients.block(ALL, ALL).T[opened].min(axis=1)
-    hauled = instance.hauls.block(ALL, ALL).T[opened].min(axis=1)
-    dispersion, costs = None, instance.costs
+    distance, haul = (
+        objective.block(ALL).T[opened].min(axis=1).sum(axis=1)
+        for objective in (instance.harm, instance.hauling)
+    )
+    dispersion = None
     if instance.has_facility_distances:
         between = instance.between.block(ALL, ALL)
         np.fill_diagonal(between, np.inf if opened.shape[1] > 1 else 0)
         dispersion = between[opened[:, :, None], opened[:, None]].min(axis=2).sum(axis=1)
-    return Front(
-        distance=(weights * np.minimum(nearest, radius or np.inf)).sum(axis=1),
-        dispersion=dispersion,
-        facilities=plans,
-        haul=(hauling.weights * hauled).sum(axis=1),
-        exposed_weight=None if radius is None else (weights * (nearest < radius)).sum(axis=1),
-        nearest_client_distance=nearest.min(axis=1),
-        farthest_client_distance=nearest.max(axis=1),
-        cost=None if costs is None else np.array([*map(math.fsum, costs[plans].tolist())]),
-    )
+    exposed = None if instance.impact_radius is None else np.zeros(len(plans))
+    return Front(distance, dispersion, plans, haul, exposed)
