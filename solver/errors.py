@@ -1,9 +1,38 @@
 """What the solver says when it refuses an input, doubts one, or finds no plan."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
 Location = tuple[str | int, ...]
+Level = Literal["doubt", "note"]
+
+# These warnings are always notes. Their code decides, since older jobs store no level.
+_NOTES = frozenset(
+    {
+        "asymmetric_distances",
+        "centroids_used",
+        "crs_converted",
+        "crs_planar",
+        "degrees_combined",
+        "facilities_rejected",
+        "initial_plan_dropped",
+        "initial_plan_repaired",
+        "matched_by_column",
+        "matched_by_location",
+        "names_incomplete",
+        "one_way_pairs",
+        "repeated_ids",
+        "repeated_names",
+        "resumed",
+        "rows_skipped",
+        "self_pairs_zero",
+        "shapes_mended",
+        "triangular_matrix",
+        "unused_labels",
+        "weights_beside_distances",
+    }
+)
 
 
 @dataclass(frozen=True)
@@ -16,11 +45,24 @@ class Fault:
 
 @dataclass(frozen=True)
 class Notice:
-    """A warning: the input was accepted, but its owner should look at `loc`."""
+    """A warning about the input at `loc`, which was accepted.
+
+    Its level is `doubt` where the result may be wrong, and `note` where it only says what was done.
+    """
 
     code: str
     message: str
     loc: Location = ()
+    level: Level = "doubt"
+
+    def __post_init__(self) -> None:
+        if self.code in _NOTES:
+            object.__setattr__(self, "level", "note")
+
+
+def doubts_first(notices: Iterable[Notice]) -> list[Notice]:
+    """The doubts and then the notes, each in the order given."""
+    return sorted(notices, key=lambda notice: notice.level == "note")
 
 
 class InputError(ValueError):

@@ -9,7 +9,7 @@ import numpy as np
 from solver.arrays import Floats
 from solver.constraints import Constraints, Id
 from solver.distances import ALL, Distances, Metric, Selection, Straight, Tabulated
-from solver.errors import Notice
+from solver.errors import Notice, doubts_first
 from solver.survey import Survey
 
 __all__ = ["ClientSum", "Constraints", "Id", "Instance", "Metric"]
@@ -63,6 +63,9 @@ class Instance:
     land: Survey | None = None
     unit: str | None = None  # of x and y, where it is known
     incomplete: Sequence[Id] = ()  # excluded facilities for which some distances are stand-ins
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", tuple(doubts_first(self.warnings)))
 
     @property
     def has_facility_distances(self) -> bool:

@@ -7,7 +7,7 @@ from typing import Any, Literal, cast
 
 import msgspec
 
-from solver.errors import Notice
+from solver.errors import Notice, doubts_first
 from solver.result import Result, StopReason
 from solver.settings import Algorithm
 
@@ -105,7 +105,9 @@ def read_record(job_id: str, fields_and_values: Sequence[Any]) -> Record | None:
         elapsed=float(stored.get(b"elapsed", 0)),
         plans=int(stored.get(b"plans", 0)),
         attempts=int(stored.get(b"attempts", 0)),
-        warnings=parsed(b"warnings", list[Notice]) + parsed(b"run_warnings", list[Notice], b"[]"),
+        warnings=doubts_first(
+            parsed(b"warnings", list[Notice]) + parsed(b"run_warnings", list[Notice], b"[]")
+        ),
         columns=parsed(b"columns", Any),
         error=parsed(b"error", Failure) if b"error" in stored else None,
         summary=parsed(b"summary", Summary) if b"summary" in stored else None,

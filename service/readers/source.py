@@ -7,7 +7,7 @@ from typing import Any
 from service.admission import reserve
 from service.limits import Limits, TooLargeError, past_limit
 from service.schemas.inspection import FileReading
-from solver.errors import InputError, Location, Notice
+from solver.errors import InputError, Level, Location, Notice
 from solver.wording import printable, quote, quote_all, refusal
 
 
@@ -122,5 +122,5 @@ class Source:
         self.count(size, what)
         reserve(size)
 
-    def warn(self, code: str, message: str, row: int | None = None) -> None:
-        self.notices.append(Notice(code, self.say(message, row), self.loc))
+    def warn(self, code: str, message: str, row: int | None = None, level: Level = "doubt") -> None:
+        self.notices.append(Notice(code, self.say(message, row), self.loc, level))

@@ -6,6 +6,7 @@ from typing import Any
 from service.report.case import Case
 from service.report.page import render
 from solver import Instance, Result, Settings
+from solver.errors import doubts_first
 from worker.record import Summary
 
 __all__ = ["Case", "render", "render_report"]
@@ -31,7 +32,7 @@ def render_report(
         settings=settings or Settings(objective=result.front.objective),
         summary=Summary.of(result),
         elapsed=result.elapsed,
-        warnings=[*instance.warnings, *result.warnings],
+        warnings=doubts_first([*instance.warnings, *result.warnings]),
         name=name,
         columns=columns or {},
         readings=readings or {},

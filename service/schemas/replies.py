@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from pydantic import BaseModel, Field, create_model
 
+from solver.errors import Level
 from solver.figures import FIGURES
 from solver.instance import Id
 from solver.objectives import Objective
@@ -27,9 +28,13 @@ class Notice(BaseModel):
     code: str = Field(description="A stable name for the kind of warning.")
     message: str = Field(description="What was noticed, and what was done about it.")
     loc: Location
+    level: Level = Field(
+        description="`doubt` where the result may be wrong; `note` where this only says what was "
+        "done."
+    )
 
 
-Warnings = Annotated[list[Notice], Field(description="What deserves a look.")]
+Warnings = Annotated[list[Notice], Field(description="What deserves a look, the doubts first.")]
 
 
 if TYPE_CHECKING:

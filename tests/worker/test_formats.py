@@ -54,6 +54,9 @@ def test_a_dump_of_format_1_opens_and_unfinished_jobs_finish(stack, store):
     restore(store.redis, fixture["keys"])
     api = stack.api()
     check_replies(api, fixture)
+    replies = (api.http.get(address).json() for address in fixture["replies"])
+    levels = {w["code"]: w["level"] for reply in replies for w in reply.get("warnings", ())}
+    assert levels == {"shared_coordinates": "doubt", "initial_plan_repaired": "note"}
     stack.worker()
     check_unfinished(api.await_ready(), fixture)
 

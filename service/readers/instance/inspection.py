@@ -15,7 +15,7 @@ from service.schemas.inspection import Obstacle, Role
 from service.schemas.requests import SolveRequest
 from service.schemas.upload import LAND_ROLES, LISTS, is_file_field, roles_of
 from solver.arrays import Floats
-from solver.errors import Fault, InputError, Notice
+from solver.errors import Fault, InputError, Notice, doubts_first
 from solver.instance import Id, Instance
 from solver.land import Survey
 from solver.validation import Places
@@ -56,7 +56,7 @@ def inspect_files(
     return {
         "ready": not errors,
         "errors": [{"loc": fault.loc, "msg": fault.msg} for fault in errors],
-        "warnings": warnings,
+        "warnings": doubts_first(warnings),
         "files": {name: _reading(source, errors) for name, source in reader.sources.items()},
         "places": places,
         "land": survey,

@@ -1,7 +1,7 @@
 """Turning places in a request, such as `instance.clients.3`, into form fields, files and rows."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from service.readers.instance.files import Files
@@ -20,7 +20,7 @@ class Origins:
 
     def notice(self, notice: Notice) -> Notice:
         loc, message = self._trace(notice.loc, notice.message)
-        return Notice(notice.code, message, loc)
+        return replace(notice, message=message, loc=loc)
 
     def _trace(self, loc: Location, message: str) -> tuple[Location, str]:
         """A location that starts with the form field, and the message led by its file."""
