@@ -5,7 +5,7 @@ import time
 from argparse import ArgumentParser
 from pathlib import Path
 
-from benchmarks import land
+from benchmarks import inputs, land
 from benchmarks.bench import Bench
 from benchmarks.page import speed as page
 from benchmarks.probes import stolen_seconds
@@ -30,6 +30,7 @@ SECTIONS = {
     "growth": limits.growth,
     "million": scale.million,
     "gil": scale.gil,
+    "inputs": inputs.inputs,
     "land": land.land,
     "land-limits": land.land_limits,
     "report": land.report,
