@@ -17,7 +17,7 @@ run: | $(UV)
 # three processes fill two cores.
 test: install
 	$(BYTECODE)
-	$(BIN)/python -c "from worker.compiling import compile_kernels; compile_kernels()"
+	$(BIN)/python -c "from solver.running.warm_up import warm_up; warm_up()"
 	$(BIN)/pytest --numprocesses 3 --dist loadgroup $(ARGS)
 
 lint: install

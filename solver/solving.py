@@ -65,7 +65,7 @@ def solve(
         )
 
     scale = choose_scale(instance, pair_for(instance, settings.objective))
-    warm_up_for(scale.dtype, on_compile)
+    warm_up_for(instance, settings, scale.dtype, on_compile)
     started = time.monotonic()
     with closing(ThreadPool(threads)) as pool:
         problem = reduce(instance, settings.objective, pool)

@@ -3,11 +3,13 @@
 import logging
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
 from solver import NoPlanError, Notice, Progress, Result, solve
 from solver.plans.tiny import needs_kernels
+from solver.running.warm_up import warm_up_for
 from worker.lease import Lease, persistently
 from worker.record import Failure, Summary
 from worker.store import JobStore, UnknownJobError
@@ -36,6 +38,7 @@ class Host:
     store: JobStore
     threads: int
     leaving: threading.Event = field(default_factory=threading.Event)
+    between_jobs: Callable[[], None] = lambda: None
 
 
 host: Host | None = None
@@ -93,6 +96,9 @@ def _solve(host: Host, lease: Lease) -> tuple[Result, bool, int]:
             store.front(job_id) or store.inherited_front(job_id),
         )
     )
+
+    if needs_kernels(instance, settings):  # compiling is not on the job's clock
+        began += warm_up_for(instance, settings)
 
     def elapsed() -> float:
         return record.elapsed + time.monotonic() - began

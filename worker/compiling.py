@@ -2,15 +2,12 @@
 
 import fcntl
 import os
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
-import numpy as np
-
 from solver.kernels.cache import cache_folder
-from solver.machine.cores import usable_cores
-from solver.running.warm_up import warm_up, warm_up_for
+from solver.running.compiling import compiling_child, load, make_ready
+from solver.running.warm_up import every_task, usual_tasks
 
 
 @contextmanager
@@ -34,31 +31,27 @@ def forked(work: Callable[[int], None]) -> Iterator[int]:
         os.waitpid(child, 0)
 
 
-def compile_kernels() -> None:
+def compile_usual_kernels() -> None:
     """Workers that share a cache take turns, so one compiles and the others read its work."""
     with ExitStack() as held:
         if folder := cache_folder():
             with suppress(OSError):  # without the lock each compiles for itself
                 held.callback(os.close, lock := os.open(folder, os.O_RDONLY))
                 fcntl.flock(lock, fcntl.LOCK_EX)
-        if folder and usable_cores() > 1:
-            pipe = held.enter_context(forked(_fill_cache))
-            warm_up_for(np.int32, on_compile=lambda: _poke(pipe))
-        warm_up()
+        make_ready(usual_tasks() if folder else every_task())
 
 
-def _poke(pipe: int) -> None:
-    with suppress(OSError):
-        os.write(pipe, b".")
+@contextmanager
+def compiling_the_rest() -> Iterator[Callable[[], None]]:
+    """Have a child compile the other kernels. A job that needs them sooner joins in.
 
+    Gives a function to call between jobs, which loads them once the child is done.
+    """
+    missing = load(every_task())
+    with compiling_child(missing) as child:
 
-def _fill_cache(pipe: int) -> None:
-    """Once poked, compile the wide kernels into the cache, until the pipe is closed."""
+        def catch_up() -> None:
+            if child is None or child.poll() is not None:
+                make_ready(missing)
 
-    def leave_with_parent() -> None:
-        os.read(pipe, 1)
-        os._exit(0)
-
-    if os.read(pipe, 1):
-        threading.Thread(target=leave_with_parent, daemon=True).start()
-        warm_up_for(np.int64)
+        yield catch_up

@@ -95,6 +95,7 @@ class Dispatcher(Worker):
         try:
             self.set_state(WorkerStatus.IDLE)
             while self.next is None:
+                self.host.between_jobs()
                 if self._sweep_is_due():
                     self.heartbeat()
                 if self.should_run_maintenance_tasks:

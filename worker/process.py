@@ -11,7 +11,7 @@ from redis import RedisError
 from rq.exceptions import StopRequested
 
 from worker import attempt, rights, upkeep
-from worker.compiling import compile_kernels, forked
+from worker.compiling import compile_usual_kernels, compiling_the_rest, forked
 from worker.connection import connect
 from worker.dispatch import Dispatcher, TinyDispatcher, is_closed
 from worker.outages import cause
@@ -30,9 +30,10 @@ def work(redis_url: str, threads: int) -> None:
     name = upkeep.worker_name()
     log.info("worker compiling")
     with forked(partial(_serve_tiny_jobs, redis_url, host, name)):
-        compile_kernels()
-    log.info("worker ready", extra={"worker": name, "threads": threads})
-    _serve(redis_url, host, name)
+        compile_usual_kernels()
+    with compiling_the_rest() as host.between_jobs:
+        log.info("worker ready", extra={"worker": name, "threads": threads})
+        _serve(redis_url, host, name)
     with suppress(RedisError):
         upkeep.withdraw(JobStore(connect(redis_url)), name)
     log.info("worker stopped", extra={"worker": name})

@@ -1,13 +1,11 @@
 """Solving in this process."""
 
 from collections.abc import Mapping
-from contextlib import ExitStack
 from typing import Any
 
 import msgspec
 
 import solver
-from service.cli.compiling import compiling_beside
 from service.cli.outcome import Outcome
 from service.cli.terminal import COMPILING, Terminal
 from service.config import load_config
@@ -26,25 +24,19 @@ def solve_here(
         terminal.stop_on_interrupt()
         terminal.advance(progress.fraction, progress.plans)
 
-    def compiling() -> None:
-        terminal.announce(COMPILING)
-        helpers.enter_context(compiling_beside(given.instance, given.settings))
-
-    helpers = ExitStack()
     try:
         given = read_files(files, fields, load_config({}))
         terminal.warn(given.columns, [notice.message for notice in given.instance.warnings])
         if given.settings.workers > 1:
             terminal.warn({}, ["workers counts only on a server. Here, threads use the cores."])
         terminal.say("Starting")
-        with helpers:
-            result = solver.solve(
-                given.instance,
-                given.settings,
-                on_progress=show,
-                should_stop=lambda: terminal.stop_requested,
-                on_compile=compiling,
-            )
+        result = solver.solve(
+            given.instance,
+            given.settings,
+            on_progress=show,
+            should_stop=lambda: terminal.stop_requested,
+            on_compile=lambda: terminal.announce(COMPILING),
+        )
     except solver.InputError as error:
         raise UserError(explain(error.faults)) from None
     except solver.NoPlanError as error:

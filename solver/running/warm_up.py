@@ -1,92 +1,188 @@
-"""Compiling the kernels, or loading them from disk, before a clock starts."""
+"""Which kernels a job needs, and making them ready before its clock starts.
+
+A set of kernels is a function that calls each of them once on a toy run, marked with `@kernels`.
+"""
 
 import sys
+import threading
+import time
 from collections.abc import Callable
-from functools import cache
-from typing import Any
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from numba.core import event
 
 from solver.algorithms.tabu.aims import draw_goal
-from solver.algorithms.tabu.annealer import Annealer, build_landscape
+from solver.algorithms.tabu.annealer import Annealer, Landscape, build_landscape
 from solver.algorithms.tabu.rebuilder import Rebuilder
 from solver.algorithms.tabu.walker import Walker
+from solver.instance import Instance
 from solver.kernels.archive import step_along
 from solver.kernels.compiler import random_state
 from solver.kernels.enumeration import enumerate_plans
 from solver.kernels.exchanges import DOMINANCE, TabuList, exchange
 from solver.kernels.rebuilding import ruin_and_recreate
+from solver.kernels.sweep import Aim
 from solver.kernels.tables import load
 from solver.kernels.ties import preferred_swap
+from solver.machine.memory import cell_type
 from solver.machine.threads import ThreadPool
+from solver.model.matrices import Model
+from solver.model.pair import pair_for
 from solver.model.problem import reduce
 from solver.model.scaling import Scale
 from solver.model.shortlist import narrow
 from solver.model.sites import build_sites
+from solver.model.tables import new_tables
 from solver.model.tree import new_tree
+from solver.running.compiling import Task, compile_in_turns, leave_with_parent, make_ready, pending
 from solver.running.run import Run, finished
 from solver.settings import Settings
 from solver.validation import make_instance
 
+Call = Callable[[Run], object]
+Need = Callable[[Instance, Settings], object]
+
+_WIDTHS = (np.int32, np.int64)
+_SITES = np.arange(3, dtype=np.int32)
+_PLAN = _SITES[:2]
+
+
+@dataclass(frozen=True)
+class _KernelSet:
+    call: Call
+    needed: Need
+    usual: bool
+
+    def task(self, dtype: type) -> Task:
+        name = f"{self.call.__name__.strip('_')}-{dtype.__name__}"
+        return Task(name, partial(self._call_on_toy, dtype))
+
+    def _call_on_toy(self, dtype: type) -> None:
+        rng, pool = np.random.default_rng(0), ThreadPool(1)
+        problem = reduce(make_instance(2, [[0, 0]], [[1, 0], [0, 2], [3, 3]]), "both", pool)
+        self.call(Run(problem, Settings(), Scale(dtype, 1.0), rng, pool, np.inf))
+
+
+_SETS: list[_KernelSet] = []
+
+
+def kernels(needed: Need = lambda *_: True, usual: bool = False) -> Callable[[Call], None]:
+    """Declare a set of kernels, and the jobs that may call it.
+
+    A worker compiles the `usual` ones before it takes jobs, and the others while it serves.
+    Sets are compiled in the order of their declarations, so the slowest come first.
+    """
+    return lambda call: _SETS.append(_KernelSet(call, needed, usual))
+
+
+def every_task() -> list[Task]:
+    return [each.task(dtype) for dtype in _WIDTHS for each in _SETS]
+
+
+def usual_tasks() -> list[Task]:
+    return [each.task(np.int32) for each in _SETS if each.usual]
+
 
 def warm_up() -> None:
     """Make every kernel ready, for both widths of whole number."""
-    for dtype in (np.int32, np.int64):
-        warm_up_for(dtype)
+    make_ready(every_task())
 
 
-def warm_up_for(dtype: Any, on_compile: Callable[[], None] | None = None) -> None:
-    """`on_compile` is called once, if a kernel turns out not to be in the cache."""
-    with event.install_listener("numba:compile", _FirstCompile(on_compile)):
-        _call_kernels(dtype)
+def warm_up_for(
+    instance: Instance,
+    settings: Settings,
+    dtype: type | None = None,
+    on_compile: Callable[[], None] | None = None,
+) -> float:
+    """Make a job's kernels ready, and give the seconds that it took.
+
+    `on_compile` is called once, if some are not in the cache.
+    """
+    if not pending(every_task()):
+        return 0.0
+    began, dtype = time.monotonic(), dtype or cell_type(instance, settings)
+    make_ready([each.task(dtype) for each in _SETS if each.needed(instance, settings)], on_compile)
+    return time.monotonic() - began
 
 
-class _FirstCompile(event.Listener):  # type: ignore[misc]
-    def __init__(self, tell: Callable[[], None] | None) -> None:
-        self.tell = tell
-
-    def on_start(self, _: Any) -> None:
-        tell, self.tell = self.tell, None
-        if tell:
-            tell()
-
-    def on_end(self, _: Any) -> None:
-        pass
+def _searches(_: Instance, settings: Settings) -> bool:
+    return settings.algorithm != "pbm"
 
 
-@cache
-def _call_kernels(dtype: Any, backwards: bool = False) -> None:
-    """Call each kernel once, on a model of three facilities."""
-    rng, names, pool = np.random.default_rng(0), np.arange(3, dtype=np.int32), ThreadPool(1)
-    problem = reduce(make_instance(2, [[0, 0]], [[1, 0], [0, 2], [3, 3]]), "both", pool)
-    run = Run(problem, Settings(), Scale(dtype, 1.0), rng, pool, np.inf)
-    model, plan = narrow(finished(run.build_model()), names), names[:2]
-    archive = run.archive
-    finished(run.reseed(model, plan[None]))
-    goal, walker = draw_goal(archive, rng, 0, 0), Walker(model, 3, archive, rng)
-    load(walker.tables, plan)
-    tabu = TabuList(names.copy(), names.copy(), np.zeros(1, np.int64), random_state(rng))
-    sites = finished(build_sites(problem, run.scale, model.between, pool))
-    landscape = finished(build_landscape(model, sites))
-    ruin = Rebuilder(model, landscape.clients, archive, rng).ruin
-    calls: list[Callable[[], object]] = [
-        lambda: list(walker.rebuild(plan, names[2:], goal.aim, 0)),
-        lambda: list(walker.rate(plan, goal.aim)),
-        lambda: list(walker.walk(goal.aim, 1, 1)),
-        lambda: list(walker.explore(1, 1)),
-        lambda: preferred_swap(walker.tables, names),
-        lambda: exchange(walker.tables, archive.stairs, tabu, DOMINANCE, 0),
-        lambda: step_along(archive.stairs, 0.5),
-        lambda: run.scorer.score(plan[None]),
-        lambda: walker.repairer.repair(plan, 0),
-        lambda: enumerate_plans(finished(new_tree(model)), archive.stairs),
-        lambda: ruin_and_recreate(ruin, names[:0], 0, 0.0),
-        lambda: finished(Annealer(model, landscape, archive, rng).toward(goal)),
-    ]
-    for call in reversed(calls) if backwards else calls:
-        call()
+def _for_distance_alone(instance: Instance, settings: Settings) -> bool:
+    pair = pair_for(instance, settings.objective)
+    return _searches(instance, settings) and not (pair.disperse or pair.haul)
 
 
-if __name__ == "__main__":  # fills the cache from the other end, for a process that is compiling
-    _call_kernels(getattr(np, sys.argv[1]), backwards=True)
+def _seeded_model(run: Run) -> Model:
+    model = finished(run.build_model())
+    finished(run.reseed(model, _PLAN[None]))
+    return model
+
+
+@kernels(_searches, usual=True)
+def _walks(run: Run) -> None:
+    walker = Walker(finished(run.build_model()), 3, run.archive, run.rng)
+    aim = Aim(0.0, 0.0, 1.0, 1.0, 0.0)
+    list(walker.rebuild(_PLAN, _SITES[2:], aim, 0))
+    list(walker.walk(aim, 1, 1))
+    list(walker.explore(1, 1))
+
+
+@kernels(usual=True)
+def _basics(run: Run) -> None:
+    narrow(_seeded_model(run), _SITES)
+    step_along(run.archive.stairs, 0.5)
+    run.scorer.score(_PLAN[None])
+    run.repairer.repair(_PLAN, 0)
+
+
+@kernels(_for_distance_alone)
+def _ruin_and_recreate(run: Run) -> None:
+    model = _seeded_model(run)
+    ruin = Rebuilder(model, _landscape(run, model).clients, run.archive, run.rng).ruin
+    ruin_and_recreate(ruin, _SITES[:0], 0, 0.0)
+
+
+@kernels(_searches, usual=True)
+def _annealing(run: Run) -> None:
+    model = _seeded_model(run)
+    annealer = Annealer(model, _landscape(run, model), run.archive, run.rng)
+    finished(annealer.toward(draw_goal(run.archive, run.rng, 0, 0)))
+
+
+def _landscape(run: Run, model: Model) -> Landscape:
+    sites = finished(build_sites(run.problem, run.scale, model.between, run.pool))
+    return finished(build_landscape(model, sites))
+
+
+@kernels(usual=True)
+def _enumeration(run: Run) -> None:
+    enumerate_plans(finished(new_tree(_seeded_model(run))), run.archive.stairs)
+
+
+@kernels(lambda _, settings: settings.algorithm == "pbm")
+def _exchanges(run: Run) -> None:
+    tables = new_tables(_seeded_model(run), 3)
+    tabu = TabuList(_SITES.copy(), _SITES.copy(), np.zeros(1, np.int64), random_state(run.rng))
+    load(tables, _PLAN)
+    exchange(tables, run.archive.stairs, tabu, DOMINANCE, 0)
+
+
+@kernels(usual=True)
+def _ties(run: Run) -> None:
+    tables = new_tables(_seeded_model(run), 3)
+    load(tables, _PLAN)
+    preferred_swap(tables, _SITES)
+
+
+@kernels(_searches, usual=True)
+def _shortlists(run: Run) -> None:
+    walker = Walker(_seeded_model(run), 3, run.archive, run.rng)
+    list(walker.rate(_PLAN, Aim(0.0, 0.0, 1.0, 1.0, 0.0)))
+
+
+if __name__ == "__main__":  # the `compiling_child`
+    threading.Thread(target=leave_with_parent, daemon=True).start()
+    compile_in_turns([task for task in every_task() if task.name in sys.argv[1:]])
