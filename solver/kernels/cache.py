@@ -2,20 +2,24 @@
 
 import hashlib
 import os
+import pickle
 import re
-import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
+import numba
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
+from numba.core.serialize import dumps
 from platformdirs import user_cache_dir
 
 _IMPORTED = re.compile(rb"^from (solver\.kernels\.[\w.]+) import", re.MULTILINE)
 _TOP = Path(__file__).parents[2]
+_CHECKSUM_BYTES = 32
 
 
 @cache
@@ -63,27 +67,54 @@ class _Results(CompileResultCacheImpl):  # type: ignore[misc]
     _locator_classes = (_Locator,)
 
 
+class _CheckedFiles:
+    """A file for each signature and processor, which begins with a checksum of all the rest.
+
+    Damaged machine code may still unpickle, and would then end the process.
+    """
+
+    def __init__(self, stem: Path) -> None:
+        self._stem = stem
+
+    def load(self, key: Any) -> Any:
+        path = self._path(key)
+        stored = path.read_bytes()
+        checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+        return pickle.loads(content) if checksum == _checksum(path, content) else None
+
+    def save(self, key: Any, data: Any) -> None:
+        path, content = self._path(key), dumps(data)
+        draft = path.with_suffix(f".{uuid4().hex}")
+        try:
+            draft.write_bytes(_checksum(path, content) + content)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def _path(self, key: Any) -> Path:
+        name = hashlib.sha256(repr((numba.__version__, key)).encode()).hexdigest()[:24]
+        return Path(f"{self._stem}.{name}.nbc")
+
+
+def _checksum(path: Path, content: bytes) -> bytes:
+    """The name counts too, so that a whole file in another's place is found out."""
+    return hashlib.sha256(path.name.encode() + content).digest()
+
+
 class KernelCache(FunctionCache):  # type: ignore[misc]
     """numba's cache, for which a damaged file is a miss and a full disk no error."""
 
     _impl_class = _Results
 
+    def __init__(self, py_func: Callable[..., Any]) -> None:
+        super().__init__(py_func)
+        self._cache_file = _CheckedFiles(Path(self.cache_path, self._impl.filename_base))
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
+        with suppress(Exception):  # no file, or one that this process cannot use
             return super().load_overload(sig, target_context)
-        except Exception:  # unpickling a damaged file may raise anything
-            with suppress(OSError):
-                self.flush()
-            return None
+        return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        """One process at a time: two could give the same file name to different code.
-
-        Saving reads the index first, which may be damaged too.
-        """
-        with suppress(Exception), Path(cache_folder(), "saving").open("a") as lock:
-            if sys.platform != "win32":
-                import fcntl
-
-                fcntl.flock(lock, fcntl.LOCK_EX)
+        with suppress(OSError):
             super().save_overload(sig, data)

@@ -21,7 +21,9 @@ def kernels(tmp_path):
 
 def test_a_worker_solves_tiny_jobs_before_it_has_kernels_and_mends_its_cache(stack, kernels):
     for damaged in kernels.glob("*/archive.step_along-*.nbc"):
-        damaged.write_bytes(b"")
+        with damaged.open("r+b") as file:
+            file.seek(1024)
+            file.write(bytes(4096))
     harmed = damaged.stat().st_mtime
     lock = os.open(kernels, os.O_RDONLY)
     fcntl.flock(lock, fcntl.LOCK_EX)  # as another worker does while it compiles

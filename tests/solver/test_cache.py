@@ -26,13 +26,17 @@ def test_kernels_run_without_a_writable_cache(tmp_path):
     assert run(tmp_path / "file" / "cache") == "compiled"
 
 
-@pytest.mark.parametrize(
-    ("ending", "content"), [("nbi", b""), ("nbc", bytes(100))], ids=["empty", "zeros"]
-)
-def test_a_damaged_file_is_compiled_and_stored_again(tmp_path, ending, content):
+def zeroed_code(content):
+    """It still unpickles: the block lies inside the machine code."""
+    start = content.index(b"\x7fELF" if sys.platform == "linux" else b"\xcf\xfa\xed\xfe") + 64
+    return content[:start] + bytes(512) + content[start + 512 :]
+
+
+@pytest.mark.parametrize("damage", [zeroed_code, lambda _: b""], ids=["zeroed", "empty"])
+def test_a_damaged_file_is_compiled_and_stored_again(tmp_path, damage):
     run(tmp_path)
-    (damaged,) = tmp_path.glob(f"*/*.{ending}")
-    damaged.write_bytes(content)
+    (damaged,) = tmp_path.glob("*/*.nbc")
+    damaged.write_bytes(damage(damaged.read_bytes()))
     assert [run(tmp_path), run(tmp_path)] == ["compiled", "loaded"]
 
 
@@ -41,7 +45,7 @@ def test_kernels_run_when_nothing_more_can_be_written(tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
 
     assert run(tmp_path, preexec_fn=no_room) == "compiled"
-    assert not list(tmp_path.glob("*/*.nb?"))
+    assert not list(tmp_path.glob("*/*"))
 
 
 SEARCHES = """
