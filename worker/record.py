@@ -12,7 +12,7 @@ from solver.result import Result, StopReason
 from solver.settings import Algorithm
 
 # Raise this only together with code that still reads every earlier format.
-FORMAT = 2
+FORMAT = 3
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 WaitingFor = Literal["turn", "kernels", "worker"]
