@@ -21,19 +21,20 @@ class _OwnPackages:
         return PathFinder.find_spec(name, [str(Path(__file__).parents[1])])
 
 
-def prefer_own_packages() -> None:
-    """Have the three names mean the packages beside this one."""
-    if _OwnPackages not in sys.meta_path:
-        sys.meta_path.insert(0, _OwnPackages)
+def _prepare() -> None:
+    """Have the three names mean the packages beside this one, and keep data frames out."""
+    sys.meta_path.insert(0, _OwnPackages)
+    # pyogrio imports these wherever they are installed, which would double the time to read a file.
+    sys.modules.update(dict.fromkeys(("pandas", "geopandas", "pyarrow")))  # type: ignore[arg-type]
 
 
 def main() -> None:
-    prefer_own_packages()
+    _prepare()
     from service import cli
 
     cli.main()
 
 
 if __name__ == "__main__":
-    prefer_own_packages()
+    _prepare()
     runpy.run_module(sys.argv.pop(1), run_name="__main__")
