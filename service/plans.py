@@ -8,6 +8,7 @@ from service.limits import Limits, TooLargeError, past_limit
 from service.readers import Evaluation
 from service.schemas.plans import PlanDetail, Site
 from service.schemas.replies import Scores
+from solver.distances import Straight
 from solver.errors import Fault, InputError
 from solver.instance import Instance
 from solver.plans.evaluation import Assignment, evaluate
@@ -33,7 +34,15 @@ def scale_of(instance: Instance) -> dict[str, Any]:
         "impact_radius": instance.impact_radius,
         "total_weight": float(instance.weights.sum()),
         "total_demand": float(instance.hauling.weights.sum()),
+        "weighted": bool((instance.weights != 1).any()),
+        "haul_by": _haul_by(instance),
     }
+
+
+def _haul_by(instance: Instance) -> str:
+    if not isinstance(instance.hauls, Straight):
+        return "matrix"
+    return "manhattan" if instance.metric == "manhattan" else "straight"
 
 
 def describe(instance: Instance, plan: Sequence[int], front: Front, index: int) -> PlanDetail:

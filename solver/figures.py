@@ -17,7 +17,7 @@ class Figure:
 
     name: str
     meaning: str
-    label: str  # may hold {people} and {radius}
+    label: str  # may hold {people}, {radius}, and the {way} that hauls go
     unit: Unit | None = None  # for a length, which of the job's units it has
     per: Divisor | None = None  # a sum is shown as its mean over this
     counts_people: bool = False
@@ -46,7 +46,7 @@ _TABLE = (
     Figure(
         "haul",
         "Each client's demand times its haul distance to the nearest facility, summed.",
-        "Mean haul",
+        "Mean haul {way}",
         unit="haul_unit",
         per="total_demand",
     ),
@@ -79,3 +79,6 @@ _TABLE = (
 
 # By name, in the order of replies and exports. New figures go last.
 FIGURES = {figure.name: figure for figure in _TABLE}
+
+# These are shown first, and then the rest in their order.
+LEADING = ("exposed_weight", "distance", "haul")

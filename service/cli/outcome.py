@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from service.schemas.plans import PlanDetail
+from service.measures import measures
+from service.schemas.plans import Measure, PlanDetail
 from solver.figures import FIGURES
 from solver.instance import Id
 from solver.result import Front
@@ -23,6 +24,12 @@ class Outcome:
     @cached_property
     def recommended(self) -> PlanDetail:
         return self.detail(self.result["recommended"])
+
+    @cached_property
+    def measures(self) -> dict[str, Measure]:
+        """For the figures that the front has."""
+        every = measures(self.recommended, len(self.recommended.sites))
+        return {name: every[name] for name in every if name in self.front.columns}
 
     @cached_property
     def ids(self) -> list[Id]:

@@ -41,9 +41,10 @@ def show(outcome: Outcome, arguments: Namespace) -> None:
         is_csv = name.lower().endswith(".csv")
         _save(name, front_csv(outcome.front, outcome.ids) if is_csv else as_json)
     if name := arguments.plot:
-        from service.cli.plot import plot
+        from service.plot import picture, plot_front
 
-        _save(name, plot(outcome, name[-3:].lower()))
+        marks = {outcome.result["recommended"]: "Recommended"}
+        _save(name, picture(plot_front(outcome.front, outcome.measures, marks), name[-3:].lower()))
     if name := arguments.report:
         index, plans = arguments.report_plan, len(outcome.front)
         if index is not None and not 0 <= index < plans:

@@ -9,14 +9,15 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from service.cli.measures import measures, number
 from service.cli.outcome import Outcome
+from service.measures import shown
 from solver.instance import Id
-from solver.objectives import CRITERIA, DISPERSION, DISTANCE
+from solver.objectives import CRITERIA, DISTANCE
 from solver.plans.selection import spread
 
 _PLANS_SHOWN, _IDS_SHOWN, _NAME_SHOWN = 7, 8, 18
 _SITES, _SITES_WIDTH = "facilities", 14  # with less room they get a table of their own
+_FIGURES = ("exposed_weight", "distance", "haul", "cost")  # shown whatever the objective is
 _LEAST_WIDTH = 110  # of a table that goes to a file or a pipe
 _SETTLED = 0.001  # of late growth, below which more time is not worth the wait
 _ENDINGS = {
@@ -61,15 +62,16 @@ def _table(columns: dict[str, list[str]], widths: dict[str, int]) -> Table:
 
 
 def _columns(outcome: Outcome, indices: list[int]) -> Iterator[tuple[str, list[str]]]:
-    front, shown = outcome.front, measures(outcome)
+    front, measures = outcome.front, outcome.measures
     criteria, details = CRITERIA[front.objective], [outcome.detail(k) for k in indices]
-    if DISPERSION not in criteria:
-        shown.pop("dispersion", None)
-    if "haul" in shown and np.allclose(shown["distance"].values, shown["haul"].values, 1e-9, 0):
-        del shown["distance"]
+    names = [name for name in measures if name in _FIGURES or name in (it.name for it in criteria)]
+    values = {name: shown(measures[name], front.columns[name][indices]) for name in names}
+    if "haul" in values and np.allclose(values["distance"], values["haul"], 1e-9, 0):
+        del values["distance"]
     yield "plan", ["*" * (k == outcome.result["recommended"]) + str(k) for k in indices]
-    for measure in shown.values():
-        yield measure.label, _aligned(measure.values[indices].tolist())
+    for name, column in values.items():
+        label, unit = measures[name].label, measures[name].unit
+        yield label[0].lower() + label[1:] + f", {unit}" * bool(unit), _aligned(column.tolist())
     unit, worst = outcome.recommended.unit, [plan.worst_client for plan in details]
     gaps = _aligned([client.distance for client in worst])
     yield (
@@ -111,7 +113,7 @@ def _aligned(values: list[float]) -> list[str]:
     """With the same decimals: three digits of the largest, and none for whole numbers."""
     largest = max(values)
     if largest < 0.01:
-        return [number(value) for value in values]
+        return [f"{value:.4g}" for value in values]
     decimals = max(2 - int(np.floor(np.log10(largest))), 0)
     decimals = 0 if all(value == round(value) for value in values) else decimals
     texts = [f"{value:,.{decimals}f}" for value in values]

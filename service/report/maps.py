@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from service.report import words
+from service import words
 from service.report.borders import borders
 from service.report.case import Plan
-from service.report.plot import dots
 from solver import Instance
 from solver.arrays import Flags, Floats
 from solver.distances import EARTH_RADIUS_KM
@@ -119,7 +118,7 @@ class Map:
         points = self.place(
             np.delete(self.instance.facility_points, self.instance.closed_positions, 0)
         )
-        return dots(points[self._seen(points)], 1 if len(points) < _MAX_BUBBLES else _BUBBLE_CELL)
+        return _dots(points[self._seen(points)], 1 if len(points) < _MAX_BUBBLES else _BUBBLE_CELL)
 
     def markers(self) -> list[Marker]:
         rows = np.column_stack([self.place(self._sites), self._reach * self._scale]).round(1)
@@ -154,3 +153,9 @@ class Map:
         x, y = points.T
         seen: Flags = (x >= 0) & (x < WIDTH) & (y >= 0) & (y < self.height)
         return seen
+
+
+def _dots(points: Floats, cell: float) -> str:
+    """A path that a round stroke draws as dots, with one for all the points in a cell."""
+    _, first = np.unique(np.floor(points / cell) @ (1, 1j), return_index=True)
+    return "".join(f"M{x:.1f} {y:.1f}h0" for x, y in points[first].tolist())

@@ -7,16 +7,19 @@ from importlib.metadata import version
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
-from service.report import tables, words
+from service import words
+from service.plot import picture, plot_front
+from service.report import tables
 from service.report.case import Case, Plan
+from service.report.figures import Figures
 from service.report.maps import WIDTH, Map
-from service.report.measures import Measures
-from service.report.plot import plot
 from solver.objectives import gives_front
 from solver.wording import counted
 
 _MANY, _FEW = 10, 5  # places that are listed
+_PLOT_INCHES = 3.1
 _MAX_IDS = 300  # in a list that is printed to be typed in again
 
 _TEMPLATES = Environment(
@@ -39,9 +42,7 @@ def render(case: Case, index: int | None = None) -> str:
     ends = [0, len(front) - 1] if len(front) > 1 else []
     plans = {k: case.plan(k) for k in {index, *ends}}
     plan, today = plans[index], [case.plan(None)] if instance.constraints.existing else []
-    measures = Measures(plan, objective)
-    axes = [(x, y) for x, y in measures.axes if ends and {x.column, y.column} <= {*front.columns}]
-    marked = [index, *ends, case.recommended]
+    measures = Figures(plan, objective)
     return _TEMPLATES.get_template("report.html").render(
         case=case,
         instance=instance,
@@ -56,7 +57,7 @@ def render(case: Case, index: int | None = None) -> str:
         unit=plan.instance.client_unit,
         map=None if instance.facility_points is None else Map(instance, plan),
         map_width=WIDTH,
-        plots=[plot(front, x, y, marked, WIDTH // len(axes)) for x, y in axes],
+        plot=_plot(case, measures, [index, *ends, case.recommended]) if ends else None,
         sites=tables.sites(plan),
         rings=tables.rings([plan, *today]),
         nearest=tables.nearest_places(plan, _MANY, existing=False),
@@ -68,6 +69,15 @@ def render(case: Case, index: int | None = None) -> str:
         request=_request(case, plan),
         version=version("biopm"),
     )
+
+
+def _plot(case: Case, measures: Figures, marked: list[int]) -> Markup:
+    """The drawing holds numbers and our own labels, and none of the user's text."""
+    figure = plot_front(
+        case.front, measures.all, {k: f"Plan {k + 1}" for k in marked}, _PLOT_INCHES
+    )
+    svg = picture(figure, "svg").decode()
+    return Markup(svg[svg.index("<svg") :])
 
 
 def _files(case: Case) -> dict[str, dict[str, Any]]:

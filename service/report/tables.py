@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from service.report.case import Plan
-from service.report.words import round_step
+from service.words import round_step
 from solver.arrays import Floats, Ints
 from solver.instance import Id
 from solver.plans.evaluation import Nearest

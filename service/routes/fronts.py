@@ -8,9 +8,10 @@ from service.documents import front_document
 from service.exports import front_csv, plan_csv, plan_geojson
 from service.http.context import OwnJob, Server, json_reply
 from service.http.openapi import problems
+from service.measures import measures
 from service.plans import describe, reserve_places, scale_of
 from service.revisions import choices_of
-from service.schemas.plans import Places, PlanDetail
+from service.schemas.plans import Places, PlanDetail, Scale
 from service.schemas.replies import Front
 from solver import result
 from solver.arrays import Floats
@@ -86,10 +87,12 @@ def get_places(parts: Server, record: OwnJob) -> Response:
         return {"ids": ids} | {k: None if v is None else v.tolist() for k, v in arrays.items()}
 
     amounts = {"weights": instance.weights, "demands": instance.demands}
+    scale, open_sites = scale_of(instance), instance.p + len(instance.constraints.existing)
     return json_reply(
         {
             **choices_of(instance),
-            **scale_of(instance),
+            **scale,
+            "measures": [it.model_dump() for it in measures(Scale(**scale), open_sites).values()],
             "metric": instance.metric if instance.client_distances is None else None,
             "has_land": instance.land is not None,
             "settings": parts.store.settings(record.id).model_dump(),

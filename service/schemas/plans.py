@@ -1,5 +1,7 @@
 """The shapes of a plan in detail, and of a job's places."""
 
+from typing import Literal
+
 from pydantic import BaseModel, Field
 
 from service.schemas.replies import Figures, Opened
@@ -56,6 +58,23 @@ class Scale(BaseModel):
     impact_radius: float | None = Field(description="Where harm ends, in `unit`.")
     total_weight: float = Field(description="The weight of all clients.")
     total_demand: float = Field(description="Their demand. `haul` divided by it is the mean haul.")
+    weighted: bool = Field(description="Whether some client's weight is not 1.")
+    haul_by: Literal["road", "matrix", "straight", "manhattan"] = Field(
+        description="How hauls are measured: by road, by a given matrix, in a straight line, or "
+        "along the two axes."
+    )
+
+
+class Measure(BaseModel):
+    """A plan's figure in a planner's terms: `offset` plus `factor` times the figure."""
+
+    figure: str = Field(description="The field of a plan that it is made from.")
+    label: str = Field(description="What to call it.")
+    unit: str | None = Field(default=None, description="For a length, its unit if that is known.")
+    offset: float = Field(default=0, description="What is added.")
+    factor: float = Field(description="What the figure is multiplied by.")
+    counts_people: bool = Field(description="Whether it is a part of `total_weight`.")
+    more_is_better: bool = Field(default=False, description="Whether a planner wants it high.")
 
 
 class PlanDetail(Figures, Scale):
@@ -95,5 +114,6 @@ class Places(Scale):
     has_land: bool = Field(description="Whether the job has land, at `/jobs/{id}/land`.")
     constraints: SitingRules = Field(description="The rules, with lengths as numbers.")
     settings: Settings = Field(description="The settings, with their defaults.")
+    measures: list[Measure] = Field(description="How to show each figure of the job's plans.")
     clients: PlaceList = Field(description="The places to protect.")
     facilities: PlaceList = Field(description="The candidate sites.")

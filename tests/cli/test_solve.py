@@ -63,7 +63,7 @@ def test_the_table_the_plot_and_the_report_speak_of_people_and_haul(where, tmp_p
     text = " ".join(done.stdout.split())
     assert "*0 2 1.45 1,067 8 150 Birch 5,800 16,000 7 1 12 2.36 667 3 150 Birch" in text
     assert "counted in every plan: marsh" in text
-    assert "people within 550" in (tmp_path / "front.svg").read_text()
+    assert "People within 550" in (tmp_path / "front.svg").read_text()
     assert "quarry" in (tmp_path / "plan.html").read_text("utf-8")
 
 

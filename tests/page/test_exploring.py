@@ -29,12 +29,13 @@ def test_keys_and_clicks_move_along_the_front(planner, bulgaria):
         plan = planner.api.http.get(f"/jobs/{job['id']}/plans/{index}").json()
         planner.expect_sites(plan["facilities"])
         expected = {
-            "Average distance": plan["mean_distance"],
-            "Average spacing": plan["dispersion"] / 3,
+            "Mean distance to a site": plan["mean_distance"],
+            "Mean spacing of sites": plan["dispersion"] / 3,
             "Nearest place": plan["worst_client"]["distance"],
             "Farthest place": plan["farthest_client_distance"],
-            "Closest two sites": plan["closest_pair"]["distance"],
         }
+        closest = " and ".join(plan["closest_pair"]["facilities"])
+        expect(page.locator("#figures")).to_contain_text(f"the closest are {closest}, at")
         assert planner.figures() == pytest.approx(expected, rel=0.005)
         expect(page.locator("#recommended-badge")).to_be_visible(visible=index == knee)
 
@@ -101,10 +102,10 @@ def test_exposure_is_shown_as_a_headcount_and_as_the_search_weighs_it(planner):
 
     assert planner.figures() == {
         "People within 4": 1000,
-        "Mean haul": (30 * 3 + 10 * 17) / 40,
+        "Mean haul in a straight line": (30 * 3 + 10 * 17) / 40,
         "Nearest place": 3,
         "Farthest place": 17,
-        "Cost": 15,
+        "Cost of the new sites": 15,
     }
     expect(page.locator("#figures")).to_contain_text("250 when weighted by nearness")
     expect(page.locator(".axis-title")).to_contain_text(["People within 4", "Mean haul"])
@@ -146,7 +147,8 @@ def test_a_job_without_coordinates_has_a_table_and_its_names_stay_text(planner, 
 
     planner.expect_sites([f"marsh{markup}", f"ridge{markup}"])
     mean = (1200 * 5 + 300 * 6 + 650 * 10) / 2150
-    assert [*planner.figures().values()] == pytest.approx([mean, 15, 5, 10, 15], 1e-3)
+    assert [*planner.figures().values()] == pytest.approx([mean, 15, 5, 10], 1e-3)
+    expect(page.locator("#figures")).to_contain_text(f"ridge{markup}, at 15")
     expect(page.locator("#job-name")).to_have_text(markup)
     expect(page.locator(f"#recent-{job['id']}")).to_contain_text(markup)
     expect(page.locator("main img")).to_have_count(0)

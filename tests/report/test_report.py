@@ -89,7 +89,7 @@ def test_the_figures_are_those_worked_out_by_hand():
     assert report.rows("comparison")[1:4] == [
         ["People within 5.5", "200", "200", "1,200", "1,200"],
         ["Exposure, weighted by nearness", "145", "145", "236", "964"],
-        ["Mean haul", "7.03", "5.25", "4.42", "1.08"],
+        ["Mean haul in a straight line", "7.03", "5.25", "4.42", "1.08"],
     ]
     today, planned = zip(*(row[1:3] for row in report.rows("rings")[1:]), strict=True)
     assert (today[:5], planned[:5]) == (

@@ -170,7 +170,7 @@ export class Explorer {
       const detail = this.#details.get(position);
       return position === null ? null : { ...this.#plans[position], ...detail, detail };
     });
-    showFigures(plan, kept, this.#measures, { final: this.#front.final, spaced: this.#spaced });
+    showFigures(plan, kept, this.#measures, this.#spaced);
   }
 
   async #settle() {

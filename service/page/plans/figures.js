@@ -1,24 +1,26 @@
 // The headline figures of a plan, and how it differs from the plan kept for comparison.
 
 import { byId, element } from "../common/dom.js";
-import { counted, difference, listed, planName } from "../common/format.js";
+import { counted, difference, listed, measure, planName } from "../common/format.js";
 
-// For each measure that has a tile, in their order: the line under its value.
+// The line under a figure's value.
 const NOTES = {
-  exposed(plan, { exposed, nearness }) {
+  exposed_weight(plan, { exposed_weight: exposed, distance }) {
     const existing = plan.detail?.sites.filter((site) => site.existing) ?? [];
     const exposed_weight = existing.reduce((sum, site) => sum + site.exposed_weight, 0);
     const already = `; ${exposed.text({ exposed_weight })} are near an existing site`;
-    return `${nearness.text(plan)} when weighted by nearness${exposed_weight ? already : ""}`;
+    return `${distance.text(plan)} when weighted by nearness${exposed_weight ? already : ""}`;
   },
-  average: () => "to the nearest site, by weight",
-  spacing: () => "from a site to the next one",
-  haul: () => "of waste to the nearest site",
-  nearest: ({ detail }) =>
+  distance: () => "from a place, by weight",
+  dispersion({ detail }) {
+    if (!detail?.closest_pair) return "from a site to the next one";
+    const { facilities, distance } = detail.closest_pair;
+    return `the closest are ${facilities.join(" and ")}, at ${measure(distance, detail.facility_unit, 3)}`;
+  },
+  haul: () => "of the waste, from a place to its site",
+  nearest_client_distance: ({ detail }) =>
     detail && `${detail.worst_client.id} and ${detail.worst_client.facility}`,
-  farthest: () => "from its nearest site",
-  pair: ({ detail }) => detail?.closest_pair.facilities.join(" and "),
-  cost: () => "of the new sites",
+  farthest_client_distance: () => "from its nearest site",
 };
 
 const line = (className, text) => element("dd", { className }, text);
@@ -28,14 +30,14 @@ function tile(name, measures, plan, kept) {
   const known = (it) => value(it) != null;
   const comparison = () =>
     known(plan) && known(kept)
-      ? `${difference(value(plan) - value(kept), unit, digits)} (${planName(kept.index)}: ${text(kept)})`
+      ? `${difference(value(plan) - value(kept), unit, Math.min(digits, 3))} (${planName(kept.index)}: ${text(kept)})`
       : "…";
   return element(
     "div",
     {},
     element("dt", {}, label),
     line("value", known(plan) ? text(plan) : "…"),
-    line("hint", NOTES[name](plan, measures) ?? "\u00a0"),
+    line("hint", NOTES[name]?.(plan, measures) ?? "\u00a0"),
     kept && kept.index !== plan.index && line("versus", comparison()),
   );
 }
@@ -44,13 +46,16 @@ function tile(name, measures, plan, kept) {
  * Plans carry their `detail` once it has loaded, which it only does for a `final` front.
  * Spacing shows only in a job that is `spaced`, since it tells nothing of the other aims.
  */
-export function showFigures(plan, kept, measures, { final, spaced }) {
-  const applies = (name) => {
-    if (name === "spacing" || name === "pair") return spaced && (final || name === "spacing");
-    return measures[name].value(plan) != null && !measures[name].repeats?.(plan);
+export function showFigures(plan, kept, measures, spaced) {
+  const { distance, haul } = measures;
+  const untold = {
+    distance: distance.counts_people, // it stands under the headcount
+    dispersion: !spaced,
+    // Without data of its own, the haul is the mean distance again.
+    haul: !distance.counts_people && Math.abs(haul.value(plan) / distance.value(plan) - 1) < 1e-9,
   };
-  const tiles = Object.keys(NOTES)
-    .filter(applies)
+  const tiles = Object.keys(measures)
+    .filter((name) => plan[name] != null && !untold[name])
     .map((name) => tile(name, measures, plan, kept));
   byId("figures").replaceChildren(...tiles);
 }

@@ -38,8 +38,8 @@ function options() {
   };
 }
 
-const titleOf = ({ title, label, unit, isCount }) =>
-  `${title ?? label}${isCount ? "" : ` (${unit ?? "your units"})`}`;
+const titleOf = ({ label, unit, counts_people }) =>
+  `${label}${counts_people ? "" : ` (${unit ?? "your units"})`}`;
 
 export class FrontPlot {
   #axes;
@@ -93,7 +93,7 @@ export class FrontPlot {
       [Math.min, Math.max].map((pick) => all.map(value).reduce((a, b) => pick(a, b)));
     const [low, high] = extent(axes.y);
     // From 0, so that those whom no plan spares are seen.
-    this.#chart.setData([extent(axes.x), [axes.y.isCount ? 0 : low, high]]);
+    this.#chart.setData([extent(axes.x), [axes.y.counts_people ? 0 : low, high]]);
     const { plans } = fronts.find(({ own }) => own);
     byId("plot").ariaLabel =
       `Plot of ${counted(plans.length, "plan")}, from ${this.describe(plans[0])} ` +

@@ -1,4 +1,4 @@
-"""Numbers and names as a report prints them."""
+"""Numbers and names as the report and the command print them."""
 
 import math
 import unicodedata
