@@ -109,13 +109,13 @@ class Source:
         """The bytes that the request may still unpack to."""
         return self.limits.max_body_bytes - self.shared.unpacked
 
-    def count(self, size: int, what: str) -> None:
-        """Count bytes against the request's limit."""
-        if size > self.room:
-            total = self.shared.unpacked + size
+    def count(self, size: int, what: str, instead_of: int = 0) -> None:
+        """Count bytes against the request's limit, in place of some that were counted before."""
+        total = self.shared.unpacked - instead_of + size
+        if total > self.limits.max_body_bytes:
             others = f", and {total:,} with the other files" * (size <= self.limits.max_body_bytes)
             raise self.too_large("max_body_bytes", f"{what} {size:,} bytes{others}")
-        self.shared.unpacked += size
+        self.shared.unpacked = total
 
     def charge(self, size: int, what: str) -> None:
         """Count bytes that are about to be unpacked, and wait until the server has room."""

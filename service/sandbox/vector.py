@@ -4,6 +4,7 @@ import io
 import re
 import sys
 import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import msgspec
@@ -20,6 +21,7 @@ ALL_LAYERS = "*"
 _KML_STYLE = {"timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility"}
 _KML_STYLE |= {"drawOrder", "icon", "snippet"}
 _UNNAMED = re.compile(r"pyogrio_[0-9a-f]{32}")
+_JOINED_FOLDERS = 500
 _POINT = b"\x01\x01\x00\x00\x00" + bytes(16)
 
 
@@ -59,13 +61,17 @@ def _warm_up() -> None:
 def _read(content: bytes, order: dict[str, Any]) -> dict[str, Any]:
     # A layer without a name is called after the copy in memory, which differs each time.
     named = [_UNNAMED.sub("unnamed", name) for name, _ in pyogrio.list_layers(content)]
-    layers = [n for k, n in enumerate(named) if len(named) == 1 or _holds_data(content, k, n)]
-    layers = layers or named
+    counts = _feature_counts(content, named, order)
+    layers = [name for name in named if counts[name] and name != "layer_styles"] or named
     chosen = layers if order["layer"] == ALL_LAYERS else [choose_layer(layers, order) or ""]
     answer: dict[str, Any] = {"layers": layers}
     if not set(chosen) <= set(layers) or not chosen:
         return answer
-    parts = [_read_layer(content, named.index(name), order) for name in chosen]
+    # GDAL's reader takes the memory for `max_features` rows, however few there are.
+    most = order["max_features"]
+    order["max_features"] = most if most and sum(map(counts.__getitem__, chosen)) > most else None
+    selections = _selections(named, chosen, "*", order)
+    parts = [_read_layer(content, selection, order) for _, selection in selections]
     if len({part["crs"] for part in parts}) > 1:
         return answer
     names = list(dict.fromkeys(name for part in parts for name in part["columns"]))
@@ -75,37 +81,65 @@ def _read(content: bytes, order: dict[str, Any]) -> dict[str, Any]:
         "count": sum(part["count"] for part in parts),
         "shapes": [shape for part in parts for shape in part["shapes"]],
         "columns": {
-            name: msgspec.msgpack.encode(
-                [cell for p in parts for cell in p["columns"].get(name, [""] * p["count"])]
-            )
+            name: msgspec.msgpack.encode([c for part in parts for c in _column(part, name)])
             for name in names
         },
     }
 
 
-def _holds_data(content: bytes, layer: int, name: str) -> bool:
-    filled: bool = pyogrio.read_info(content, layer, force_feature_count=True)["features"] > 0
-    return filled and name != "layer_styles"
+def _selections(
+    named: list[str], chosen: list[str], fields: str, order: dict[str, Any]
+) -> Iterator[tuple[list[str], dict[str, Any]]]:
+    """Runs of the chosen layers, each with the arguments that read it in one call.
+
+    Every call parses a KML anew, so its folders are read many at a time, by SQL.
+    """
+    is_joined = order["driver"] == "LIBKML" and len(chosen) > 1
+    joined = [name for name in chosen if is_joined and "unnamed" not in name]
+    for name in chosen:
+        if name not in joined:
+            yield [name], {"layer": named.index(name)}
+    for first in range(0, len(joined), _JOINED_FOLDERS):
+        names = joined[first : first + _JOINED_FOLDERS]
+        escaped = (re.sub(r'["\\]', r"\\\g<0>", name) for name in names)
+        sql = " UNION ALL ".join(f'SELECT {fields} FROM "{name}"' for name in escaped)
+        yield names, {"sql": sql, "sql_dialect": "OGRSQL"}
 
 
-def _read_layer(content: bytes, layer: int, order: dict[str, Any]) -> dict[str, Any]:
+def _feature_counts(content: bytes, named: list[str], order: dict[str, Any]) -> dict[str, int]:
+    counts: dict[str, int] = {}
+    for names, selection in _selections(named, named, "COUNT(*)", order):
+        if "sql" in selection:
+            found = raw.read(content, **selection)[3][0].tolist()
+        else:
+            found = [pyogrio.read_info(content, force_feature_count=True, **selection)["features"]]
+        counts |= zip(names, found, strict=True)
+    return counts
+
+
+def _read_layer(content: bytes, selection: dict[str, Any], order: dict[str, Any]) -> dict[str, Any]:
     """Text of a shapefile comes as Latin-1, which keeps its bytes for the parent to decode."""
     about, numbers, shapes, fields = raw.read(
         content,
-        layer=layer,
+        **selection,
         encoding=order["encoding"],
         force_2d=True,
         return_fids=True,
         datetime_as_string=True,
         max_features=order["max_features"],
     )
-    columns = {str(k): _cells(v) for k, v in zip(about["fields"], fields, strict=True)}
+    columns = dict(zip(map(str, about["fields"]), fields, strict=True))
     if order["driver"] == "LIBKML":
-        columns = {k: v for k, v in columns.items() if k not in _KML_STYLE and set(v) != {""}}
+        own = {k: v for k, v in columns.items() if k not in _KML_STYLE}
+        columns = {k: v for k, v in own.items() if set(_cells(v)) != {""}}
     if order["driver"] == "GPKG":  # its key is a column like any other to its owner
-        columns.setdefault(pyogrio.read_info(content, layer)["fid_column"], numbers.tolist())
+        columns.setdefault(pyogrio.read_info(content, **selection)["fid_column"], numbers)
     shapes = [None] * len(numbers) if shapes is None else shapes.tolist()
     return {"crs": about["crs"], "count": len(numbers), "shapes": shapes, "columns": columns}
+
+
+def _column(part: dict[str, Any], name: str) -> list[str | float]:
+    return _cells(part["columns"][name]) if name in part["columns"] else [""] * part["count"]
 
 
 def _cells(values: Any) -> list[str | float]:

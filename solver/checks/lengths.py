@@ -19,6 +19,11 @@ _LENGTH = re.compile(r"([+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?)\
 _LONGEST = 100  # characters
 
 
+def reads_two_ways(number: str) -> bool:
+    """Whether the point may group thousands, as in `1.000` m. Up to 100 km that is plausible."""
+    return bool(re.fullmatch(r"\+?([1-9][0-9]?\.[0-9]{3}|100\.000)", number))
+
+
 def checked_length(value: Any, unit: str | None, loc: Location) -> float:
     """A length of 0 or more in `unit`, which is a key of `METRES`, or None when it is unknown."""
     if not isinstance(value, str):
@@ -32,6 +37,10 @@ def checked_length(value: Any, unit: str | None, loc: Location) -> float:
             f'separators, and then one of {", ".join(METRES)} or nothing: "500 m", "1.5 km".',
         )
     number = float(match[1])
+    if (given or unit) in ("m", "ft") and reads_two_ways(match[1]):
+        small, large = (f"{size:g} {given or unit}" for size in (number, 1000 * number))
+        message = f'{quote(value)} can mean {small} or {large}. Write "{large}", or give the'
+        raise refusal(loc, f"{message} smaller length with fewer or more than three decimals.")
     if given and unit is None:
         raise refusal(
             loc,

@@ -5,6 +5,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
+from service.admission import reserve
 from service.readers.content.crs import system_of
 from service.readers.content.raster import Cells, RasterFile, Window
 from service.readers.source import Source
@@ -34,13 +35,23 @@ def read_geotiff(content: bytes, source: Source) -> RasterFile:
     if np.dtype(about["dtype"]).kind not in "iuf":
         raise source.refusal("The cells hold complex numbers. Export a band of plain ones.")
 
+    unpacked: dict[Window, int] = {}
+
+    def count_cells(window: Window, size: int, what: str) -> None:
+        """The file counts once: by its own bytes or by the cells read, whichever is more."""
+        counted = max(len(content), sum(unpacked.values()))
+        unpacked[window] = size
+        source.count(max(len(content), sum(unpacked.values())), what, instead_of=counted)
+
     def read(window: Window) -> Cells:
         top, bottom, left, right = window
         shape = bottom - top, right - left
         if "cells" in about:
             return _cells(about, about["shape"], np.s_[top:bottom, left:right])
-        size = shape[0] * shape[1] * (np.dtype(about["dtype"]).itemsize + 1)
-        source.charge(size, f"Unpacked, the {shape[0]:,} by {shape[1]:,} cells to read are")
+        cells, itemsize = shape[0] * shape[1], np.dtype(about["dtype"]).itemsize
+        what = f"Unpacked, the {shape[0]:,} by {shape[1]:,} cells to read are"
+        count_cells(window, cells * itemsize, what)
+        reserve(size := cells * (itemsize + 1))  # with a flag for no data
         return _cells(ask(window, size, size), shape, np.s_[:, :])
 
     return RasterFile(

@@ -20,6 +20,7 @@ from service.schemas.upload import (
     exclusion_of,
     is_file_field,
 )
+from solver.checks.lengths import reads_two_ways
 from solver.checks.values import checked_text
 from solver.constraints import DECLARATIONS
 from solver.errors import Fault
@@ -28,6 +29,7 @@ from solver.wording import printable, refusal, refuse_any
 _NUMERIC = {*INSTANCE_FIELDS, *SETTING_FIELDS, *RULE_FIELDS} - {"metric", "algorithm", "objective"}
 _ID_LISTS = {name for name, rule in DECLARATIONS.items() if rule.kind == "ids"}
 _NUMERIC -= _ID_LISTS
+_LENGTHS = {"impact_radius", *(k for k, rule in DECLARATIONS.items() if "length" in rule.kind)}
 _INTEGER = re.compile(r"[+-]?[0-9]{1,30}(?=(\.0*)?$)")
 _DECIMAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
@@ -37,7 +39,7 @@ def read_form(fields: Mapping[str, str], files: Collection[str]) -> dict[str, An
     given = {name: text.strip() for name, text in fields.items() if text.strip()}
     for name, text in given.items():
         checked_text(text, (printable(name),))
-    values = {name: _number(text) if name in _NUMERIC else text for name, text in given.items()}
+    values = {name: _typed(name, text) for name, text in given.items()}
     refuse_any(
         Fault((name,), "Must be sent as a file, not as text. With curl, put @ before the path.")
         for name in filter(is_file_field, given)
@@ -59,7 +61,10 @@ def read_form(fields: Mapping[str, str], files: Collection[str]) -> dict[str, An
     return values
 
 
-def _number(text: str) -> int | float | str:
+def _typed(name: str, text: str) -> int | float | str:
+    """A length such as `1.000` stays text, to be judged once its unit is known."""
+    if name not in _NUMERIC or (name in _LENGTHS and reads_two_ways(text)):
+        return text
     if match := _INTEGER.match(text):
         return int(match[0])
     return float(text) if _DECIMAL.fullmatch(text) else text
