@@ -14,7 +14,7 @@ services:
     image: redis:7.4-alpine
     # Runs at every restart, which a service of its own would not. It holds 16 MB of the disk and
     # gives them up when the rest is gone. It removes what a power cut leaves: an unfinished rewrite,
-    # and zeros at the end of the append-only file.
+    # and zeros at the end of the append-only file. Other damage stops Redis, and is left as it is.
     entrypoint:
       - sh
       - -c
@@ -27,9 +27,21 @@ services:
           head -c 16777216 /dev/urandom > spare-room
         fi
         for file in appendonlydir/*.incr.aof; do
-          if [ -s "$$file" ] && [ "$$(tail -c 1 "$$file" | tr -d '\000' | wc -c)" -eq 0 ]; then
-            cp -p "$$file" "$$(basename "$$file").padded-$$(date +%s)" &&
-              echo y | redis-check-aof --fix "$$file"
+          [ -s "$$file" ] || continue
+          size=$$(wc -c < "$$file") zeros=0 step=1073741824
+          while [ "$$step" -gt 0 ]; do
+            more=$$((zeros + step))
+            if [ "$$more" -le "$$size" ] &&
+              [ "$$(tail -c "$$more" "$$file" | tr -d '\000' | head -c 1 | wc -c)" -eq 0 ]; then
+              zeros=$$more
+            else
+              step=$$((step / 2))
+            fi
+          done
+          if [ "$$zeros" -gt 0 ]; then
+            copy="$$(basename "$$file").padded-$$(date +%s)"
+            cp -p "$$file" "$$copy" || rm -f "$$copy"
+            truncate -s $$((size - zeros)) "$$file" && echo "Cut $$zeros zeros off $$file"
           fi
         done
         exec docker-entrypoint.sh "$$@"

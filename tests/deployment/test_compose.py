@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import signal
 import subprocess
 import sys
@@ -13,7 +12,7 @@ import pytest
 import yaml
 from redis import Redis
 
-from benchmarks.stack import COMPILE_SECONDS, free_port, until
+from benchmarks.stack import COMPILE_SECONDS, free_port, installed, until
 from service.stack.embedded import DURABLE
 from tests.requests import ROOT, example
 
@@ -43,7 +42,7 @@ def test_redis_is_durable_and_only_the_api_is_published():
 
 @pytest.fixture
 def compose(stack):
-    if not shutil.which("redis-server") and not os.environ.get("CI"):
+    if not installed("redis-server") and not os.environ.get("CI"):
         pytest.skip("redis-server is not installed")
     return Compose(stack)
 
@@ -61,6 +60,7 @@ class Compose:
         text = re.sub(r"\$\{\w+:-(.*?)\}", r"\1", text).replace("$$", "$")
         text = text.replace("0.0.0.0", "127.0.0.1").replace("8000", str(self.port))
         text = text.replace("docker-entrypoint.sh ", "").replace("/jobs", str(self.stack.folder))
+        text = text.replace("redis-server", installed("redis-server"))
         return text.replace("redis://redis:6379", self.stack.redis_url)
 
     def run(self, name, args):
@@ -103,3 +103,18 @@ def test_redis_opens_a_padded_file_that_is_above_its_maxmemory(compose, torn):
     assert not unfinished.exists()
     assert Redis.from_url(compose.stack.redis_url).get("kept") == kept
     assert [copy.read_bytes() for copy in folder.glob("*.padded-*")] == [damaged]
+
+
+def test_only_the_padding_is_cut_off_a_file_that_is_damaged_earlier_too(compose):
+    server, redis = compose.up("redis"), Redis.from_url(compose.stack.redis_url)
+    for number in range(5):
+        redis.set(f"record-{number}", "kept")
+    server.end(signal.SIGKILL)
+    (file,) = compose.stack.folder.glob("appendonlydir/*.incr.aof")
+    second = b"*3\r\n$3\r\nSET\r\n$8\r\nrecord-1"
+    damaged = file.read_bytes().replace(second, bytes(len(second)))
+    file.write_bytes(damaged + bytes(4097))
+    server.start()
+    assert server.popen.wait(60) == 1
+    assert "Bad file format" in server.log.read_text()
+    assert file.read_bytes() == damaged
