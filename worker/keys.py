@@ -13,6 +13,8 @@ COMPILING = f"{PREFIX}compiling"  # the same for workers that have no kernels ye
 TURNS = f"{PREFIX}turns:"  # sorted set for each lane: owners, in the order they will be served
 WEBHOOKS = f"{PREFIX}webhooks"  # hash: what is still to be told of each ended job
 WEBHOOKS_DUE = f"{PREFIX}webhooks:due"  # sorted set: those jobs, by their next try
+WEBHOOK_LINE = f"{PREFIX}webhooks:line:"  # sorted set for each receiver: due jobs not yet taken
+RECEIVERS = f"{PREFIX}webhooks:receivers"  # sorted set: those with a line, by their last turn
 PROBE = f"{PREFIX}probe"  # never there: deleting it shows whether the server takes writes
 ENDED = f"{PREFIX}ended"  # channel
 

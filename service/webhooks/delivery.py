@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import ssl
+from collections import Counter
 from contextlib import suppress
 from datetime import UTC, datetime
 
@@ -24,24 +25,27 @@ _HOUR = 3600
 _RETRY_SECONDS = (1, 2, 5, 10, 30, 120, 600, _HOUR, 3 * _HOUR, 8 * _HOUR, 12 * _HOUR, 48 * _HOUR)
 _ANSWER_SECONDS = 10
 _POLL_SECONDS = 0.25
-_AT_ONCE = 64
 
 
 async def deliver_webhooks(store: JobStore, config: Config) -> None:
     """Send what is due, until cancelled."""
     if not config.webhook_hosts:
         return
-    sending: set[asyncio.Task[None]] = set()
+    sending: dict[asyncio.Task[None], str] = {}  # with the receiver of each
     trust = await run_in_threadpool(ssl.create_default_context)
-    client = httpx.AsyncClient(verify=trust, trust_env=False, follow_redirects=False, timeout=None)
+    unpooled = httpx.Limits(max_connections=None)  # the outbox shares out the calls
+    client = httpx.AsyncClient(
+        verify=trust, trust_env=False, follow_redirects=False, timeout=None, limits=unpooled
+    )
     async with client, asyncio.TaskGroup() as group:
         while True:
+            due, busy, hold = [], dict(Counter(sending.values())), _ANSWER_SECONDS + 2
             with suppress(RedisError):
-                room, hold = _AT_ONCE - len(sending), _ANSWER_SECONDS + 2
-                for message in await run_in_threadpool(outbox.take_due, store, room, hold):
-                    sending.add(task := group.create_task(_try(client, store, config, message)))
-                    task.add_done_callback(sending.discard)
-            await asyncio.sleep(_POLL_SECONDS)
+                due = await run_in_threadpool(outbox.take_due, store, busy, hold)
+            for receiver, message in due:
+                sending[task := group.create_task(_try(client, store, config, message))] = receiver
+                task.add_done_callback(sending.pop)
+            await asyncio.sleep(_POLL_SECONDS / 5 if due else _POLL_SECONDS)
 
 
 async def _try(

@@ -1,6 +1,8 @@
 """Webhooks, against a receiver on loopback that checks them with the standardwebhooks package."""
 
 import signal
+import socket
+from contextlib import ExitStack
 
 import pytest
 
@@ -62,6 +64,26 @@ def test_every_end_is_told_signed_retried_and_across_a_restart(stack, receiver):
         assert (event["data"]["id"], headers["webhook-id"]) == (ids[path], f"msg_{ids[path]}")
         assert "cookie" not in headers
     assert host not in api.log.read_text()
+
+
+@pytest.mark.parametrize("count", [1, 20])
+def test_receivers_that_never_answer_hold_up_no_other(stack, receiver, count):
+    stack.redis()
+    api = stack.api(**receiver.options | {"BIOPM_WEBHOOK_HOSTS": "127.0.0.1"})
+
+    def end_job(port):
+        job_id = api.submit(villages() | {"webhook_url": f"http://127.0.0.1:{port}/"})
+        api.http.post(f"/jobs/{job_id}/stop")
+
+    with ExitStack() as held:
+        silent = [held.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)]
+        for number in range(260):
+            end_job(silent[number % count].getsockname()[1])
+        end_job(receiver.server_port)
+        until(lambda: receiver.calls)
+        # In one line, it would come only after nearly all of those had timed out.
+        assert len(api.events("webhook failed")) < 190
+    until(lambda: len({event["job"] for event in api.events("webhook failed")}) == 260)
 
 
 def test_webhooks_are_off_until_hosts_are_listed(service):
