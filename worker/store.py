@@ -19,10 +19,10 @@ from solver.result import Front
 from solver.settings import Settings
 from worker import codec, keys, rights
 from worker.record import FORMAT, Record, Status, read_record
+from worker.room import StoreFullError, check_memory
 from worker.transitions import Transitions, script
 
 SHORT_SECONDS = 10  # a job with no more time than this may run beside a longer one
-FULL = 0.9  # of Redis's memory; the rest is a margin for results that turn out large
 
 _ID = re.compile("[0-9a-f]{32}")
 _STAGING_SECONDS = 600  # how long the input of a submission that broke off stays
@@ -33,10 +33,6 @@ class UnknownJobError(Exception):
 
 
 class QueueFullError(Exception):
-    pass
-
-
-class StoreFullError(Exception):
     pass
 
 
@@ -71,21 +67,20 @@ def is_job_id(text: str) -> bool:
 
 
 class JobStore:
-    def __init__(self, redis: Redis, admit: Callable[[int], None] | None = None) -> None:
-        """`admit` is given the bytes that a new job may add, and refuses it by raising."""
+    def __init__(self, redis: Redis, admit: Callable[[int, int], None] | None = None) -> None:
+        """`admit` is given what `check` is, and refuses the job by raising."""
         self.redis: Any = redis
         self.transitions = Transitions(redis)
         self._admit = admit
         self._read = self.redis.register_script(script("read"))
 
-    def check(self, needed: int = 0) -> None:
-        """Raise whatever would keep a job of so many bytes from being accepted."""
+    def check(self, size: int = 0, results: int = 0) -> None:
+        """Raise whatever would refuse a job of `size` bytes, beside the open jobs' `results`."""
         self.transitions.take("check", "", {"rights": rights.STORE})
         memory = self.redis.info("memory")
-        if 0 < FULL * memory.get("maxmemory", 0) < memory["used_memory"] + needed:
-            raise StoreFullError
+        check_memory(memory, memory.get("maxmemory", 0), size, results)
         if self._admit:
-            self._admit(needed)
+            self._admit(size, results)
 
     def submit(self, job: NewJob, max_queued: int, keep_seconds: float) -> Record:
         """Store the input, then create the record and its queue entry in one step."""
@@ -100,14 +95,14 @@ class JobStore:
             raise KeyReusedError
         return record
 
-    def _room_for(self, job: NewJob) -> int:
+    def _room_for(self, job: NewJob) -> tuple[int, int]:
         """Bytes for its input, and for the results of the open jobs if they are like this one's."""
         unfinished: int = self.redis.hlen(keys.WAITING) + self.redis.zcard(keys.LEASES)
         results = unfinished * codec.front_bytes(job.instance, job.settings.objective)
-        return codec.stored_bytes(job.instance) + results
+        return codec.stored_bytes(job.instance), results
 
     def _create(self, job: NewJob, marker: str | None, max_queued: int, keep: float) -> str:
-        self.check(self._room_for(job))
+        self.check(*self._room_for(job))
         job_id = secrets.token_hex(16)
         ticket, entry = self.transitions.new_ticket(job_id)
         fields = {

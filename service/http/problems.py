@@ -20,7 +20,8 @@ from service.stack.room import DiskFullError
 from solver.errors import Fault, InputError
 from worker.outages import cause
 from worker.record import NewerFormatError
-from worker.store import KeyReusedError, QueueFullError, StoreFullError, UnknownJobError
+from worker.room import JobTooLargeError, StoreFullError
+from worker.store import KeyReusedError, QueueFullError, UnknownJobError
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -89,6 +90,8 @@ async def _answer(request: Request, error: Exception) -> Response:
             return problem(error.status_code, error.detail, headers=error.headers)
         case NotGeographicError():
             return problem(409, str(error))
+        case JobTooLargeError():
+            return problem(413, str(error))
         case DiskFullError():
             return problem(503, str(error))
         case RedisError() if full := request.app.state.parts.room.outage():
@@ -100,5 +103,5 @@ async def _answer(request: Request, error: Exception) -> Response:
 
 def answer_with_problems(app: FastAPI) -> None:
     told = (InputError, RequestValidationError, HTTPException, NotGeographicError, DiskFullError)
-    for kind in (*told, RedisError, *_FIXED):
+    for kind in (*told, JobTooLargeError, RedisError, *_FIXED):
         app.add_exception_handler(kind, _answer)

@@ -26,6 +26,10 @@ def prepare(data_dir: Path) -> None:
             _cut_padding(path)
 
 
+def spare_bytes(disk_bytes: int) -> int:
+    return min(_SPARE_BYTES, disk_bytes // 16)
+
+
 def keep_spare_room(data_dir: Path) -> None:
     """Hold some of the disk in a file, and give it up when the rest is gone.
 
@@ -34,7 +38,7 @@ def keep_spare_room(data_dir: Path) -> None:
     spare = data_dir / "spare-room"
     with suppress(OSError):
         total, _, free = shutil.disk_usage(data_dir)
-        size = min(_SPARE_BYTES, total // 16)
+        size = spare_bytes(total)
         if free < size // 2:
             spare.unlink()
             log.warning("disk full, spare room given up", extra={"free": free})

@@ -11,9 +11,9 @@ from typing import Any
 from redis import Redis, RedisError
 
 from service.config import Config
-from service.stack.data_folder import keep_spare_room
+from service.stack.data_folder import keep_spare_room, spare_bytes
 from service.stack.memory import memory_limit
-from worker.store import FULL, StoreFullError
+from worker.room import JobTooLargeError, check_memory
 
 _MARGIN_BYTES = 2**28  # or a tenth of a small disk
 _FIRST_REWRITE_SECONDS, _REWRITE_SECONDS, _PAUSE_SECONDS = 3600, 86_400, 5
@@ -38,15 +38,17 @@ class Room:
         self._rewritten = -math.inf
         self._due = time.monotonic() + _FIRST_REWRITE_SECONDS
 
-    def admit(self, size: int = 0) -> None:
+    def admit(self, size: int = 0, results: int = 0) -> None:
         """Raise unless there is room for so many more bytes, and to rewrite the store with them."""
         if self.folder is None:
             return
         (free, margin), info = self._disk(), self.redis.info("memory")
-        if free < margin + 2 * size + info["used_memory_dataset"]:
+        if free < margin + 2 * (size + results) + info["used_memory_dataset"]:
+            total = shutil.disk_usage(self.folder).total
+            if 0 < (most := (total - margin - spare_bytes(total)) / 2) < size:
+                raise JobTooLargeError(size, most, "the disk of the jobs", "give it a larger disk")
             raise DiskFullError(free)
-        if 0 < FULL * self.memory < info["used_memory"] + size:
-            raise StoreFullError
+        check_memory(info, self.memory, size, results)
 
     def outage(self) -> DiskFullError | None:
         """The disk's part in it, when the store does not answer."""

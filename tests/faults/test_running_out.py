@@ -21,6 +21,10 @@ MATRIX = np.random.default_rng(0).random((400, 300)).round(6).tolist()
 LARGE = {"instance": {"p": 1, "client_distances": MATRIX}, "settings": {"objective": "distance"}}
 
 
+def of_rows(count):
+    return LARGE | {"instance": {"p": 1, "client_distances": (MATRIX * 15)[:count]}}
+
+
 def maxmemory(stack):
     return connect(running_url(stack.folder / "data")).info()["maxmemory"]
 
@@ -47,6 +51,17 @@ def test_a_store_above_maxmemory_opens_finishes_its_jobs_and_can_be_emptied(stac
     assert maxmemory(stack) == cap
     assert {api.http.delete(f"/jobs/{job_id}").status_code for job_id in ids} == {204}
     assert api.solve(villages())["status"] == "succeeded"
+
+
+def test_an_empty_store_takes_a_job_or_says_that_it_never_will(stack):
+    api, answers = stack.serve("--workers", "0", BIOPM_MAXMEMORY="8mb").await_up(), []
+    for rows in range(600, 3000, 200):
+        answers.append((reply := api.http.post("/solve", json=of_rows(rows))).status_code)
+        if reply.is_success:
+            api.http.delete(f"/jobs/{reply.json()['id']}")
+    assert set(answers) == {202, 413} and answers == sorted(answers)
+    assert "BIOPM_MAXMEMORY" in problem(reply, 413)["detail"]
+    assert "retry-after" not in reply.headers
 
 
 def test_a_large_job_waits_for_a_store_that_is_slow_to_write(stack):
@@ -98,6 +113,7 @@ def small_disk(stack):
 
 def test_jobs_are_refused_before_the_disk_is_full_and_deleting_makes_room(small_disk):
     (api, _), ids = small_disk, []
+    assert "larger disk" in problem(api.http.post("/solve", json=of_rows(6000)), 413)["detail"]
     while (reply := api.http.post("/solve", json=LARGE)).is_success:
         ids.append(reply.json()["id"])
     assert "disk" in problem(reply, 503)["detail"]
