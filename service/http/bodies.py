@@ -107,7 +107,7 @@ def read_multipart(
         name, filename = _names(part)
         if name in files or name in fields:
             raise InputError(Fault((name[:50],), "This field was sent twice. Send it once."))
-        if is_file_field(name):
+        if is_file_field(name, part.content.getvalue()):
             files[name] = Upload(filename, part.content.getvalue())
             continue
         try:

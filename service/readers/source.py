@@ -1,6 +1,6 @@
 """Where a piece of input comes from and how it was read, so that every message can say so."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -51,6 +51,7 @@ class Source:
     notices: list[Notice] = field(default_factory=list)
     reading: FileReading = field(default_factory=FileReading)
     row_word: str = "row"
+    row_numbers: Sequence[int] = ()  # in the file, of the items that a filter left in a JSON list
 
     @property
     def field(self) -> str:
@@ -90,6 +91,7 @@ class Source:
 
     def say(self, message: str, row: int | None = None) -> str:
         """The message, led by the file and the row (counted from 1)."""
+        row = self.row_numbers[row - 1] if row and row <= len(self.row_numbers) else row
         place = ", ".join(filter(None, [self.label, f"{self.row_word} {row}" if row else ""]))
         return f"{place}: {message}" if place else message
 

@@ -23,8 +23,11 @@ COLUMN_ROLES = {
     "client_distances": (*_PAIR_ROLES, "weight"),
     "facility_distances": _PAIR_ROLES,
     "haul_distances": _PAIR_ROLES,
-    "area": LAND_ROLES,
+    "area": (*LAND_ROLES, "group"),
+    "roads": ("geometry",),
+    "names": (*LAND_ROLES, "name"),
 }
+COLUMN_ROLES["existing_sites"] = COLUMN_ROLES["facilities"]
 # The roles whose columns can have a decimal mark of their own.
 _NUMBER_ROLES = ("x", "y", "weight", "demand", "cost")
 FILE_FIELDS = (*COLUMN_ROLES, "instance")
@@ -35,23 +38,36 @@ RULE_FIELDS = tuple(name for name, rule in DECLARATIONS.items() if rule.kind != 
 LAND_FIELDS = ("spacing", "site_radius")
 SETTING_FIELDS = tuple(name for name in Settings.model_fields if name != "initial_plans")
 
-EXCLUSION = "exclusion_"
-_OPTION = f"buffer|values|layer|sheet|crs|decimal|(?:{'|'.join(LAND_ROLES)})_column"
-_EXCLUSION_FIELD = re.compile(rf"({EXCLUSION}[\w -]{{1,60}}?)(?:_({_OPTION}))?")
+EXCLUSION, NEAR = "exclusion_", "near_"
+_READING = ("layer", "sheet", "crs", "decimal", "values", *(f"{r}_column" for r in LAND_ROLES))
+# A file whose name ends in one of these is an exclusion of that name, as in earlier releases.
+_ALSO_NAMES = ("where", "from", "max_slope", "skip_incomplete")
+_OPTIONS = {
+    EXCLUSION: ("buffer", *_READING, *_ALSO_NAMES),
+    NEAR: ("within", *_READING, "where", "from", "skip_incomplete"),
+}
+_LAYER_FIELDS = [
+    re.compile(rf"({kind}[\w -]{{1,60}}?)(?:_(?:{'|'.join(options)}))?")
+    for kind, options in _OPTIONS.items()
+]
+_EITHER = re.compile(rf"{EXCLUSION}(?=[\w -]{{1,60}}$).+_(?:{'|'.join(_ALSO_NAMES)})")
+_ONE_LINE = re.compile(rb"\s*+(?![\[{<])[^\0-\x1f]*+\s*+")
 
 
-def exclusion_of(name: str) -> str | None:
-    """The file `exclusion_NAME` that a field is, or is about."""
-    match = _EXCLUSION_FIELD.fullmatch(name)
-    return match[1] if match else None
+def layer_of(name: str) -> str | None:
+    """The file `exclusion_NAME` or `near_NAME` that a field is, or is about."""
+    return next((match[1] for rule in _LAYER_FIELDS if (match := rule.fullmatch(name))), None)
 
 
 def roles_of(file: str) -> tuple[str, ...]:
-    return LAND_ROLES if exclusion_of(file) else COLUMN_ROLES.get(file, ())
+    return LAND_ROLES if layer_of(file) else COLUMN_ROLES.get(file, ())
 
 
-def is_file_field(name: str) -> bool:
-    return name in FILE_FIELDS or exclusion_of(name) == name
+def is_file_field(name: str, content: bytes | None = None) -> bool:
+    """Where a name such as `exclusion_x_from` may be either, a line of text is no file."""
+    if content is not None and _EITHER.fullmatch(name):
+        return not _ONE_LINE.fullmatch(content)
+    return name in FILE_FIELDS or layer_of(name) == name
 
 
 _BINARY = {"type": "string", "format": "binary", "contentMediaType": "application/octet-stream"}
@@ -62,7 +78,7 @@ class _UploadBase(BaseModel):
     model_config = ConfigDict(
         extra="forbid",
         allow_inf_nan=False,
-        json_schema_extra={"patternProperties": {f"^{EXCLUSION}": {"type": "string"}}},
+        json_schema_extra={"patternProperties": {f"^({EXCLUSION}|{NEAR})": {"type": "string"}}},
     )
 
     clients: File = Field(
@@ -81,6 +97,15 @@ class _UploadBase(BaseModel):
         default=None, description="Distances for the haul from clients to facilities, likewise."
     )
     area: File = Field(default=None, description="The polygons in which sites must lie.")
+    roads: File = Field(
+        default=None, description="An OpenStreetMap extract or a layer of lines, for the haul."
+    )
+    existing_sites: File = Field(default=None, description="Places that are all `existing`.")
+    names: File = Field(
+        default=None,
+        description="Named points or an OpenStreetMap extract, from which cells and made sites "
+        "get a `label`. By default an extract that is given as `roads`.",
+    )
     instance: File = Field(
         default=None,
         description="In place of the other files: an OpM_LIB table, a JSON instance or a whole "
@@ -131,6 +156,9 @@ def _fields_about(file: str) -> dict[str, Any]:
     fields["layer"] = _optional(str, f"The layer, sheet, band or zipped file of `{file}` to read.")
     fields["sheet"] = _optional(str, f"The same as `{file}_layer`.")
     fields["crs"] = _optional(str, f"The coordinate system of `{file}`, such as `EPSG:25832`.")
+    text = f"Keeps what matches in `{file}`, such as `status=open and area_ha>5` or `building=*`."
+    fields["where"] = _optional(str, text)
+    fields["from"] = _optional(str, f"In place of `{file}`: another field, whose file is used.")
     if file == "area":
         fields["values"] = _optional(str, "The classes of a raster that make the area, as `1,2`.")
     if file == "clients":
@@ -149,7 +177,9 @@ UploadForm: type[BaseModel] = create_model(
     __doc__="Files, any of them gzipped or zipped, and plain values. An empty field counts as "
     "absent. A field that names a column takes `-` for none. Any number of files "
     "`exclusion_NAME` rule out land; each takes the fields `exclusion_NAME_buffer`, `_values` "
-    "(a raster's classes, as `1,2`), `_layer` and `_crs`.",
+    "(a raster's classes or ranges, as `1,2` or `>400`), `_max_slope` (for heights, as `10 deg` or "
+    "`15 %`), `_where`, `_from`, `_layer` and `_crs`. A site must lie within `near_NAME_within` "
+    "of each file `near_NAME`, which takes the same fields but for `_buffer` and `_max_slope`.",
     **_borrowed_fields(),
     instance_layer=_optional(str, "The file to read, where `instance` is a zip of several."),
     **{k: v for file in COLUMN_ROLES for k, v in _fields_about(file).items()},

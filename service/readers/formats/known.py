@@ -6,7 +6,7 @@ from typing import NamedTuple
 from service.readers.content.raster import RasterFile
 from service.readers.content.shapes import Layer
 from service.readers.content.table import Table
-from service.readers.formats import delimited, geotiff, json_file, kml, opm, vector, workbook
+from service.readers.formats import delimited, geotiff, json_file, kml, opm, osm, vector, workbook
 from service.readers.formats.unread import refuse_known
 from service.readers.source import Source
 from service.readers.unpacking.archive import DATA, SIGNATURES, Archive
@@ -19,7 +19,7 @@ _MAX_SNIFFED = 20
 class Format(NamedTuple):
     name: str
     recognises: Callable[[bytes, Source], bool]
-    read: Callable[[bytes, Source], Content]
+    read: Callable[[bytes, Source], Content | osm.Extract]
 
 
 _BINARY = [
@@ -27,6 +27,7 @@ _BINARY = [
     Format("GeoTIFF", geotiff.is_geotiff, geotiff.read_geotiff),
     Format("GeoPackage", vector.is_geopackage, vector.read_geopackage),
     Format("FlatGeobuf", vector.is_flatgeobuf, vector.read_flatgeobuf),
+    Format("OpenStreetMap", osm.is_extract, osm.Extract),
 ]
 _TEXT = [
     Format("KML", kml.is_kml, kml.read_kml),
@@ -36,7 +37,7 @@ _TEXT = [
 ]
 
 
-def open_file(sent: bytes, source: Source) -> Content:
+def open_file(sent: bytes, source: Source) -> Content | osm.Extract:
     content = bytes(unpack(sent, source))
     if not sent.startswith((GZIP, *SIGNATURES)):
         source.count(len(content), "This is")
@@ -54,7 +55,7 @@ def open_file(sent: bytes, source: Source) -> Content:
     return _read(content, source)
 
 
-def _read(content: bytes, source: Source) -> Content:
+def _read(content: bytes, source: Source) -> Content | osm.Extract:
     if not content:
         raise source.refusal("The file is empty. Export it again.")
     found = next((one for one in _BINARY if one.recognises(content, source)), None)

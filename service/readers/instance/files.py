@@ -12,7 +12,7 @@ from service.readers.content.table import Table
 from service.readers.distances.from_file import read_distances, weights_beside
 from service.readers.distances.matrix import Grid, Side
 from service.readers.formats.json_file import Document
-from service.readers.formats.known import Content, open_file
+from service.readers.instance.opening import Opener
 from service.readers.instance.request import Bulk
 from service.readers.land.from_file import as_area, classes_asked, read_raster, read_shapes
 from service.readers.places.from_json import read_json_places
@@ -45,6 +45,7 @@ class Files:
         self.grids: dict[str, Grid] = {}
         self.exclusions: list[str] = []
         self.bulk = Bulk(sources=dict(sources))
+        self.open = Opener(files, sources).open
 
     def attempt(self, step: Callable[..., Value], *arguments: Any) -> Value | None:
         try:
@@ -81,9 +82,6 @@ class Files:
 
     def _codes(self, name: str) -> list[str]:
         return [notice.code for notice in self.sources[name].notices]
-
-    def open(self, name: str) -> Content:
-        return open_file(self.files[name].content, self.sources[name])
 
     def _area(self, planar: bool) -> Any:
         content, source = self.open("area"), self.sources["area"]

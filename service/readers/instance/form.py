@@ -7,24 +7,25 @@ from typing import Any
 from service.limits import Limits
 from service.readers.formats.json_text import parse_json
 from service.readers.schema_faults import validated
-from service.readers.source import Source
+from service.readers.source import Source, Upload
 from service.schemas.upload import (
     EXCLUSION,
     FILE_FIELDS,
     INSTANCE_FIELDS,
     LAND_FIELDS,
+    NEAR,
     RULE_FIELDS,
     SETTING_FIELDS,
     TOP_FIELDS,
     UploadForm,
-    exclusion_of,
     is_file_field,
+    layer_of,
 )
 from solver.checks.lengths import reads_two_ways
 from solver.checks.values import checked_text
 from solver.constraints import DECLARATIONS
 from solver.errors import Fault
-from solver.wording import printable, refusal, refuse_any
+from solver.wording import printable, quote, quote_all, refusal, refuse_any
 
 _NUMERIC = {*INSTANCE_FIELDS, *SETTING_FIELDS, *RULE_FIELDS} - {"metric", "algorithm", "objective"}
 _ID_LISTS = {name for name, rule in DECLARATIONS.items() if rule.kind == "ids"}
@@ -47,18 +48,39 @@ def read_form(fields: Mapping[str, str], files: Collection[str]) -> dict[str, An
     refuse_any(
         Fault((name,), "Must be sent as text, not as a file. With curl, put < before the path.")
         for name in files
-        if (name in UploadForm.model_fields or exclusion_of(name)) and not is_file_field(name)
+        if (name in UploadForm.model_fields or layer_of(name)) and not can_be_file(name)
     )
     refuse_any(
-        Fault(
-            (printable(name),), "An exclusion's name has 1 to 60 letters, digits, _, - or spaces."
-        )
+        Fault((printable(name),), "A layer's name has 1 to 60 letters, digits, _, - or spaces.")
         for name in (*given, *files)
-        if name.startswith(EXCLUSION) and not exclusion_of(name)
+        if name.startswith((EXCLUSION, NEAR)) and not layer_of(name)
     )
     parts = values | dict.fromkeys(files)
-    validated(UploadForm, {name: v for name, v in parts.items() if not exclusion_of(name)})
+    validated(UploadForm, {name: v for name, v in parts.items() if not layer_of(name)})
     return values
+
+
+def can_be_file(name: str) -> bool:
+    return is_file_field(name, b"\0")
+
+
+def with_borrowed(files: Mapping[str, Upload], form: Mapping[str, Any]) -> dict[str, Upload]:
+    """The files, and each under the name of any field that uses it by `FILE_from`."""
+    found = dict(files)
+    for name, lender in form.items():
+        if name == (file := name.removesuffix("_from")) or not is_file_field(file):
+            continue
+        if file in files:
+            raise refusal((name,), f"The file {file} was sent too. Give one or the other.")
+        for _ in form:  # the lender may have borrowed it
+            if lender in files or f"{lender}_from" not in form:
+                break
+            lender = form[f"{lender}_from"]
+        if lender not in files:
+            sent = f"These were: {quote_all(files)}." if files else "Send one."
+            raise refusal((name,), f"No file was sent as {quote(lender)}. {sent}")
+        found[file] = files[lender]
+    return found
 
 
 def _typed(name: str, text: str) -> int | float | str:
@@ -80,10 +102,10 @@ def check_files(files: Collection[str], form: Mapping[str, Any]) -> None:
     refuse_any(
         Fault((name,), f"This field is about the file {file}, which was not sent.")
         for name in form
-        for file in filter(None, (*FILE_FIELDS, exclusion_of(name)))
+        for file in filter(None, (*FILE_FIELDS, layer_of(name)))
         if name.startswith(f"{file}_") and file not in files
     )
-    about_land = [name for name in (*files, *form) if exclusion_of(name) or name in LAND_FIELDS]
+    about_land = [name for name in (*files, *form) if layer_of(name) or name in LAND_FIELDS]
     if about_land and not {"area", "instance"} & set(files):
         message = f"{about_land[0]} needs an area. Send the polygons in which sites must lie."
         raise refusal(("area",), message)

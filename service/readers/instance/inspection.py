@@ -7,13 +7,13 @@ import numpy as np
 
 from service.admission import reserve
 from service.limits import Limits
-from service.readers.instance.form import check_files, read_form
+from service.readers.instance.form import can_be_file, check_files, read_form, with_borrowed
 from service.readers.instance.request import LAND_BYTES, Bulk, land_of
 from service.readers.instance.upload import UploadReader, sent_files
 from service.readers.source import Source, Upload
 from service.schemas.inspection import Obstacle, Role
 from service.schemas.requests import SolveRequest
-from service.schemas.upload import LAND_ROLES, LISTS, is_file_field, roles_of
+from service.schemas.upload import LAND_ROLES, LISTS, roles_of
 from solver.arrays import Floats
 from solver.errors import Fault, InputError, Notice, doubts_first
 from solver.instance import Id, Instance
@@ -33,9 +33,8 @@ def inspect_files(
     """An `Inspection` as plain values."""
     files, faults = sent_files(files), list[Fault]()
     form, errors = _sound_fields(dict(fields), files)
-    reader = UploadReader(
-        {k: v for k, v in files.items() if is_file_field(k)}, form, limits, faults
-    )
+    files = with_borrowed(files, form)
+    reader = UploadReader({k: v for k, v in files.items() if can_be_file(k)}, form, limits, faults)
     attempt = reader.files.attempt
     attempt(check_files, files, form)
     request = _request(reader, attempt)
@@ -70,7 +69,9 @@ def _sound_fields(
     names, faults = set(files), list[Fault]()
     while True:
         try:
-            return read_form(fields, names), faults
+            form = read_form(fields, names)
+            with_borrowed(files, form)
+            return form, faults
         except InputError as error:
             faults += error.faults
             bad = {str(fault.loc[0]) for fault in error.faults if fault.loc}

@@ -11,7 +11,7 @@ from service.limits import Limits
 from service.readers.formats.json_file import Document
 from service.readers.formats.opm import OpmTable
 from service.readers.instance.files import Files
-from service.readers.instance.form import check_files, lay_over, read_form
+from service.readers.instance.form import check_files, lay_over, read_form, with_borrowed
 from service.readers.instance.request import (
     Bulk,
     Submission,
@@ -38,6 +38,7 @@ def read_files(
     """The files and fields of `POST /solve/upload`, or of the command line."""
     files = sent_files(files)
     form = read_form(fields, files)
+    files = with_borrowed(files, form)
     check_files(files, form)
     reader = UploadReader(files, form, limits)
     try:

@@ -13,7 +13,7 @@ from solver.wording import quote
 
 SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 DATA = {".shp", ".gpkg", ".fgb", ".kml", ".geojson", ".json", ".tif", ".tiff"}
-DATA |= {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".gz"}
+DATA |= {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".gz", ".pbf", ".osm"}
 _ABOUT = re.compile(
     r"^(read_?me|licen[cs]e)|metadata|\.(pdf|docx?|html?|md|png|jpe?g|db|ini|xsd)$", re.IGNORECASE
 )

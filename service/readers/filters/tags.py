@@ -1,0 +1,134 @@
+"""The layer that a filter takes from an OpenStreetMap extract, with tags as its columns."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from service.readers.content.crs import WGS84
+from service.readers.content.records import MAX_COLUMNS, SHOWN_ROWS, Piece, Records, show
+from service.readers.content.shapes import Layer
+from service.readers.filters.grammar import Condition, Filter, parse_filter
+from service.readers.filters.outcome import tell
+from service.readers.formats.osm import Extract, Objects
+from service.readers.source import Source
+from service.sandbox.osm_kinds import Kind
+from solver.arrays import Flags, Ints
+from solver.wording import counted, listing, quote
+
+# The filter of a field that is given none.
+USUAL = {"roads": "highway=*", "names": "place=* and name=*"}
+# The kinds of object that a field can use, where that is not all.
+_KINDS = {
+    "roads": [Kind.LINE],
+    "names": [Kind.POINT],
+    "area": [Kind.POLYGON, Kind.AREA, Kind.BROKEN_WAY, Kind.BROKEN_AREA],
+}
+_LETTERS = "nwwrwr"  # OpenStreetMap's letter for each kind
+_SHOWN_COLUMNS = 12
+
+
+def filter_of(field: str, text: str | None) -> Filter | None:
+    text = text or USUAL.get(field)
+    return parse_filter(text, f"{field}_where") if text else None
+
+
+def leading_keys(where: Filter) -> set[str]:
+    """Every object that matches has one of these. `highway!=path` means other highways."""
+    return {_lead(branch).key for branch in where.branches}
+
+
+def matching(objects: Objects, where: Filter) -> Flags:
+    def test(condition: Condition) -> Flags:
+        absent, own = condition.holds(""), objects.pairs_of(condition.key)
+        others = [k for k in own.tolist() if condition.holds(objects.pairs[k][1]) != absent]
+        return ~objects.having(others) if absent else objects.having(others)
+
+    kept = np.zeros(len(objects), bool)
+    for branch in where.branches:
+        led = objects.having(objects.pairs_of(_lead(branch).key))
+        kept |= led & Filter((branch,), where.field).keeps(test)
+    return kept
+
+
+def layer_of(
+    extract: Extract, objects: Objects, where: Filter, boxes: Sequence[Sequence[float]] | None
+) -> Layer:
+    """With `boxes` of west, south, east and north, nodes and ways outside them are passed over."""
+    source = extract.source
+    source.row_word, source.reading.holds, source.reading.crs = "feature", "shapes", WGS84.name
+    kept = matching(objects, where) & np.isin(objects.kinds, _KINDS.get(source.field, list(Kind)))
+    broken = kept & (objects.kinds >= Kind.BROKEN_WAY)
+    kept &= ~broken
+    if broken.any():
+        _tell_broken(objects, np.flatnonzero(broken), bool(kept.any()), source)
+
+    def all_keys() -> list[str]:
+        census = objects.census or extract.read((), census=True).census
+        return sorted(census, key=lambda key: -census[key].total())
+
+    values = {key: objects.values_of(key) for key in where.keys}
+    tell(where, int(kept.sum()), values, all_keys, source)
+    source.reading.count = int(kept.sum())
+    if boxes is not None:
+        low, high = objects.bounds[:, :2], objects.bounds[:, 2:]
+        away = [((low > box[2:]) | (high < box[:2])).any(axis=1) for box in boxes]
+        kept &= ~np.all(away, axis=0)
+    positions = np.flatnonzero(kept)
+    if (count := objects.vertex_count(positions)) > source.limits.max_vertices:
+        raise source.too_large("max_vertices", f"The filter keeps {count:,} vertices")
+    return Layer(_records(objects, kept, source), objects.geometries(positions), WGS84)
+
+
+def _lead(branch: Sequence[Condition]) -> Condition:
+    return next((one for one in branch if not one.holds("")), branch[0])
+
+
+def _tell_broken(objects: Objects, positions: Ints, others: bool, source: Source) -> None:
+    """Every extract has the broken borders of its neighbours, so for the area that is no doubt."""
+    names = zip(objects.cells("name", positions), _ids(objects, positions), strict=True)
+    named = listing((quote(name) if name else number for name, number in names), len(positions))
+    message = (
+        f"Left out {counted(len(positions), 'shape')} of which the extract holds only a part: "
+        f"{named}. If that matters, take an extract of a wider region."
+    )
+    if not others and source.field == "area":
+        raise source.refusal(message)
+    source.warn("features_skipped", message, level="note" if source.field == "area" else "doubt")
+
+
+def _ids(objects: Objects, positions: Ints) -> list[str]:
+    pairs = zip(objects.kinds[positions].tolist(), objects.ids[positions].tolist(), strict=True)
+    return [f"{_LETTERS[kind]}{number}" for kind, number in pairs]
+
+
+@dataclass(frozen=True)
+class _Columns(Sequence[bytes]):
+    """Each is made when it is asked for, as most are all but empty."""
+
+    names: list[str]
+    cells: Callable[[str], list[str]]
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __getitem__(self, column: Any) -> Any:
+        return msgspec.msgpack.encode(self.cells(self.names[column]))
+
+
+def _records(objects: Objects, kept: Flags, source: Source) -> Records:
+    """The `id`, such as `w123`, and then the tags, with the commonest first."""
+    positions, keys = np.flatnonzero(kept), list(objects.key_numbers)
+    counts = np.bincount(objects.key_of[objects.tags[kept[objects.owners]]])
+    order = np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts), MAX_COLUMNS - 1)]
+    names = list(dict.fromkeys(["id", *(keys[k] for k in order)]))
+
+    def cells(name: str, some: Ints = positions) -> list[str]:
+        return _ids(objects, some) if name == "id" else objects.cells(name, some)
+
+    first = [cells(name, positions[:SHOWN_ROWS]) for name in names[:_SHOWN_COLUMNS]]
+    show(source, names[:_SHOWN_COLUMNS], list(zip(*first, strict=True)))
+    rows = np.arange(1, len(positions) + 1)
+    return Records(source, names, rows, [Piece(len(rows), _Columns(names, cells))])

@@ -1,0 +1,221 @@
+"""Reads the objects of an OpenStreetMap extract that have certain tags, with pyosmium.
+
+The answer holds flat arrays, as an extract has millions of objects. The share of the file that
+has been read goes to standard error, a line at a time.
+"""
+
+import sys
+from array import array
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import msgspec
+import numpy as np
+import osmium
+
+from service.sandbox.confinement import OUT_OF_MEMORY, take_order
+from service.sandbox.osm_kinds import DEGREE, Kind
+
+# A closed way with such a tag is a loop of road or fence, unless another says what it encloses.
+_LINEAR = {"highway", "barrier", "railway", "aerialway", "route"}
+_LINEAR_TAGS = {("area", "no"), ("natural", "coastline"), ("natural", "cliff"), ("power", "line")}
+_LINEAR_TAGS |= {("waterway", kind) for kind in ("river", "stream", "canal", "ditch", "drain")}
+_ENCLOSING = {"landuse", "leisure", "natural", "amenity", "building", "aeroway", "boundary"}
+_WKB_HEAD = 18  # hexadecimal digits before a line's coordinates
+_PIECE_BYTES = 2**21
+_LINES_AT_A_TIME = 10_000
+_COUNTED_VALUES = 2000  # of one key; names and house numbers have no end
+
+
+class Collector:
+    """Takes the objects with one of `keys`. With `census` it counts the tags of all objects."""
+
+    def __init__(self, keys: list[str], census: bool) -> None:
+        self.keys, self.census = set(keys), Counter[tuple[str, str]]() if census else None
+        self.kinds, self.ids, self.sizes = array("b"), array("q"), array("i")
+        self.tags, self.tag_counts = array("i"), array("i")
+        self.codes: dict[tuple[str, str], int] = {}
+        self.vertices, self.areas = bytearray(), list[bytes]()
+        self.open_relations: dict[int, list[tuple[str, str]]] = {}
+        self._values_of = Counter[str]()
+        self._lines: list[str] = []
+        self._wkb = osmium.geom.WKBFactory()
+
+    def relation(self, relation: Any) -> bool:
+        """True keeps it from being assembled."""
+        is_area = relation.tags.get("type") in ("multipolygon", "boundary")
+        if is_area and (tags := self._wanted(relation)):
+            self.open_relations[relation.id] = tags
+        return relation.id not in self.open_relations
+
+    def node(self, node: Any) -> None:
+        if (tags := self._wanted(node)) and (at := node.location).valid():
+            self._lines.append(self._wkb.create_point(at)[10:])
+            self._add(Kind.POINT, node.id, tags, 1)
+
+    def way(self, way: Any) -> None:
+        if not (tags := self._wanted(way)):
+            return
+        try:
+            line = self._wkb.create_linestring(way)[_WKB_HEAD:]
+        except (osmium.InvalidLocationError, RuntimeError):
+            self._add_pieces(way, tags)
+            return
+        self._lines.append(line)
+        closed = line[:32] == line[-32:] and len(line) >= 4 * 32
+        kind = Kind.POLYGON if closed and _encloses(tags) else Kind.LINE
+        self._add(kind, way.id, tags, len(line) // 32)
+
+    def area(self, area: Any) -> None:
+        if not area.from_way() and area.orig_id() in self.open_relations:
+            with suppress(RuntimeError):  # its rings do not close
+                self.areas.append(bytes.fromhex(self._wkb.create_multipolygon(area)))
+                self._add(Kind.AREA, area.orig_id(), self.open_relations.pop(area.orig_id()))
+
+    def answer(self) -> dict[str, Any]:
+        for number, tags in self.open_relations.items():
+            self._add(Kind.BROKEN_AREA, number, tags)
+        self._pack_lines()
+        arrays = ("kinds", "ids", "sizes", "tags", "tag_counts", "vertices")
+        return {name: memoryview(getattr(self, name)) for name in arrays} | {
+            "pairs": list(self.codes),
+            "areas": self.areas,
+            "census": [(*pair, count) for pair, count in (self.census or {}).items()],
+        }
+
+    def _wanted(self, entity: Any) -> list[tuple[str, str]] | None:
+        each = iter(entity.tags)
+        # Asking for one more than there are would cost a native exception.
+        tags = [tuple(next(each)) for _ in range(len(entity.tags))]
+        if self.census is None:
+            return tags
+        for pair in tags:
+            if pair not in self.census:
+                self._values_of[pair[0]] += 1
+                pair = pair if self._values_of[pair[0]] <= _COUNTED_VALUES else (pair[0], "")
+            self.census[pair] += 1
+        return tags if any(key in self.keys for key, _ in tags) else None
+
+    def _add(self, kind: Kind, number: int, tags: list[tuple[str, str]], size: int = 0) -> None:
+        codes = self.codes
+        self.kinds.append(kind)
+        self.ids.append(number)
+        self.sizes.append(size)
+        self.tag_counts.append(len(tags))
+        self.tags.extend([codes.setdefault(pair, len(codes)) for pair in tags])
+        if len(self._lines) >= _LINES_AT_A_TIME:
+            self._pack_lines()
+
+    def _add_pieces(self, way: Any, tags: list[tuple[str, str]]) -> None:
+        """Of a line that runs past the extract's edge, the stretches whose nodes are there."""
+        runs: list[list[tuple[float, float]]] = [[]]
+        for node in way.nodes:
+            if node.location.valid():
+                runs[-1].append((node.lon, node.lat))
+            else:
+                runs.append([])
+        runs = [run for run in runs if len(run) > 1]
+        if not runs or (way.is_closed() and _encloses(tags)):
+            self._add(Kind.BROKEN_WAY, way.id, tags)
+            return
+        for run in runs:
+            self._lines.append(np.array(run).tobytes().hex())
+            self._add(Kind.LINE, way.id, tags, len(run))
+
+    def _pack_lines(self) -> None:
+        degrees = np.frombuffer(bytes.fromhex("".join(self._lines)))
+        self.vertices += np.rint(degrees * DEGREE).astype(np.int32).tobytes()
+        self._lines.clear()
+
+
+def _encloses(tags: list[tuple[str, str]]) -> bool:
+    if ("area", "yes") in tags:
+        return True
+    if not _LINEAR_TAGS.isdisjoint(tags):
+        return False
+    keys = {key for key, _ in tags}
+    return _LINEAR.isdisjoint(keys) or not keys.isdisjoint(_ENCLOSING)
+
+
+def main() -> None:
+    order, content = take_order()
+    try:
+        try:
+            answer = _read(content, order, in_order=order["format"] == "pbf")
+        except RuntimeError as error:
+            if "order" not in str(error) and "twice" not in str(error):
+                raise
+            answer = _read(content, order, in_order=False)
+    except MemoryError:
+        sys.exit(OUT_OF_MEMORY)
+    except Exception:
+        answer = {"damaged": True}
+    del content
+    sys.stdout.buffer.write(msgspec.msgpack.encode(answer))
+
+
+def _read(content: bytes, order: dict[str, Any], in_order: bool) -> dict[str, Any]:
+    """Relations come first, so that their ways can be kept as they pass."""
+    found, areas = Collector(order["keys"], order["census"]), osmium.area.AreaManager()
+    tagged = osmium.filter.KeyFilter(*order["keys"])
+    chosen = osmium.filter.EmptyTagFilter() if order["census"] else tagged
+    pool = osmium.io.ThreadPool(1, 2)
+    locations = osmium.NodeLocationsForWays(osmium.index.create_map("sparse_mem_array"))
+    locations.ignore_errors()
+
+    def apply(entities: Any, start: float, share: float, *handlers: Any) -> None:
+        sorter = osmium.MergeInputReader()
+        for done, piece in _pieces(content) if order["format"] == "pbf" else [(1.0, content)]:
+            if in_order:
+                file = osmium.io.FileBuffer(piece, "pbf")
+                with osmium.io.Reader(file, entities, pool) as reader:
+                    osmium.apply(reader, *handlers)
+            else:
+                sorter.add_buffer(piece, order["format"])
+            print(start + share * done, file=sys.stderr, flush=True)
+        sorter.apply(osmium.filter.EntityFilter(entities), *handlers)
+
+    apply(osmium.osm.RELATION, 0.0, 0.1, chosen, found, areas.first_pass_handler())
+    assembly = areas.second_pass_handler(tagged, found)
+    apply(osmium.osm.NODE | osmium.osm.WAY, 0.1, 0.9, locations, assembly, chosen, found)
+    osmium.apply(osmium.io.FileBuffer(b"", "opl"), assembly)  # hands over the last areas
+    return found.answer()
+
+
+def _pieces(content: bytes) -> Iterator[tuple[float, bytes]]:
+    """A PBF file as small ones, each with the share of the whole at which it ends.
+
+    libosmium takes quadratic time over one large buffer.
+    """
+    start = end = _block_end(content, 0)
+    header = content[:start]
+    while end < len(content):
+        end = _block_end(content, end)
+        if end - start >= _PIECE_BYTES or end == len(content):
+            yield end / len(content), header + content[start:end]
+            start = end
+
+
+def _block_end(content: bytes, start: int) -> int:
+    """A block is a length, a protocol buffer of that length, and as many bytes as its field 3."""
+    at, size = start + 4, None
+    end = at + int.from_bytes(content[start:at], "big")
+    while at < end:
+        field, at = _varint(content, at)
+        value, at = _varint(content, at)
+        at += value if field & 7 == 2 else 0
+        size = value if field >> 3 == 3 else size
+    if size is None or end + size > len(content):
+        raise ValueError("The file is cut short")
+    return end + size
+
+
+def _varint(content: bytes, at: int) -> tuple[int, int]:
+    length = next(k for k in range(10) if content[at + k] < 0x80) + 1
+    return sum((content[at + k] & 0x7F) << 7 * k for k in range(length)), at + length
+
+
+if __name__ == "__main__":
+    main()
