@@ -9,9 +9,12 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 Id = str | int
+Capacity = float | str  # an amount of demand, or a share of all of it such as "40%"
 
 # A length is in the unit of the distances to clients, or of those between facilities.
-Kind = Literal["ids", "client_length", "facility_length", "amount", "group_counts"]
+Kind = Literal[
+    "ids", "client_length", "facility_length", "amount", "group_counts", "capacity", "capacities"
+]
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,18 @@ class Constraints:
         "Ids of facilities that are open already. They count in every objective and group limit, "
         "but not toward `p` or the budget.",
         default=(),
+    )
+    capacity: float | str | None = _declare(
+        "capacity",
+        "The most demand that a facility takes if it has no capacity of its own: a number, or a "
+        "share of all demand such as `40%`.",
+        default=None,
+    )
+    capacities: Mapping[str, Capacity] = _declare(
+        "capacities",
+        "Capacities by facility id, above `capacity` and the facilities' own. With 0 a site takes "
+        "nothing.",
+        default_factory=dict,
     )
 
 

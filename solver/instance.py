@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Floats
-from solver.constraints import Constraints, Id
+from solver.constraints import Capacity, Constraints, Id
 from solver.distances import ALL, Distances, Metric, Selection, Straight, Tabulated
 from solver.errors import Notice, doubts_first
 from solver.survey import Survey
@@ -63,6 +63,7 @@ class Instance:
     land: Survey | None = None
     unit: str | None = None  # of x and y, where it is known
     incomplete: Sequence[Id] = ()  # excluded facilities for which some distances are stand-ins
+    capacities: Floats | None = None  # the facilities' own, NaN for none; see `room`
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", tuple(doubts_first(self.warnings)))
@@ -102,6 +103,40 @@ class Instance:
     def hauling(self) -> ClientSum:
         """The objective `haul`, whose weights are the demands."""
         return ClientSum(self.weights if self.demands is None else self.demands, self.hauls)
+
+    @cached_property
+    def total_demand(self) -> float:
+        return float(self.hauling.weights.sum())
+
+    @property
+    def least_room(self) -> float:
+        """What a plan's capacities must add up to. Three of 0.1 take a demand of 0.3."""
+        return self.total_demand * (1 - 1e-12)
+
+    @cached_property
+    def room(self) -> Floats | None:
+        """The most that each facility takes, which may be infinite. None without capacities."""
+        rules, own = self.constraints, self.capacities
+        if rules.capacity is None and not rules.capacities and own is None:
+            return None
+
+        def amount(capacity: Capacity) -> float:
+            if isinstance(capacity, str):
+                return self.total_demand * float(capacity.removesuffix("%")) / 100
+            return float(capacity)
+
+        room = np.full(
+            len(self.facility_ids), np.inf if rules.capacity is None else amount(rules.capacity)
+        )
+        if own is not None:
+            room = np.where(np.isnan(own), room, own)
+        room[self.positions_of(rules.capacities)] = [*map(amount, rules.capacities.values())]
+        return room
+
+    @cached_property
+    def may_fill(self) -> bool:
+        """Whether some facility takes less than all demand."""
+        return self.room is not None and bool(self.room.min() < self.total_demand)
 
     @property
     def client_unit(self) -> str | None:

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from itertools import combinations
 
+import highspy
 import numpy as np
 
 from solver import Constraints, Places, make_instance
@@ -19,6 +20,33 @@ def metric_matrix(first, second, metric):
     return np.linalg.norm(steps, ord=1 if metric == "manhattan" else 2, axis=2)
 
 
+def least_haul(distances, demands, room):
+    """The transportation problem's optimum by HiGHS. `distances` has a row for each client."""
+    (n, p), lp = distances.shape, highspy.Highs()
+    lp.silent()
+    lp.setOptionValue("threads", 1)
+    cells, ones = np.arange(n * p, dtype=np.int32), np.ones(n * p)
+    lp.addVars(n * p, 0 * ones, np.inf * ones)
+    lp.changeColsCost(n * p, cells, distances.ravel())
+    lp.addRows(n, demands, demands, n * p, cells[::p], cells, ones)
+    lp.addRows(p, np.zeros(p), room, n * p, cells[::n], cells.reshape(n, p).T.ravel(), ones)
+    lp.run()
+    assert lp.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return lp.getObjectiveValue()
+
+
+def room_of(instance):
+    """Each facility's capacity: by id, else its own, else the common one."""
+    rules, own = instance.constraints, instance.capacities
+    demand = (instance.weights if instance.demands is None else instance.demands).sum()
+    room = []
+    for k, name in enumerate(instance.facility_ids):
+        given = rules.capacity if own is None or np.isnan(own[k]) else own[k]
+        given = rules.capacities.get(str(name), np.inf if given is None else given)
+        room.append(demand * float(given[:-1]) / 100 if isinstance(given, str) else given)
+    return np.array(room, float), demand
+
+
 class Oracle:
     """Plans are lists of the new facilities' positions. Values are two merits: more is better."""
 
@@ -32,6 +60,7 @@ class Oracle:
         by_road, ids = instance.haul_distances, [str(name) for name in instance.facility_ids]
         self.by_road = self.to_clients if by_road is None else by_road
         self.existing = [ids.index(str(name)) for name in instance.constraints.existing]
+        self.room, self.demand = room_of(instance)
 
     def gaps(self, plan):
         """From each open facility, the new ones first, to its nearest open neighbour."""
@@ -49,6 +78,8 @@ class Oracle:
             "nearest_client_distance": nearest.min(),
             "farthest_client_distance": nearest.max(),
         }
+        if self.room[opened].min() < self.demand:
+            figures["haul"] = least_haul(self.by_road[:, opened], demands, self.room[opened])
         if self.between is not None:
             figures["dispersion"] = self.gaps(plan).sum() if len(opened) > 1 else 0.0
         if radius is not None:
@@ -77,6 +108,7 @@ class Oracle:
             )
             and all(sizes[g] <= max(0, limit - taken[g]) for g, limit in rules.group_limits.items())
             and (rules.budget is None or instance.costs[list(plan)].sum() <= rules.budget + 1e-9)
+            and self.room[[*plan, *self.existing]].sum() >= self.demand - 1e-9
         )
 
     def plans(self):

@@ -54,7 +54,7 @@ def encode_instance(instance: Instance) -> Fields:
     fields = {"header": msgspec.json.encode(vars(header) | vars(instance.constraints))}
     for name in ("client_ids", "facility_ids", "groups"):
         fields[name] = msgspec.json.encode(list(getattr(instance, name)))
-    for name in ("weights", "demands", "costs", "client_points", "facility_points"):
+    for name in ("weights", "demands", "costs", "capacities", "client_points", "facility_points"):
         if (array := getattr(instance, name)) is not None:
             fields[name] = array.astype("<f8").tobytes()
     if instance.land is not None:
@@ -90,8 +90,8 @@ def decode_instance(
 ) -> Instance:
     """The instance, or its part with only the given facilities and then the existing ones.
 
-    The part has no land and no other rules. `fetch` gives stored columns by name; without it the
-    matrices have their shapes, but hold NaN and take no memory.
+    The part has no land, and of the other rules only the capacities. `fetch` gives stored columns
+    by name; without it the matrices have their shapes, but hold NaN and take no memory.
     """
     header = msgspec.json.decode(stored[b"header"], type=_Header)
     rules = msgspec.json.decode(stored[b"header"], type=Constraints)
@@ -104,7 +104,9 @@ def decode_instance(
     if facilities is not None:
         existing = set(rules.existing)
         kept = rows = [*facilities, *(k for k, id in enumerate(facility_ids) if id in existing)]
-        rules = Constraints(existing=rules.existing)
+        names = {str(facility_ids[k]) for k in kept}
+        by_id = {name: value for name, value in rules.capacities.items() if name in names}
+        rules = Constraints(existing=rules.existing, capacity=rules.capacity, capacities=by_id)
     elif b"land" in stored:
         land = msgspec.json.decode(stored[b"land"], type=Survey)
     matrices = {}
@@ -122,6 +124,7 @@ def decode_instance(
             matrix[:, batch[0] : batch[-1] + 1] = block[rows] if between else block
         matrices[name] = matrix
     sites, costs = _points(stored.get(b"facility_points")), _numbers(stored.get(b"costs"))
+    capacities = _numbers(stored.get(b"capacities"))
     return Instance(
         p=header.p,
         client_ids=client_ids,
@@ -139,6 +142,7 @@ def decode_instance(
         demands=_numbers(stored.get(b"demands")),
         haul_distances=matrices.get("haul_distances"),
         costs=None if costs is None else costs[rows],
+        capacities=None if capacities is None else capacities[rows],
         land=land,
         unit=header.unit,
         incomplete=header.incomplete if facilities is None else (),

@@ -39,6 +39,7 @@ Plans = Annotated[list[Ids], Field(fail_fast=True)]
 Distance = Annotated[StrictFloat, Field(ge=0)]
 _DISTANCE = TypeAdapter(Distance, config=ConfigDict(allow_inf_nan=False))
 Length = Annotated[Distance | StrictStr, WrapValidator(_text_or_distance)]
+Capacity = Length  # a number, or text that the solver reads
 Count = Annotated[StrictInt, Field(ge=0), BeforeValidator(whole)]
 Pair = Annotated[list[StrictFloat], Field(min_length=2, max_length=2)]
 Rows = list[list[StrictFloat | None]]
@@ -90,7 +91,7 @@ class ClientPlace(_Place):
         description="How much the client counts, such as its population. By default 1.",
     )
     demand: StrictFloat | None = Field(
-        default=None, ge=0, description="What is hauled from it. By default its weight."
+        default=None, ge=0, description="What is hauled from it. By default it follows its weight."
     )
 
 
@@ -99,6 +100,9 @@ class FacilityPlace(_Place):
 
     group: Id | None = Field(default=None, description="The group that `group_limits` names.")
     cost: StrictFloat | None = Field(default=None, ge=0, description="What opening it costs.")
+    capacity: StrictFloat | None = Field(
+        default=None, ge=0, description="The most demand that it takes."
+    )
 
 
 class FeatureCollection(BaseModel):
@@ -123,6 +127,8 @@ _RULE_TYPES: dict[Kind, Any] = {
     "facility_length": Length,
     "amount": Distance,
     "group_counts": dict[str, Count],
+    "capacity": Capacity,
+    "capacities": dict[str, Capacity],
 }
 _RULE_FIELDS: dict[str, Any] = {
     name: (_RULE_TYPES[rule.kind] | None, Field(default=None, description=rule.description))
@@ -215,6 +221,11 @@ class InstanceRequest(_Request):
         "distances, without the radius.",
     )
     land: LandRequest | None = Field(default=None, description="Where a site may lie.")
+    demand_per_weight: Distance | None = Field(
+        default=None,
+        description="The demand of a client that has none, for each unit of its weight: tonnes a "
+        "person, say. By default 1.",
+    )
 
 
 class SolveRequest(_Request):

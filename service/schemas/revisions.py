@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
 
 from service.schemas.requests import (
+    Capacity,
     Count,
     InstanceRequest,
     Plans,
@@ -37,8 +38,10 @@ _InstancePatch = _patch_of(
     constraints=_patch_of(
         SitingRules,
         "SitingRulesPatch",
-        "Rules to change. A list replaces the parent's; null removes a rule or a group's limit.",
+        "Rules to change. A list replaces the parent's; null removes a rule, a group's limit or a "
+        "capacity by id.",
         group_limits=dict[str, Count | None],
+        capacities=dict[str, Capacity | None],
     ),
 )
 

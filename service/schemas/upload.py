@@ -33,8 +33,10 @@ _NUMBER_ROLES = ("x", "y", "weight", "demand", "cost")
 FILE_FIELDS = (*COLUMN_ROLES, "instance")
 
 TOP_FIELDS = ("name", "webhook_url")
-INSTANCE_FIELDS = ("p", "metric", "unreachable_distance", "impact_radius")
-RULE_FIELDS = tuple(name for name, rule in DECLARATIONS.items() if rule.kind != "group_counts")
+INSTANCE_FIELDS = ("p", "metric", "unreachable_distance", "impact_radius", "demand_per_weight")
+RULE_FIELDS = tuple(
+    name for name, rule in DECLARATIONS.items() if rule.kind not in ("group_counts", "capacities")
+)
 LAND_FIELDS = ("spacing", "site_radius")
 SETTING_FIELDS = tuple(name for name in Settings.model_fields if name != "initial_plans")
 

@@ -96,11 +96,14 @@ def no_plan(problem: Problem, placed: int, proven: bool) -> NoPlanError:
         "the required facilities": bool(constraints.required),
         "the existing facilities": bool(constraints.existing),
         "the budget": constraints.budget is not None,
+        "the capacities": problem.rules.budget < np.inf and problem.capacities is not None,
     }
     rules = " together with ".join(name for name, binds in active.items() if binds)
     apart = f" {gap} apart" if problem.rules.separation > 0 else ""
     outcome = f"at most {placed} {'facility was' if placed == 1 else 'facilities were'} placed"
     remedy = f"Lower p to {placed}, or relax a rule" if placed else "Relax a rule"
+    if active["the capacities"]:
+        remedy = "Raise the capacities, or relax another rule"
     if proven:
         message = f"No plan of {instance.p} facilities keeps {rules}: {outcome}{apart}. {remedy}."
         return NoPlanError("infeasible", message)

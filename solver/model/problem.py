@@ -5,13 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
+from solver.arrays import Flags, Floats, Ints
 from solver.distances import ALL
 from solver.errors import NoPlanError
 from solver.instance import Instance
 from solver.kernels.tables import Rules
 from solver.machine.threads import ThreadPool
 from solver.model.pair import Pair, pair_for
+from solver.model.room import Spending, room_as_budget
 from solver.model.tiles import clearance
 from solver.objectives import Objective
 from solver.rules.budget import allowance
@@ -22,13 +23,29 @@ class Problem:
     """The searches number facilities by their place in `candidates`.
 
     The existing ones come first, then the required ones. To a search both are required, and a
-    plan of `p` holds them all.
+    plan of `p` holds them all. Where only some plans have room for the demand, `rules` holds that
+    as its costs and budget, unless a real budget binds too: then `room_is_extra`.
     """
 
     instance: Instance
     objective: Objective
     candidates: Ints
     rules: Rules
+    room_is_extra: bool = False
+
+    @cached_property
+    def capacities(self) -> Floats | None:
+        """For each candidate, and at most all demand. None if none of them can fill up."""
+        room, demand = self.instance.room, self.instance.total_demand
+        if room is None or room[self.candidates].min() >= demand:
+            return None
+        return np.minimum(room[self.candidates], demand)
+
+    def has_room(self, plans: Ints) -> Flags:
+        if self.capacities is None:
+            return np.ones(len(plans), bool)
+        enough: Flags = self.capacities[plans].sum(axis=1) >= self.instance.least_room
+        return enough
 
     @cached_property
     def pair(self) -> Pair:
@@ -99,8 +116,13 @@ def reduce(instance: Instance, objective: Objective, pool: ThreadPool) -> Proble
     costs = np.zeros(len(allowed)) if instance.costs is None else np.array(instance.costs, float)
     budget = np.inf if constraints.budget is None else allowance(constraints.budget)
     budget, costs[fixed] = budget - float(costs[required].sum()), 0
-    others = np.sort(costs[allowed])[: max(instance.p - len(required) - 1, 0)]
-    allowed &= costs + others.sum() <= budget
+    count = instance.p - len(required)
+    allowed &= _affordable(Spending(costs, budget), allowed, count)
+    room_is_extra = False
+    if room := room_as_budget(instance, fixed, np.flatnonzero(allowed)):
+        allowed &= _affordable(room, allowed, count)
+        room_is_extra = Spending(costs, budget).binds(np.flatnonzero(allowed), count)
+        costs, budget = (costs, budget) if room_is_extra else room
 
     candidates = np.concatenate([fixed, np.flatnonzero(allowed)])
     rules = Rules(
@@ -112,7 +134,13 @@ def reduce(instance: Instance, objective: Objective, pool: ThreadPool) -> Proble
         costs=costs[candidates],
         by_cost=np.argsort(costs[candidates], kind="stable").astype(np.int32),
     )
-    return Problem(instance, objective, candidates, rules)
+    return Problem(instance, objective, candidates, rules, room_is_extra)
+
+
+def _affordable(spending: Spending, allowed: Flags, count: int) -> Flags:
+    """The facilities that keep the budget together with the cheapest others."""
+    others = np.sort(spending.costs[allowed])[: max(count - 1, 0)]
+    return spending.costs + others.sum() <= spending.budget
 
 
 def _group_limits(instance: Instance, existing: Ints) -> tuple[Ints, Ints]:

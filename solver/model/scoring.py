@@ -23,6 +23,7 @@ from solver.kernels.scoring import (
 )
 from solver.machine.threads import ThreadPool
 from solver.model.aligned import Matrix
+from solver.model.hauling import Hauler
 from solver.model.matrices import Model
 from solver.model.tiles import METRICS, bounds, embed, make_tiles, tile_order
 from solver.result import Front
@@ -144,8 +145,9 @@ def _score_alone(model: Model, plan: Ints) -> tuple[float, float]:
 class Scorer:
     """Gives plans of an instance their figures, as `solver.plans.evaluation` defines them."""
 
-    def __init__(self, instance: Instance, pool: ThreadPool) -> None:
+    def __init__(self, instance: Instance, pool: ThreadPool, repeatable: bool = False) -> None:
         self.instance, self.pool, self.tiles = instance, pool, None
+        self.hauler = Hauler(instance, pool, repeatable) if instance.may_fill else None
         order, size = np.arange(len(instance.client_ids)), _block_size(len(instance.client_ids))
         if isinstance(source := instance.to_clients, Straight):
             order = tile_order(source.origins, size)
@@ -159,7 +161,9 @@ class Scorer:
         instance, batch = self.instance, self._batch(plans, self.pool)
         figures = batch.figures(self._clients(batch.used))
         haul, hauls = figures[HAULED], instance.hauls
-        if hauls is not instance.to_clients:
+        if self.hauler:
+            haul = self.hauler.hauls(plans)
+        elif hauls is not instance.to_clients:
             weights = Weights(self.demands, self.demands, np.inf)
             roads = _Places(
                 hauls.shape[0], lambda rows: hauls.block(rows, batch.used), weights=weights
@@ -182,6 +186,7 @@ class Scorer:
         instance = self.instance
         clients = len(instance.client_ids) * (1 if instance.hauls is instance.to_clients else 2)
         cost = _SECONDS_PER_CLIENT * (clients + 20 * instance.p)
+        cost += self.hauler.seconds_per_plan if self.hauler else 0
         return float(seconds * self.pool.threads**0.5 / cost)
 
     def timed_seconds(self, plans: Ints) -> float:

@@ -20,7 +20,9 @@ from solver.result import Front
 def break_ties(front: Front, chosen: Ints, problem: Problem, model: Model, scorer: Scorer) -> Front:
     """The front with sites of the chosen plans swapped for preferred ones that do as well."""
     instance, candidates = problem.instance, problem.candidates
-    order = np.lexsort((-clearance(instance, candidates, scorer.pool), problem.rules.costs))
+    costs = np.zeros(len(candidates)) if instance.costs is None else instance.costs[candidates]
+    costs[problem.rules.required] = 0
+    order = np.lexsort((-clearance(instance, candidates, scorer.pool), costs))
     ranks, tables = np.argsort(order).astype(np.int32), new_tables(model, len(candidates))
     plans = problem.numbers(front.facilities[chosen])
     for plan in plans:
@@ -29,6 +31,7 @@ def break_ties(front: Front, chosen: Ints, problem: Problem, model: Model, score
             plan[plan == tables.plan[swap[0]]] = swap[1]
             load(tables, plan)
     changed = (np.sort(problem.positions(plans), axis=1) != front.facilities[chosen]).any(axis=1)
+    changed &= problem.has_room(plans)
     if not changed.any():
         return front
 

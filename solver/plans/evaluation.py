@@ -10,8 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.distances import Distances, row_blocks
+from solver.distances import ALL, Distances, row_blocks
 from solver.instance import Instance
+from solver.plans.transport import transport
+
+_CRUMB = 1e-10  # of a client's demand: a smaller flow is a rounding error
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +52,7 @@ class Figures:
 
     distance: float  # each client's weight times its distance, which counts up to the radius
     dispersion: float | None  # each open facility's distance to its nearest open neighbour
-    haul: float  # each client's demand times its least haul distance to an open facility
+    haul: float | None  # the least demand times distance that delivers all; None without room
     exposed_weight: float | None  # of the clients whose distance is below the radius
     nearest_client_distance: float  # the least of the clients' distances, whatever their weight
     farthest_client_distance: float  # the greatest of them
@@ -68,6 +71,7 @@ class Assignment:
     totals: Totals
     neighbour: Nearest | None  # None for a single facility, or without facility distances
     figures: Figures
+    nearest_by_haul: Nearest  # where each client's waste would go without capacities
 
 
 def evaluate(instance: Instance, plan: Sequence[int]) -> Assignment:
@@ -81,6 +85,9 @@ def evaluate(instance: Instance, plan: Sequence[int]) -> Assignment:
     if instance.hauls is not instance.to_clients:
         hauled = _nearest_pairs(instance.hauls, opened)[0]
     flows = Flows(np.arange(len(hauled.index)), hauled.index, hauling.weights, hauled.distance)
+    has_room = instance.room is None or instance.room[opened].sum() >= instance.least_room
+    if has_room:
+        flows = _within_capacities(instance, opened, flows)
     neighbour = _neighbours(instance, opened)
     dispersion = None
     if instance.has_facility_distances:
@@ -91,7 +98,7 @@ def evaluate(instance: Instance, plan: Sequence[int]) -> Assignment:
     figures = Figures(
         distance=float((weights * np.minimum(served.distance, radius or np.inf)).sum()),
         dispersion=dispersion,
-        haul=float((flows.demand * flows.distance).sum()),
+        haul=float((flows.demand * flows.distance).sum()) if has_room else None,
         exposed_weight=None if exposed is None else float(exposed.sum()),
         nearest_client_distance=float(served.distance.min()),
         farthest_client_distance=float(served.distance.max()),
@@ -107,7 +114,24 @@ def evaluate(instance: Instance, plan: Sequence[int]) -> Assignment:
         exposed_weight=None if exposed is None else by_facility(served.index, exposed),
         demand=by_facility(flows.facility, flows.demand),
     )
-    return Assignment(new, opened.tolist(), served, closest, flows, totals, neighbour, figures)
+    return Assignment(
+        new, opened.tolist(), served, closest, flows, totals, neighbour, figures, hauled
+    )
+
+
+def _within_capacities(instance: Instance, opened: Ints, nearest: Flows) -> Flows:
+    """The flows of least haul. A client without demand stays with its nearest facility."""
+    loads, demands = np.bincount(nearest.facility, nearest.demand, len(opened)), nearest.demand
+    if instance.room is None or (loads <= instance.room[opened]).all():
+        return nearest
+    distances = np.ascontiguousarray(instance.hauls.block(ALL, opened).T)
+    flows = transport(distances, demands, np.minimum(instance.room[opened], instance.total_demand))
+    used = flows > _CRUMB * demands
+    used[nearest.facility, nearest.client] |= demands == 0
+    client, facility = np.nonzero(used.T)
+    whole = used.sum(axis=0)[client] == 1
+    amounts = np.where(whole, demands[client], flows[facility, client])
+    return Flows(client, facility, amounts, distances[facility, client])
 
 
 def _nearest_pairs(distances: Distances, opened: Ints) -> tuple[Nearest, Nearest]:

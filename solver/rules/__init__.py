@@ -3,6 +3,7 @@
 from solver.instance import Instance
 from solver.plans.evaluation import Assignment
 from solver.rules.budget import Budget
+from solver.rules.capacity import Capacities, Capacity
 from solver.rules.count import Count
 from solver.rules.excluded import Excluded
 from solver.rules.existing import Existing
@@ -23,6 +24,8 @@ RULES: tuple[Rule, ...] = (
     Existing(),
     EligibleLand(),
     Budget(),
+    Capacity(),
+    Capacities(),
 )
 
 _LISTED = 20  # violations of one rule that are told one by one

@@ -86,7 +86,7 @@ class Run:
 
     @cached_property
     def scorer(self) -> Scorer:
-        return Scorer(self.problem.instance, self.pool)
+        return Scorer(self.problem.instance, self.pool, self.repeatable)
 
     @cached_property
     def repairer(self) -> Repairer:
@@ -102,6 +102,7 @@ class Run:
         sound: Flags = (plans >= 0).all(axis=1) & (plans.shape[1] == p)
         for k in np.flatnonzero(sound):
             sound[k] = np.array_equal(np.sort(fit(plans[k], 0)), np.sort(plans[k]))
+        sound[sound] = self.problem.has_room(plans[sound])
         return sound
 
     def build_model(self, clusters: int | None = None) -> Generator[None, None, Model]:

@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -27,6 +27,7 @@ from solver.kernels.tables import load
 from solver.kernels.ties import preferred_swap
 from solver.machine.memory import cell_type
 from solver.machine.threads import ThreadPool
+from solver.model.hauling import Hauler
 from solver.model.matrices import Model
 from solver.model.pair import pair_for
 from solver.model.problem import reduce
@@ -168,6 +169,12 @@ def _exchanges(run: Run) -> None:
     tabu = TabuList(_SITES.copy(), _SITES.copy(), np.zeros(1, np.int64), random_state(run.rng))
     load(tables, _PLAN)
     exchange(tables, run.archive.stairs, tabu, DOMINANCE, 0)
+
+
+@kernels(lambda instance, _: instance.may_fill)
+def _transport(run: Run) -> None:
+    instance = replace(run.problem.instance, capacities=np.full(3, 0.5))
+    Hauler(instance, run.pool).hauls(_PLAN[None])
 
 
 @kernels(usual=True)

@@ -14,7 +14,7 @@ from solver.validation.choices import check_p, revise_instance
 from solver.validation.geography import check_geography
 from solver.validation.ids import find_positions
 from solver.validation.matrices import Matrix, MatrixCheck, as_matrix
-from solver.validation.places import CheckedPlaces, Places, check_places
+from solver.validation.places import CheckedPlaces, Places, all_demands, check_places
 from solver.wording import quote, quote_all, refusal
 
 
@@ -33,6 +33,7 @@ def make_instance(
     haul_distances: ArrayLike | None = None,
     land: Land | None = None,
     unit: str | None = None,
+    demand_per_weight: float | None = None,
 ) -> Instance:
     """Validate a problem: raise `InputError`, or return it with its doubts in `warnings`.
 
@@ -41,7 +42,8 @@ def make_instance(
     mean that there is no route, and count as `unreachable_distance`.
 
     `land` screens the facilities, and may make more. `unit` is that of x and y ("m", "km", "mi"
-    or "ft"); where the unit is known, a length may be text such as "500 m".
+    or "ft"); where the unit is known, a length may be text such as "500 m". A client without a
+    demand has `demand_per_weight` times its weight.
 
     A float matrix that needs no repair is shared with the instance, not copied. One that does is
     copied first, unless `overwrite` allows the repair in place.
@@ -87,9 +89,10 @@ def make_instance(
         client_distances=matrices.get("client_distances"),
         facility_distances=matrices.get("facility_distances"),
         warnings=warnings,
-        demands=towns.demands,
+        demands=all_demands(towns, demand_per_weight),
         haul_distances=matrices.get("haul_distances"),
         costs=sites.costs,
+        capacities=sites.capacities,
         land=survey,
         incomplete=[sites.ids[k] for k in sorted(incomplete)],
         unit=None if geographic else checked_unit(unit or (survey.unit if survey else None)),

@@ -45,5 +45,8 @@ def on_land(
             weights=np.ones(len(sites) + made),
             groups=[*sites.groups, *[None] * made],
             costs=None if sites.costs is None else np.append(sites.costs, np.full(made, np.nan)),
+            capacities=None
+            if sites.capacities is None
+            else np.append(sites.capacities, np.full(made, np.nan)),
         )
     return sites, found.survey, found.warnings

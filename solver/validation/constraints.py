@@ -10,6 +10,7 @@ from solver.constraints import DECLARATIONS, Constraints, Id, Kind
 from solver.errors import Location, Notice
 from solver.instance import Instance
 from solver.rules import RULES
+from solver.validation.capacities import checked_capacities, checked_capacity
 from solver.validation.ids import find_positions
 from solver.wording import quote, quote_all, refusal, refuse_any, suggestion
 
@@ -83,4 +84,6 @@ _READERS: dict[Kind, Callable[[Instance, Any, Location], Any]] = {
     "facility_length": _facility_length,
     "amount": _amount,
     "group_counts": _group_counts,
+    "capacity": checked_capacity,
+    "capacities": checked_capacities,
 }

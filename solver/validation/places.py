@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from solver.arrays import Floats
-from solver.checks.values import MAX_MAGNITUDE, as_numbers, checked_id, id_key
+from solver.checks.values import MAX_MAGNITUDE, as_numbers, checked_distance, checked_id, id_key
 from solver.errors import Fault, Location
 from solver.instance import Id
 from solver.wording import counted, quote, refusal, refuse_any
@@ -18,6 +18,7 @@ _OWNERS = {
     "demands": "clients",
     "groups": "facilities",
     "costs": "facilities",
+    "capacities": "facilities",
 }
 
 
@@ -26,8 +27,9 @@ class Places:
     """Clients or facilities. Every part is optional beside a matrix.
 
     `points` has a row of (x, y) for each place, or of (lon, lat) when `geographic`. Ids default
-    to the 0-based position. Clients take `weights` and `demands`, and facilities `groups` and
-    `costs`. A demand that is None or NaN is the client's weight; such a cost is unknown.
+    to the 0-based position. Clients take `weights` and `demands`, and facilities `groups`, `costs`
+    and `capacities`. A demand that is None or NaN follows from the client's weight; such a cost is
+    unknown, and such a capacity is that of `Constraints.capacity`.
     """
 
     points: ArrayLike | None = None
@@ -37,6 +39,7 @@ class Places:
     geographic: bool = False
     demands: ArrayLike | None = None
     costs: ArrayLike | None = None
+    capacities: ArrayLike | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +54,7 @@ class CheckedPlaces:
     geographic: bool
     demands: Floats | None = None
     costs: Floats | None = None
+    capacities: Floats | None = None
 
     @property
     def loc(self) -> Location:
@@ -71,8 +75,9 @@ def check_places(field: str, given: Places | ArrayLike | None, count: int | None
     weights = _amounts(places.weights, "weight", loc)
     demands = _amounts(places.demands, "demand", loc, gaps=True)
     costs = _amounts(places.costs, "cost", loc, gaps=True)
+    capacities = _amounts(places.capacities, "capacity", loc, gaps=True)
     parts = {"points": points, "ids": places.ids, "weights": weights, "groups": places.groups}
-    parts |= {"demands": demands, "costs": costs}
+    parts |= {"demands": demands, "costs": costs, "capacities": capacities}
     length = _length({name: len(p) for name, p in parts.items() if p is not None}, count, loc)
     weights = np.ones(length) if weights is None else weights
     return CheckedPlaces(
@@ -82,9 +87,22 @@ def check_places(field: str, given: Places | ArrayLike | None, count: int | None
         weights=weights,
         groups=[None] * length if places.groups is None else _groups(places.groups, loc),
         geographic=places.geographic and points is not None,
-        demands=None if demands is None else np.where(np.isnan(demands), weights, demands),
+        demands=demands,
         costs=costs,
+        capacities=capacities,
     )
+
+
+def all_demands(towns: CheckedPlaces, per_weight: float | None) -> Floats | None:
+    """Every client's demand, or None if that is its weight."""
+    if per_weight is None and towns.demands is None:
+        return None
+    loc = ("instance", "demand_per_weight")
+    implied = towns.weights * (1.0 if per_weight is None else checked_distance(per_weight, loc))
+    if implied.max() > MAX_MAGNITUDE:
+        raise refusal(loc, f"This makes a demand above {MAX_MAGNITUDE:g}. Use a larger unit.")
+    given = implied if towns.demands is None else towns.demands
+    return np.where(np.isnan(given), implied, given)
 
 
 def _length(lengths: dict[str, int], count: int | None, loc: Location) -> int:
@@ -146,12 +164,12 @@ def _check_degrees(points: Floats, loc: Location) -> None:
 def _amounts(
     values: ArrayLike | None, name: str, loc: Location, gaps: bool = False
 ) -> Floats | None:
-    """A weight, a demand or a cost for each place. With `gaps`, some may be NaN."""
+    """A weight, a demand, a cost or a capacity for each place. With `gaps`, some may be NaN."""
     if values is None:
         return None
     amounts = np.array(as_numbers(values, loc), dtype=np.float64)
     if amounts.ndim != 1:
-        message = f"{name.title()}s must be a flat list, not of the shape {amounts.shape}."
+        message = f"Give a flat list with a {name} for each place, not the shape {amounts.shape}."
         raise refusal(loc, message)
     valid = ((amounts >= 0) & (amounts <= MAX_MAGNITUDE)) | (np.isnan(amounts) & gaps)
     refuse_any(

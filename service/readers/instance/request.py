@@ -204,6 +204,7 @@ def _build(
             impact_radius=spec.impact_radius,
             land=land,
             unit=bulk.unit,
+            demand_per_weight=spec.demand_per_weight,
         )
     read = [notice for source in bulk.sources.values() for notice in source.notices]
     return replace(instance, warnings=(*notices, *read, *instance.warnings))
