@@ -57,6 +57,16 @@ class Straight(Distances):
         bounds: Floats = self.block(ALL, slice(1))[:, 0] + reach
         return bounds
 
+    def nearest(self) -> Floats:
+        """The least distance in each row."""
+        from scipy.spatial import KDTree
+
+        if self.metric == "haversine":
+            return arcs(KDTree(unit_vectors(self.targets)).query(unit_vectors(self.origins))[0])
+        power = 1 if self.metric == "manhattan" else 2
+        least: Floats = KDTree(self.targets).query(self.origins, p=power)[0]
+        return least
+
 
 @dataclass(frozen=True, eq=False)
 class Tabulated(Distances):

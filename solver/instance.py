@@ -8,28 +8,13 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.constraints import Capacity, Constraints, Id
-from solver.distances import ALL, Distances, Metric, Selection, Straight, Tabulated
+from solver.distances import Distances, Metric, Straight, Tabulated
 from solver.errors import Notice, doubts_first
+from solver.spread.footprints import Footprints
+from solver.sums import ClientSum
 from solver.survey import Survey
 
-__all__ = ["ClientSum", "Constraints", "Id", "Instance", "Metric"]
-
-
-@dataclass(frozen=True, eq=False)
-class ClientSum:
-    """An objective that adds up each client's weight times its distance to the nearest open
-    facility. The distance counts up to the radius, if there is one."""
-
-    weights: Floats
-    distances: Distances
-    radius: float | None = None
-
-    def block(self, clients: Selection, facilities: Selection = ALL) -> Floats:
-        """What each client would add if the facility were its nearest."""
-        block = self.distances.block(clients, facilities)
-        np.minimum(block, self.radius or np.inf, out=block)
-        block *= self.weights[clients, None]
-        return block
+__all__ = ["Constraints", "Id", "Instance", "Metric"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +49,8 @@ class Instance:
     unit: str | None = None  # of x and y, where it is known
     incomplete: Sequence[Id] = ()  # excluded facilities for which some distances are stand-ins
     capacities: Floats | None = None  # the facilities' own, NaN for none; see `room`
+    footprints: Footprints | None = None  # the clients' cells and polygons, if any have one
+    spread: bool = True  # false if everybody was asked to stay at their client's point
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", tuple(doubts_first(self.warnings)))
@@ -94,10 +81,11 @@ class Instance:
         assert origins is not None and self.facility_points is not None
         return Straight(origins, self.facility_points, self.metric, self._metric_unit)
 
-    @property
+    @cached_property
     def harm(self) -> ClientSum:
         """The objective `distance`."""
-        return ClientSum(self.weights, self.to_clients, self.impact_radius)
+        footprints = None if self.impact_radius is None else self.footprints
+        return ClientSum(self.weights, self.to_clients, self.impact_radius, footprints)
 
     @property
     def hauling(self) -> ClientSum:

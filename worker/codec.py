@@ -17,6 +17,7 @@ from solver.instance import Constraints, Id, Instance, Metric
 from solver.land import Survey
 from solver.objectives import Objective, gives_front
 from solver.result import Front
+from worker import footprint_codec
 
 Fields = dict[str, bytes]
 Stored = Mapping[Any, Any]
@@ -38,6 +39,7 @@ class _Header:
     impact_radius: float | None = None
     unit: str | None = None
     incomplete: Sequence[Id] = ()
+    spread: bool = True
 
 
 def encode_instance(instance: Instance) -> Fields:
@@ -50,6 +52,7 @@ def encode_instance(instance: Instance) -> Fields:
         instance.impact_radius,
         instance.unit,
         instance.incomplete,
+        spread=instance.spread,
     )
     fields = {"header": msgspec.json.encode(vars(header) | vars(instance.constraints))}
     for name in ("client_ids", "facility_ids", "groups"):
@@ -59,6 +62,8 @@ def encode_instance(instance: Instance) -> Fields:
             fields[name] = array.astype("<f8").tobytes()
     if instance.land is not None:
         fields["land"] = msgspec.json.encode(instance.land)
+    if instance.footprints is not None:
+        fields["footprints"] = footprint_codec.encode(instance.footprints)
     return fields
 
 
@@ -74,7 +79,7 @@ def encode_columns(instance: Instance) -> Iterator[Fields]:
 def stored_bytes(instance: Instance) -> int:
     """About what an instance takes in Redis, whose allocator rounds each column up."""
     places = len(instance.client_ids) + len(instance.facility_ids)
-    land = len(msgspec.json.encode(instance.land))
+    land = len(msgspec.json.encode(instance.land)) + footprint_codec.size(instance.footprints)
     return 50 * places + land + sum(int(1.25 * matrix.nbytes) for _, matrix in _matrices(instance))
 
 
@@ -145,6 +150,8 @@ def decode_instance(
         capacities=None if capacities is None else capacities[rows],
         land=land,
         unit=header.unit,
+        footprints=footprint_codec.decode(stored.get(b"footprints")),
+        spread=header.spread,
         incomplete=header.incomplete if facilities is None else (),
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 from solver.arrays import Floats, Ints
 from solver.distances import EARTH_RADIUS_KM
 from solver.kernels.bundles import bundle
-from solver.kernels.compiler import inner, kernel, summing, use_widest_vectors
+from solver.kernels.compiler import inline, inner, kernel, summing, use_widest_vectors
 
 EUCLIDEAN, MANHATTAN, HAVERSINE = range(3)
 
@@ -17,6 +17,7 @@ _ARCSINE = tuple(math.comb(2 * k, k) / (4**k * (2 * k + 1)) for k in range(12, -
 _SERIES_REACH = 0.25
 
 _NEAR = 3.0  # radii of a tile, within which its centre does not stand for its places
+_TOLERANCE = 0.01  # the share of a tile's shortfall from the cap that its centre may be off by
 
 
 @bundle
@@ -30,6 +31,7 @@ class Tiles(NamedTuple):
     radii: Floats
     masses: Floats  # the sum of each tile's weights
     metric: int
+    widths: Floats  # of each place; empty unless they are the patches of spread people
 
 
 @inner
@@ -58,13 +60,45 @@ def fill_distances(
 
 
 @summing
-def _capped_sum(distances: Floats, weights: Floats, cap: float, mass: float) -> float:
+def within(distance: float, width: float, cap: float) -> tuple[float, float]:
+    """A patch's exposed share and its capped distance, as `solver.spread.footprints` has them."""
+    outer, depth = distance + 0.5 * width, cap - distance + 0.5 * width
+    share = (1.0 if depth >= width else depth / width) if depth > 0 else 0.0
+    return share, (outer if outer < cap else cap) - 0.5 * width * share * share
+
+
+@summing
+def _capped_sum(distances: Floats, tiles: Tiles, first: int, cap: float, mass: float) -> float:
     """Exactly `mass * cap` if nobody is within the cap, so that such sites tie."""
-    total, within = 0.0, 0
-    for k in range(len(distances)):
-        total += weights[k] * (distances[k] if distances[k] < cap else cap)
-        within += distances[k] < cap
-    return total if within else mass * cap
+    total, reached, weights, widths = 0.0, 0, tiles.weights[first:], tiles.widths[first:]
+    if len(widths):
+        for k in range(len(distances)):
+            share, capped = within(distances[k], widths[k], cap)
+            total += weights[k] * capped
+            reached += share > 0
+    else:
+        for k in range(len(distances)):
+            total += weights[k] * (distances[k] if distances[k] < cap else cap)
+            reached += distances[k] < cap
+    return total if reached else mass * cap
+
+
+@inline
+def _centre_serves(
+    tiles: Tiles, tile: int, sites: Floats, a: int, apart: float, cap: float
+) -> bool:
+    """Whether a tile's mean distance to a site is near enough to that of its centre.
+
+    As distance is convex, the mean is greater, by at most radius² / (2 * distance). By streets it
+    is equal, unless the tile straddles an axis through the site.
+    """
+    radius = tiles.radii[tile]
+    if not _NEAR * radius < apart < cap - radius:
+        return False
+    if tiles.metric == MANHATTAN and cap < np.inf:
+        across, up = sites[0, a] - tiles.centres[0, tile], sites[1, a] - tiles.centres[1, tile]
+        return bool(min(abs(across), abs(up)) >= radius)
+    return bool(radius * radius <= 2 * apart * _TOLERANCE * (cap - apart))
 
 
 @kernel
@@ -85,8 +119,8 @@ def sum_over_tiles(
             continue
         members = scratch[: tiles.starts[tile + 1] - first]
         for a in range(len(row)):
-            if row[a] - radius >= cap or _NEAR * radius < row[a] < cap - radius:
+            if row[a] - radius >= cap or _centre_serves(tiles, tile, sites, a, row[a], cap):
                 row[a] = mass * min(row[a], cap)
             else:
                 fill_distances(members, tiles.metric, tiles.points, first, sites, a)
-                row[a] = _capped_sum(members, tiles.weights[first:], cap, mass)
+                row[a] = _capped_sum(members, tiles, first, cap, mass)

@@ -7,7 +7,7 @@ import numpy as np
 from solver.arrays import Flags, Floats, Ints
 from solver.kernels.bundles import bundle
 from solver.kernels.compiler import inner, kernel, summing, use_widest_vectors
-from solver.kernels.geometry import fill_distances
+from solver.kernels.geometry import fill_distances, within
 
 # The columns of `add_figures`' totals.
 CAPPED, HAULED, EXPOSED, NEAREST, FARTHEST = range(5)
@@ -37,6 +37,7 @@ class Weights(NamedTuple):
     harm: Floats
     demand: Floats
     radius: float
+    widths: Floats  # empty unless the places are patches; then only harm is summed
 
 
 @summing
@@ -75,6 +76,17 @@ def _figures(nearest: Floats, weights: Weights) -> tuple[float, float, float, fl
     )
 
 
+@summing
+def _spread_figures(nearest: Floats, weights: Weights) -> tuple[float, float, float, float, float]:
+    use_widest_vectors()
+    capped = exposed = 0.0
+    for i in range(len(nearest)):
+        share, distance = within(nearest[i], weights.widths[i], weights.radius)
+        capped += weights.harm[i] * distance
+        exposed += weights.harm[i] * share
+    return capped, 0.0, exposed, 0.0, 0.0
+
+
 @inner
 def _make_ready(block: Block, facility: int) -> None:
     row = block.cells[facility]
@@ -91,13 +103,14 @@ def add_figures(
 ) -> None:
     """Add to each plan's totals what a block's places contribute.
 
-    Facilities that cannot be the nearest of any of the places are passed over. The `stack` keeps
-    the running minima over the others, `held`, so that a plan shares them with the one before it.
+    Facilities that cannot be the nearest of any of the places are passed over, and so are
+    those beyond the radius of all patches. The `stack` keeps the running minima over the others,
+    `held`, so that a plan shares them with the one before it.
     Where the places are the facilities, only a plan's own count, in the column HAULED.
     """
-    size, figures = 0, (0.0, 0.0, 0.0, 0.0, 0.0)
+    size, figures, spread = -1, (0.0, 0.0, 0.0, 0.0, 0.0), len(weights.widths) > 0
     for k in range(len(plans)):
-        bound, depth, changed = np.inf, 0, False
+        bound, depth, changed = weights.radius if spread else np.inf, 0, False
         for facility in plans[k]:
             bound = min(bound, block.high[np.uint32(facility)])
         for facility in plans[k]:
@@ -114,7 +127,7 @@ def add_figures(
                     total[HAULED] += nearest[np.uint32(facility - block.first)]
             continue
         if changed:
-            figures = _figures(nearest, weights)
+            figures = _spread_figures(nearest, weights) if spread else _figures(nearest, weights)
         for column in (CAPPED, HAULED, EXPOSED):
             total[column] += figures[column]
         total[NEAREST] = min(total[NEAREST], figures[NEAREST])

@@ -3,16 +3,18 @@
 import numpy as np
 
 from solver.distances import Straight
-from solver.instance import ClientSum, Instance
+from solver.instance import Instance
 from solver.machine.cores import usable_cores
 from solver.model.pair import pair_for
 from solver.model.scaling import choose_scale
 from solver.settings import Settings
+from solver.sums import ClientSum
 
 MAX_PLANS = 25_000  # in an archive, and so in a front
 
 _MATRIX_BYTES = 256 * 2**20  # for clusters of clients that come from coordinates
 _FEWEST_CLUSTERS = 256
+_PATCH_BYTES = 200
 
 # Annealing reads a transposed copy of a client matrix of up to so many rows.
 ANNEALED_ROWS = 2560
@@ -20,7 +22,7 @@ ANNEALED_ROWS = 2560
 
 def most_clusters(summed: ClientSum, cell_bytes: int) -> int | None:
     """The finest clustering of the clients, where memory does not allow each its own row."""
-    n, m = summed.distances.shape
+    n, m = summed.most_rows, summed.distances.shape[1]
     most = max(_FEWEST_CLUSTERS, _MATRIX_BYTES // (cell_bytes * m))
     too_many = isinstance(summed.distances, Straight) and n > 2 * most
     return most if too_many else None
@@ -39,10 +41,13 @@ def table_bytes(instance: Instance, settings: Settings) -> int:
     spaced = m if pair.disperse or instance.constraints.min_separation > 0 else 0
     rows = spaced
     for summed in pair.sums:
-        finest = n if settings.algorithm == "pbm" else most_clusters(summed, cell) or n
+        clusters = None if settings.algorithm == "pbm" else most_clusters(summed, cell)
+        finest = clusters or summed.most_rows
         rows += finest + (0 if settings.algorithm == "pbm" else min(finest, ANNEALED_ROWS))
     archive = 4 * p * (MAX_PLANS if len(pair.sums) + pair.disperse > 1 else 1)
     total = rows * m * cell + (settings.threads or usable_cores()) * (2 * p * m * cell + archive)
+    if instance.harm.footprints is not None:
+        total += _PATCH_BYTES * instance.harm.most_rows
     if settings.algorithm == "exact":
         rows = spaced + n * len(pair.sums)
         total += 8 * ((2 * rows + n * (pair.haul is not None)) * m + p * (rows + m))

@@ -8,12 +8,12 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.distances import Straight, row_blocks
-from solver.instance import ClientSum
 from solver.machine.threads import ThreadPool
 from solver.model.aligned import Matrix, new_matrix
 from solver.model.clusters import cluster
 from solver.model.scaling import factor_for
-from solver.model.tiles import embed, make_tiles, tile_order, tile_sums
+from solver.model.tiles import NO_WIDTHS, embed, make_tiles, tile_order, tile_sums
+from solver.sums import ClientSum
 
 _LANDMARKS = 12  # facilities whose distances place a matrix's clients for clustering
 _TILES_PER_CLUSTER, _LEAST_TILE = 8, 4
@@ -44,6 +44,7 @@ class _Rows:
     """The weighted distances of the clients that count: alone or, from coordinates, in tiles."""
 
     def __init__(self, summed: ClientSum, candidates: Ints, clusters: int | None) -> None:
+        summed = summed.in_patches
         self.summed, self.candidates = summed, candidates
         self.clients = np.flatnonzero(summed.weights > 0)
         self.masses, self.tiles, self.size = summed.weights[self.clients], None, 1
@@ -52,7 +53,9 @@ class _Rows:
             self.size = size if size >= _LEAST_TILE else 1
             points = source.origins[self.clients]
             order = tile_order(points, self.size)
-            self.tiles = make_tiles(points[order], self.masses[order], source.metric, self.size)
+            widths = NO_WIDTHS if summed.widths is None else summed.widths[self.clients[order]]
+            masses = self.masses[order]
+            self.tiles = make_tiles(points[order], masses, source.metric, self.size, widths)
             self.sites = embed(source.targets[candidates], source.metric)
             self.masses = self.tiles.masses
 

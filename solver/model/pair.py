@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from solver.instance import ClientSum, Instance
+from solver.instance import Instance
 from solver.objectives import CRITERIA, DISPERSION, DISTANCE, HAUL, Objective
+from solver.sums import ClientSum
 
 
 class Pair(NamedTuple):

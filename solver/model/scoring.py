@@ -25,8 +25,9 @@ from solver.machine.threads import ThreadPool
 from solver.model.aligned import Matrix
 from solver.model.hauling import Hauler
 from solver.model.matrices import Model
-from solver.model.tiles import METRICS, bounds, embed, make_tiles, tile_order
+from solver.model.tiles import METRICS, NO_WIDTHS, bounds, embed, make_tiles, tile_order
 from solver.result import Front
+from solver.sums import ClientSum
 
 _NEIGHBOURS = 128  # consecutive plans that are arranged to share their work
 _PLACES, _MANY_PLACES, _MANY = 256, 1024, 100_000  # in a block; and from so many clients on
@@ -100,9 +101,11 @@ class _Batch:
             block = Block(
                 cells, ready, low[k], high[k], first, places.own, places.metric, points, sites
             )
-            weights = Weights(ones, ones, np.inf)
+            weights = Weights(ones, ones, np.inf, NO_WIDTHS)
             if given := places.weights:
-                weights = Weights(given.harm[rows], given.demand[rows], given.radius)
+                weights = Weights(
+                    given.harm[rows], given.demand[rows], given.radius, given.widths[rows]
+                )
             stack = stack_room[: (p + 1) * width].reshape(p + 1, width)
             stack[0] = np.inf
             add_figures(totals, block, weights, self.plans, stack, held)
@@ -142,40 +145,60 @@ def _score_alone(model: Model, plan: Ints) -> tuple[float, float]:
     return model.clients.depth + total(model.clients.cells), second
 
 
+class _Rows:
+    """The clients or their patches, in compact tiles where they have coordinates."""
+
+    def __init__(self, harm: ClientSum, demands: Floats | None) -> None:
+        self.source, self.tiles, self.count = harm.distances, None, len(harm.weights)
+        order, size, widths = np.arange(self.count), _block_size(self.count), NO_WIDTHS
+        if isinstance(source := self.source, Straight):
+            order = tile_order(source.origins, size)
+            widths = NO_WIDTHS if harm.widths is None else harm.widths[order]
+            self.tiles = make_tiles(source.origins[order], None, source.metric, size, widths)
+        weights = np.array(harm.weights[order], np.float64)
+        hauled = weights if demands is None else demands[order]
+        self.weights = Weights(weights, hauled, float(harm.radius or np.inf), widths)
+
+    def places(self, used: Ints) -> _Places:
+        source, tiles = self.source, self.tiles
+        if tiles is None or not isinstance(source, Straight):
+            return _Places(self.count, lambda rows: source.block(rows, used), weights=self.weights)
+        sites = embed(source.targets[used], source.metric)
+        return _Places(self.count, None, tiles.points, sites, tiles.metric, tiles, self.weights)
+
+
 class Scorer:
     """Gives plans of an instance their figures, as `solver.plans.evaluation` defines them."""
 
     def __init__(self, instance: Instance, pool: ThreadPool, repeatable: bool = False) -> None:
-        self.instance, self.pool, self.tiles = instance, pool, None
+        self.instance, self.pool = instance, pool
         self.hauler = Hauler(instance, pool, repeatable) if instance.may_fill else None
-        order, size = np.arange(len(instance.client_ids)), _block_size(len(instance.client_ids))
-        if isinstance(source := instance.to_clients, Straight):
-            order = tile_order(source.origins, size)
-            self.tiles = make_tiles(source.origins[order], None, source.metric, size)
         self.demands = np.array(instance.hauling.weights, np.float64)
-        harm = np.array(instance.weights[order], np.float64)
-        self.weights = Weights(harm, self.demands[order], float(instance.impact_radius or np.inf))
+        self.rows = [_Rows(instance.harm, self.demands)]
+        if (patches := instance.harm.in_patches) is not instance.harm:
+            self.rows.append(_Rows(patches, None))
 
     def score(self, plans: Ints) -> Front:
         """The figures of plans given as positions, in their order, dominated ones too."""
         instance, batch = self.instance, self._batch(plans, self.pool)
-        figures = batch.figures(self._clients(batch.used))
+        found = [batch.figures(rows.places(batch.used)) for rows in self.rows]
+        figures, harm = found[0], found[-1]
         haul, hauls = figures[HAULED], instance.hauls
         if self.hauler:
             haul = self.hauler.hauls(plans)
         elif hauls is not instance.to_clients:
-            weights = Weights(self.demands, self.demands, np.inf)
+            weights = Weights(self.demands, self.demands, np.inf, NO_WIDTHS)
             roads = _Places(
                 hauls.shape[0], lambda rows: hauls.block(rows, batch.used), weights=weights
             )
             haul = batch.figures(roads)[HAULED]
         costs = instance.costs
         return Front(
-            distance=figures[CAPPED],
+            distance=harm[CAPPED],
             dispersion=self._dispersion(batch),
             facilities=np.sort(plans, axis=1).astype(np.int32),
             haul=haul,
-            exposed_weight=None if instance.impact_radius is None else figures[EXPOSED],
+            exposed_weight=None if instance.impact_radius is None else harm[EXPOSED],
             nearest_client_distance=figures[NEAREST],
             farthest_client_distance=figures[FARTHEST],
             cost=None if costs is None else np.array([*map(math.fsum, costs[plans].tolist())]),
@@ -185,33 +208,25 @@ class Scorer:
         """About how many plans of a front can be scored in this time."""
         instance = self.instance
         clients = len(instance.client_ids) * (1 if instance.hauls is instance.to_clients else 2)
+        clients += sum(patches.count for patches in self.rows[1:])
         cost = _SECONDS_PER_CLIENT * (clients + 20 * instance.p)
         cost += self.hauler.seconds_per_plan if self.hauler else 0
         return float(seconds * self.pool.threads**0.5 / cost)
 
     def timed_seconds(self, plans: Ints) -> float:
         """What scoring these plans takes, judged by a sample. 0 unless the clients are many."""
-        count = len(self.instance.client_ids)
-        if count < _MANY:
+        if not (many := [rows for rows in self.rows if rows.count >= _MANY]):
             return 0.0
-        batch, stride = self._batch(plans, ThreadPool(1)), count // (_SAMPLE * _MANY_PLACES)
-        began = time.thread_time()
-        batch.figures(self._clients(batch.used), stride)
-        return float((time.thread_time() - began) * stride / self.pool.threads**0.5)
+        batch, seconds = self._batch(plans, ThreadPool(1)), 0.0
+        for rows in many:
+            began, stride = time.thread_time(), rows.count // (_SAMPLE * _MANY_PLACES)
+            batch.figures(rows.places(batch.used), stride)
+            seconds += (time.thread_time() - began) * stride
+        return float(seconds / self.pool.threads**0.5)
 
     def _batch(self, plans: Ints, pool: ThreadPool) -> _Batch:
         existing = np.array(self.instance.existing_positions, plans.dtype)
         return _Batch(np.hstack([plans, np.tile(existing, (len(plans), 1))]), pool)
-
-    def _clients(self, used: Ints) -> _Places:
-        instance, count, tiles = self.instance, len(self.instance.client_ids), self.tiles
-        if tiles is None:
-            return _Places(
-                count, lambda rows: instance.to_clients.block(rows, used), weights=self.weights
-            )
-        assert instance.facility_points is not None
-        sites = embed(instance.facility_points[used], instance.metric)
-        return _Places(count, None, tiles.points, sites, tiles.metric, tiles, self.weights)
 
     def _dispersion(self, batch: _Batch) -> Floats | None:
         instance, used = self.instance, batch.used

@@ -10,6 +10,8 @@ from solver.machine.threads import ThreadPool
 
 METRICS = {"euclidean": EUCLIDEAN, "manhattan": MANHATTAN, "haversine": HAVERSINE}
 
+NO_WIDTHS = np.zeros(0)
+
 _ROUNDING = 1e-6  # the share by which a bound is widened
 _CLEARANCE_TILE = 512
 
@@ -35,13 +37,20 @@ def tile_order(points: Floats, size: int) -> Ints:
     return order
 
 
-def make_tiles(points: Floats, weights: Floats | None, metric: Metric, size: int = 1) -> Tiles:
+def make_tiles(
+    points: Floats,
+    weights: Floats | None,
+    metric: Metric,
+    size: int = 1,
+    widths: Floats = NO_WIDTHS,
+) -> Tiles:
     """Runs of `size` places. Weights, if there are any, must be positive."""
     places, code = embed(points, metric), METRICS[metric]
     weights = np.ones(len(points)) if weights is None else np.array(weights, np.float64)
     starts = np.append(np.arange(0, len(points), size), len(points))
     if size == 1:
-        return Tiles(places, weights, starts, places, np.zeros(len(points)), weights, code)
+        radii = widths / 2 if len(widths) else np.zeros(len(points))
+        return Tiles(places, weights, starts, places, radii, weights, code, widths)
     firsts, counts = starts[:-1], np.diff(starts)
     masses = np.add.reduceat(weights, firsts)
     centres = np.add.reduceat(places * weights, firsts, axis=1) / masses
@@ -53,7 +62,10 @@ def make_tiles(points: Floats, weights: Floats | None, metric: Metric, size: int
     radii = np.maximum.reduceat(lengths, firsts)
     if code == HAVERSINE:
         radii = arcs(radii)
-    return Tiles(places, weights, starts, np.ascontiguousarray(centres), radii, masses, code)
+    if len(widths):
+        radii += np.maximum.reduceat(widths, firsts) / 2
+    centres = np.ascontiguousarray(centres)
+    return Tiles(places, weights, starts, centres, radii, masses, code, widths)
 
 
 def tile_sums(tiles: Tiles, chosen: Ints, sites: Floats, cap: float = np.inf) -> Floats:
@@ -66,7 +78,9 @@ def tile_sums(tiles: Tiles, chosen: Ints, sites: Floats, cap: float = np.inf) ->
 def bounds(tiles: Tiles, chosen: Ints, sites: Floats) -> tuple[Floats, Floats]:
     """For each chosen tile and each site, what no member is nearer than, and none is farther."""
     ones, starts = np.ones(len(tiles.radii)), np.arange(len(tiles.radii) + 1)
-    centres = Tiles(tiles.centres, ones, starts, tiles.centres, 0 * ones, ones, tiles.metric)
+    centres = Tiles(
+        tiles.centres, ones, starts, tiles.centres, 0 * ones, ones, tiles.metric, NO_WIDTHS
+    )
     middle, radii = tile_sums(centres, chosen, sites), tiles.radii[chosen, None]
     slack = radii + _ROUNDING * (radii + middle)
     return middle - slack, middle + slack

@@ -4,7 +4,7 @@ Only the plan's own columns of the distances are ever computed.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +13,8 @@ from solver.arrays import Floats, Ints
 from solver.distances import ALL, Distances, row_blocks
 from solver.instance import Instance
 from solver.plans.transport import transport
+from solver.spread.footprints import capped_distance, exposed_share
+from solver.sums import ClientSum
 
 _CRUMB = 1e-10  # of a client's demand: a smaller flow is a rounding error
 
@@ -41,7 +43,7 @@ class Totals:
 
     clients: Ints  # that have it as their nearest
     weight: Floats  # of those clients
-    exposed_weight: Floats | None  # the part of that weight within the radius
+    exposed_weight: Floats | None  # that lives within the radius, and nearest to it
     demand: Floats  # that flows to it
 
 
@@ -53,7 +55,7 @@ class Figures:
     distance: float  # each client's weight times its distance, which counts up to the radius
     dispersion: float | None  # each open facility's distance to its nearest open neighbour
     haul: float | None  # the least demand times distance that delivers all; None without room
-    exposed_weight: float | None  # of the clients whose distance is below the radius
+    exposed_weight: float | None  # that lives within the radius of an open facility
     nearest_client_distance: float  # the least of the clients' distances, whatever their weight
     farthest_client_distance: float  # the greatest of them
     cost: float | None  # of the new facilities alone, as the budget counts it
@@ -92,11 +94,10 @@ def evaluate(instance: Instance, plan: Sequence[int]) -> Assignment:
     dispersion = None
     if instance.has_facility_distances:
         dispersion = 0.0 if neighbour is None else float(neighbour.distance.sum())
-    radius, weights = instance.impact_radius, instance.weights
-    exposed = None if radius is None else weights * (served.distance < radius)
+    distance, exposed = _harm(instance.harm, opened, served)
     cost = math.nan if instance.costs is None else math.fsum(instance.costs[new])
     figures = Figures(
-        distance=float((weights * np.minimum(served.distance, radius or np.inf)).sum()),
+        distance=distance,
         dispersion=dispersion,
         haul=float((flows.demand * flows.distance).sum()) if has_room else None,
         exposed_weight=None if exposed is None else float(exposed.sum()),
@@ -110,13 +111,35 @@ def evaluate(instance: Instance, plan: Sequence[int]) -> Assignment:
 
     totals = Totals(
         clients=np.bincount(served.index, minlength=len(opened)),
-        weight=by_facility(served.index, weights),
-        exposed_weight=None if exposed is None else by_facility(served.index, exposed),
+        weight=by_facility(served.index, instance.weights),
+        exposed_weight=exposed,
         demand=by_facility(flows.facility, flows.demand),
     )
     return Assignment(
         new, opened.tolist(), served, closest, flows, totals, neighbour, figures, hauled
     )
+
+
+def people_within(instance: Instance, opened: Sequence[int], lengths: Iterable[float]) -> Floats:
+    """The weight that lives within each length of the facilities, spread as under the radius."""
+    harm, sites, found = instance.harm, np.array(opened), []
+    served = _nearest_pairs(harm.distances, sites)[0]
+    for length in lengths:
+        exposed = _harm(harm.up_to(length), sites, served)[1]
+        found.append(0.0 if exposed is None else exposed.sum())
+    return np.array(found)
+
+
+def _harm(harm: ClientSum, opened: Ints, served: Nearest) -> tuple[float, Floats | None]:
+    """The objective `distance`, and the weight that is exposed to each facility as its nearest."""
+    if harm.radius is None:
+        return float((harm.weights * served.distance).sum()), None
+    rows, widths = harm.cut_near(served.distance), np.zeros(len(harm.weights))
+    if rows.widths is not None:
+        served, widths = _nearest_pairs(rows.distances, opened)[0], rows.widths
+    exposed = rows.weights * exposed_share(served.distance, widths, harm.radius)
+    distance = (rows.weights * capped_distance(served.distance, widths, harm.radius)).sum()
+    return float(distance), np.bincount(served.index, exposed, len(opened))
 
 
 def _within_capacities(instance: Instance, opened: Ints, nearest: Flows) -> Flows:

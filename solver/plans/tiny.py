@@ -31,7 +31,7 @@ def needs_kernels(instance: Instance, settings: Settings) -> bool:
     if settings.algorithm not in ("auto", "exact") or steered or m > _MOST_FACILITIES:
         return True
     plans = math.comb(m - len(instance.closed_positions), instance.p)
-    cells = max(plans * opened, m) * (len(instance.client_ids) + opened)
+    cells = max(plans * opened, m) * (instance.harm.most_rows + opened)
     return plans > MOST_PLANS or cells > _MOST_CELLS or settings.time_limit < _LEAST_SECONDS
 
 
@@ -71,7 +71,7 @@ def _at_best(instance: Instance, plans: Ints) -> Front:
     opened = np.hstack([plans, np.tile(existing, (len(plans), 1))])
     distance, haul = (
         objective.block(ALL).T[opened].min(axis=1).sum(axis=1)
-        for objective in (instance.harm, instance.hauling)
+        for objective in (instance.harm.in_patches, instance.hauling)
     )
     dispersion = None
     if instance.has_facility_distances:

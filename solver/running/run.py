@@ -10,7 +10,6 @@ import numpy as np
 
 from solver.arrays import Flags, Ints
 from solver.errors import Notice
-from solver.instance import ClientSum
 from solver.machine.memory import most_clusters
 from solver.machine.threads import ThreadPool
 from solver.model.aligned import Matrix, padded
@@ -23,6 +22,7 @@ from solver.model.scaling import UNSCALED, Scale
 from solver.model.scoring import Scorer, score_in_model
 from solver.result import StopReason
 from solver.settings import Settings
+from solver.sums import ClientSum
 
 # An algorithm is a generator. It yields at least every 100 ms or so, and may be abandoned there.
 Steps = Generator[None, None, StopReason]

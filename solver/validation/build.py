@@ -11,6 +11,7 @@ from solver.instance import Constraints, Instance, Metric
 from solver.land import Land, Survey
 from solver.validation.candidates import on_land
 from solver.validation.choices import check_p, revise_instance
+from solver.validation.footprints import with_footprints
 from solver.validation.geography import check_geography
 from solver.validation.ids import find_positions
 from solver.validation.matrices import Matrix, MatrixCheck, as_matrix
@@ -34,6 +35,8 @@ def make_instance(
     land: Land | None = None,
     unit: str | None = None,
     demand_per_weight: float | None = None,
+    cell_size: float | str | None = None,
+    spread: bool = True,
 ) -> Instance:
     """Validate a problem: raise `InputError`, or return it with its doubts in `warnings`.
 
@@ -44,6 +47,9 @@ def make_instance(
     `land` screens the facilities, and may make more. `unit` is that of x and y ("m", "km", "mi"
     or "ft"); where the unit is known, a length may be text such as "500 m". A client without a
     demand has `demand_per_weight` times its weight.
+
+    Under a radius, a client's people are spread over its shape or cell in `Places`, or else over a
+    square of the side `cell_size`. With `spread` false they all stay at its point.
 
     A float matrix that needs no repair is shared with the instance, not copied. One that does is
     copied first, unless `overwrite` allows the repair in place.
@@ -96,7 +102,9 @@ def make_instance(
         land=survey,
         incomplete=[sites.ids[k] for k in sorted(incomplete)],
         unit=None if geographic else checked_unit(unit or (survey.unit if survey else None)),
+        spread=bool(spread),
     )
+    instance = with_footprints(instance, clients, cell_size)
     return revise_instance(instance, p, impact_radius=impact_radius, constraints=rules)
 
 

@@ -11,6 +11,7 @@ from solver.distances import pairwise
 from solver.errors import Notice
 from solver.instance import Constraints, Id, Instance
 from solver.validation.constraints import with_constraints
+from solver.validation.footprints import fitted_to_radius, spread_doubts
 from solver.wording import counted, quote, quote_all, refusal
 
 _RADIUS = ("instance", "impact_radius")
@@ -36,7 +37,9 @@ def revise_instance(
         p=int(p),
         impact_radius=None if impact_radius is None else _checked_radius(impact_radius, instance),
     )
-    instance = replace(instance, warnings=(*about_data, *_radius_doubts(instance)))
+    instance = fitted_to_radius(instance)
+    doubts = *_radius_doubts(instance), *spread_doubts(instance)
+    instance = replace(instance, warnings=(*about_data, *doubts))
     instance = _without_partial_costs(with_constraints(instance, constraints or Constraints()))
     return replace(instance, warnings=(*instance.warnings, *_unscreened(instance, existed)))
 

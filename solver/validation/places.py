@@ -16,6 +16,8 @@ from solver.wording import counted, quote, refusal, refuse_any
 _OWNERS = {
     "weights": "clients",
     "demands": "clients",
+    "cells": "clients",
+    "shapes": "clients",
     "groups": "facilities",
     "costs": "facilities",
     "capacities": "facilities",
@@ -30,6 +32,9 @@ class Places:
     to the 0-based position. Clients take `weights` and `demands`, and facilities `groups`, `costs`
     and `capacities`. A demand that is None or NaN follows from the client's weight; such a cost is
     unknown, and such a capacity is that of `Constraints.capacity`.
+
+    Under a radius, a client's people are spread over its shapely polygon in `shapes`, or else its
+    cell. `cells` has two side vectors in the points' coordinates, for each client or for all.
     """
 
     points: ArrayLike | None = None
@@ -40,6 +45,8 @@ class Places:
     demands: ArrayLike | None = None
     costs: ArrayLike | None = None
     capacities: ArrayLike | None = None
+    cells: ArrayLike | None = None
+    shapes: Sequence[Any] | NDArray[Any] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,12 +53,12 @@ def test_clearance_is_the_least_distance_of_all(name):
 @pytest.mark.parametrize("name", MAPS)
 def test_tiles_keep_each_site_s_exposure(name):
     instance = on_map(name)
-    build = build_client_matrix(instance, np.arange(60), 4, np.int32, ThreadPool(1), clusters=100)
+    build = build_client_matrix(instance.harm, np.arange(60), 4, np.int32, ThreadPool(1), 100)
     matrix, radius = finished(build), instance.impact_radius
     shortfalls = instance.weights @ np.maximum(radius - Oracle(instance).to_clients, 0)
     found = instance.weights.sum() * radius - matrix.zero - matrix.totals[:60] / matrix.factor
     assert matrix.coarse
-    np.testing.assert_allclose(found, shortfalls, rtol=0.03)
+    np.testing.assert_allclose(found, shortfalls, rtol=0.01)
 
 
 def test_the_clusters_stop_at_what_memory_allows(monkeypatch):

@@ -1,0 +1,1 @@
+"""People where they live: spread evenly over their cell or polygon."""
