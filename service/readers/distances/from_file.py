@@ -13,8 +13,8 @@ from service.readers.distances.wide import pairs_advice, read_wide_table
 from service.readers.formats.json_file import Document
 from service.readers.formats.known import Content
 from service.readers.places.attributes import Amounts, read_weights, weight_column
-from service.readers.roles.casting import Casting
 from service.readers.roles.header import Header
+from service.readers.roles.mapping import ColumnMapping
 from service.readers.source import Source
 from solver.arrays import Floats
 from solver.errors import Fault, InputError
@@ -68,14 +68,14 @@ def weights_beside(grid: Grid) -> Floats | None:
     """The clients' weights, where a file has them beside the distances."""
     if grid.facts is None:
         return None
-    casting = Casting(grid.facts[0])
-    column = weight_column(casting)
-    if column is None or casting.header.asked("weight"):
-        return read_weights(Amounts(casting), column)
-    if (weights := Amounts(casting).optional(column, "weight", gaps=False)) is not None:
-        casting.source.warn(
+    mapping = ColumnMapping(grid.facts[0])
+    column = weight_column(mapping)
+    if column is None or mapping.header.asked("weight"):
+        return read_weights(Amounts(mapping), column)
+    if (weights := Amounts(mapping).optional(column, "weight", gaps=False)) is not None:
+        mapping.source.warn(
             "weights_beside_distances",
-            f"The clients' weights are taken from {quote(casting.header.shown(column))}. "
-            f'Set the upload field {casting.field("weight")} to "-" to weigh all alike.',
+            f"The clients' weights are taken from {quote(mapping.header.shown(column))}. "
+            f'Set the upload field {mapping.field("weight")} to "-" to weigh all alike.',
         )
     return weights

@@ -11,7 +11,7 @@ from service.readers.distances.matrix import Grid, Side
 from service.readers.distances.pairs import read_pairs
 from service.readers.formats.geojson import features_of, is_geojson, properties_of
 from service.readers.formats.json_matrix import read_matrix
-from service.readers.roles.casting import Casting
+from service.readers.roles.mapping import ColumnMapping
 from service.readers.schema_faults import describe
 from service.readers.source import Source
 
@@ -58,7 +58,7 @@ def _choose(names: list[str], source: Source) -> str:
     """The members of a reply compete for the role as columns do."""
     records = records_of([{name: position for position, name in enumerate(names)}], source)
     source.reading.columns = names
-    if (column := Casting(records).choose("distance")) is None:
+    if (column := ColumnMapping(records).choose("distance")) is None:
         raise source.refusal("The reply holds no distances or times. Ask the engine for them.")
     return names[column]
 

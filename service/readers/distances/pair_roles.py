@@ -8,8 +8,8 @@ from service.readers.content.numerals import Cell, is_number, is_text, text_of
 from service.readers.content.records import Records
 from service.readers.content.table import Row, Table, blank_header
 from service.readers.distances.matrix import Side
-from service.readers.roles.casting import Casting
 from service.readers.roles.header import Header
+from service.readers.roles.mapping import ColumnMapping
 from service.readers.roles.names import ROW_INDEX
 from service.readers.source import Source
 from solver.arrays import Ints
@@ -67,63 +67,63 @@ def _ends_by_ids(columns: Mapping[int, list[Cell]], sides: Sequence[Side]) -> li
     return found
 
 
-def pair_columns(casting: Casting, sides: Sequence[Side]) -> list[int]:
-    header, records = casting.header, casting.records
-    ends = [_named_end(casting, role, sides) for role in _ENDS]
+def pair_columns(mapping: ColumnMapping, sides: Sequence[Side]) -> list[int]:
+    header, records = mapping.header, mapping.records
+    ends = [_named_end(mapping, role, sides) for role in _ENDS]
     for end, role in enumerate(_ENDS):
         if ends[end] is None and header.asked(role) is None:
-            free = [k for k in casting.free() if k not in header.candidates("distance")]
-            free = [k for k in free if not _is_row_index(casting, k)]
+            free = [k for k in mapping.free() if k not in header.candidates("distance")]
+            free = [k for k in free if not _is_row_index(mapping, k)]
             held = _ends_by_ids({k: records.sample(k) for k in free}, sides)
             named = held[:1] or [k for k in header.likely("id") if k in free]
             named = named or [k for k in free if all(map(is_text, records.sample(k, 20)))]
-            ends[end] = casting.give(role, next(iter(named), None), named, doubted=True)
+            ends[end] = mapping.give(role, next(iter(named), None), named, doubted=True)
     samples = [records.sample(end) for end in ends if end is not None]
 
     def could_be_distance(column: int) -> bool:
         """It is a number that depends on both ends."""
         name, cells = header.folded[column], records.sample(column)
-        if ROW_INDEX.fullmatch(name) or _NO_DISTANCE.search(name) or not casting.is_numeric(column):
+        if ROW_INDEX.fullmatch(name) or _NO_DISTANCE.search(name) or not mapping.is_numeric(column):
             return False
         return not any(
             len(set(zip(end, cells, strict=True))) == len(set(end)) < len(end) for end in samples
         )
 
-    free = [k for k in casting.free() if header.names[k]]
+    free = [k for k in mapping.free() if header.names[k]]
     others = free if len(free) == 1 else list(filter(could_be_distance, free))
-    found = [*ends, casting.choose("distance", casting.has_digits, also=others)]
+    found = [*ends, mapping.choose("distance", mapping.has_digits, also=others)]
     for role, column in zip(_ROLES, found, strict=True):
         if column is None or found.count(column) > 1:
-            raise casting.source.refusal(
+            raise mapping.source.refusal(
                 f"None of the columns {header.listed()} is plainly the {role}. Name it in the "
-                f"upload field {casting.field(role)}."
+                f"upload field {mapping.field(role)}."
             )
     return [column for column in found if column is not None]
 
 
-def _named_end(casting: Casting, role: str, sides: Sequence[Side]) -> int | None:
+def _named_end(mapping: ColumnMapping, role: str, sides: Sequence[Side]) -> int | None:
     """Of several columns with a fitting name, those count that hold the lists' ids, if any do."""
-    named = casting.header.likely(role)
+    named = mapping.header.likely(role)
     if len(named) > 1:
         namings = [set(keys) for side in sides for keys in side.namings()]
-        labels = {k: set(map(text_of, casting.records.sample(k))) for k in named}
+        labels = {k: set(map(text_of, mapping.records.sample(k))) for k in named}
         named = [k for k in named if any(labels[k] <= keys for keys in namings)] or named
-    return casting.choose(role, named.__contains__)
+    return mapping.choose(role, named.__contains__)
 
 
-def _is_row_index(casting: Casting, column: int) -> bool:
-    cells = casting.records.sample(column)
-    return bool(ROW_INDEX.fullmatch(casting.header.folded[column])) and len(set(cells)) == len(
+def _is_row_index(mapping: ColumnMapping, column: int) -> bool:
+    cells = mapping.records.sample(column)
+    return bool(ROW_INDEX.fullmatch(mapping.header.folded[column])) and len(set(cells)) == len(
         cells
     )
 
 
 def names_of_lines(
-    casting: Casting, firsts: Sequence[Ints], sides: Sequence[Side]
+    mapping: ColumnMapping, firsts: Sequence[Ints], sides: Sequence[Side]
 ) -> tuple[list[str], list[str]] | None:
     """ArcGIS numbers the ends its own way, and has their ids in a column of `Alder - quarry`."""
-    records, header = casting.records, casting.header
-    samples = {k: records.sample(k, 20) for k in casting.free()}
+    records, header = mapping.records, mapping.header
+    samples = {k: records.sample(k, 20) for k in mapping.free()}
     joined = [
         k
         for k, cells in samples.items()
@@ -142,10 +142,10 @@ def names_of_lines(
                 raise records.source.refusal(
                     f"{quote(header.shown(column))} gives several places one name. Make them "
                     f"differ, or name the columns of ids in the upload fields "
-                    f"{casting.field('origin')} and {casting.field('destination')}."
+                    f"{mapping.field('origin')} and {mapping.field('destination')}."
                 )
             for role in _ENDS:
-                casting.give(role, column)
+                mapping.give(role, column)
             return origins, targets
     return None
 

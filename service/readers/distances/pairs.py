@@ -13,7 +13,7 @@ from service.readers.content.table import Row
 from service.readers.distances.matrix import Grid, Side
 from service.readers.distances.pair_roles import names_of_lines, pair_columns
 from service.readers.distances.summaries import without_summaries
-from service.readers.roles.casting import Casting
+from service.readers.roles.mapping import ColumnMapping
 from service.readers.roles.summaries import is_summary
 from solver.arrays import Floats, Ints
 from solver.wording import quote
@@ -23,9 +23,9 @@ def read_pairs(records: Records, rows: Side, columns: Side) -> Grid:
     source = records.source
     source.reading.holds = "pairs"
     records.show()
-    casting = Casting(records)
-    origin, destination, distance = pair_columns(casting, (rows, columns))
-    casting.records = records = _without_extras(records, origin, destination)
+    mapping = ColumnMapping(records)
+    origin, destination, distance = pair_columns(mapping, (rows, columns))
+    mapping.records = records = _without_extras(records, origin, destination)
     if not len(records):
         raise source.refusal("There are no distances below the header.")
     (starts, origins), (ends, targets) = _coded(records, origin), _coded(records, destination)
@@ -33,9 +33,9 @@ def read_pairs(records: Records, rows: Side, columns: Side) -> Grid:
     mark = choose_mark(evidence_in(records, distance), None, records.separator, source)
     distances = read_numbers(records, distance, mark, gaps=True)
     firsts = [np.unique(codes, return_index=True)[1] for codes in (starts, ends)]
-    labels = names_of_lines(casting, firsts, (rows, columns)) or (origins, targets)
+    labels = names_of_lines(mapping, firsts, (rows, columns)) or (origins, targets)
     grid = _spread(records, starts.astype(np.int64) * len(targets) + ends, distances, labels)
-    facts = (_facts(casting, starts, firsts[0]), _facts(casting, ends, firsts[1]))
+    facts = (_facts(mapping, starts, firsts[0]), _facts(mapping, ends, firsts[1]))
     known = {*(rows.keys or ()), *(columns.keys or ())}
     return without_summaries(replace(grid, facts=facts), known, source)
 
@@ -71,17 +71,17 @@ def _coded(records: Records, column: int) -> tuple[Ints, list[str]]:
     return np.concatenate(parts), list(labels)
 
 
-def _facts(casting: Casting, codes: Ints, firsts: Ints) -> Records:
+def _facts(mapping: ColumnMapping, codes: Ints, firsts: Ints) -> Records:
     """A row for each place at one end, with the columns of numbers that depend on it alone."""
-    records, columns = casting.records, {}
-    for column in filter(casting.is_numeric, casting.free()) if len(firsts) < len(codes) else ():
+    records, columns = mapping.records, {}
+    for column in filter(mapping.is_numeric, mapping.free()) if len(firsts) < len(codes) else ():
         own, start = records.pick(column, firsts.tolist()), 0
         for cells in records.parts(column):
             if cells != [own[code] for code in codes[start : start + len(cells)].tolist()]:
                 break
             start += len(cells)
         if start == len(codes) and len(set(own)) > 1:
-            columns[casting.header.shown(column)] = own
+            columns[mapping.header.shown(column)] = own
     piece = Piece.of(list(columns.values()), len(firsts))
     return replace(records, names=list(columns), rows=records.rows[firsts], pieces=[piece])
 

@@ -7,7 +7,7 @@ import numpy as np
 from service.readers.content.degrees import HEMISPHERES, parse_angle
 from service.readers.content.numbers import evidence_in, read_numbers
 from service.readers.content.numerals import is_number, is_text
-from service.readers.roles.casting import Casting
+from service.readers.roles.mapping import ColumnMapping
 from service.readers.roles.names import HEMISPHERE, MINUTES, SECONDS
 from service.schemas.upload import roles_of
 from solver.arrays import Floats
@@ -22,33 +22,33 @@ _HEADINGS = {
 _AXIS = {"lon": r"lon|lng|lange|laenge", "lat": r"lat|breite"}
 
 
-def read_angles(casting: Casting, column: int, axis: str) -> Floats:
-    values = _written(casting, column, axis)
+def read_angles(mapping: ColumnMapping, column: int, axis: str) -> Floats:
+    values = _written(mapping, column, axis)
     # The sign of -0° 30′ is only in the sign bit.
     signs, sizes, parts = np.copysign(1, values), np.abs(values).clip(max=1e300), [column]
     for words, share in ((f"{MINUTES}|m", 60), (f"{SECONDS}|s", 3600)):
-        if (part := _later_part(casting, parts[-1], axis, words, sizes * share / 60)) is None:
+        if (part := _later_part(mapping, parts[-1], axis, words, sizes * share / 60)) is None:
             break
         sizes = sizes + part[1] / share
         parts.append(part[0])
     if len(parts) == 1:
-        _warn_of_minutes(casting, column, sizes)
-    if (letters := _letters(casting, parts[-1], axis, signs)) is not None:
+        _warn_of_minutes(mapping, column, sizes)
+    if (letters := _letters(mapping, parts[-1], axis, signs)) is not None:
         signs = np.minimum(signs, letters[1])
         parts.append(letters[0])
     else:
-        signs = _by_heading(casting, parts, axis, signs)
+        signs = _by_heading(mapping, parts, axis, signs)
     if len(parts) > 1:
-        casting.taken |= dict.fromkeys(parts, axis)
-        names = quote_all(list(map(casting.header.shown, parts)))
+        mapping.taken |= dict.fromkeys(parts, axis)
+        names = quote_all(list(map(mapping.header.shown, parts)))
         message = f"{names} are read as one angle. If they are not, put another column between."
-        casting.source.warn("degrees_combined", message)
+        mapping.source.warn("degrees_combined", message)
     angles: Floats = signs * sizes + 0.0
     return angles
 
 
-def _written(casting: Casting, column: int, axis: str) -> Floats:
-    records = casting.records
+def _written(mapping: ColumnMapping, column: int, axis: str) -> Floats:
+    records = mapping.records
     try:
         return read_numbers(records, column, evidence_in(records, column, False).mark or "point")
     except InputError:
@@ -59,76 +59,78 @@ def _written(casting: Casting, column: int, axis: str) -> Floats:
     if None in angles:
         first = angles.index(None)
         positive, negative = HEMISPHERES[axis]
-        raise casting.source.refusal(
-            f"{quote(casting.header.shown(column))} holds {quote(cells[first])}, which is not a "
+        raise mapping.source.refusal(
+            f"{quote(mapping.header.shown(column))} holds {quote(cells[first])}, which is not a "
             f"number or an angle. Write it as -8.5, 8.5 {negative} or 8°30' {positive}.",
             records.row_number(first),
         )
     return np.array(angles, dtype=np.float64)
 
 
-def _neighbours(casting: Casting, after: int, axis: str, words: str) -> list[int]:
+def _neighbours(mapping: ColumnMapping, after: int, axis: str, words: str) -> list[int]:
     """The columns named for this part of this axis, and the next one if its name allows it."""
-    names = casting.header.words
+    names = mapping.header.words
     named = [
         k
-        for k in casting.free()
+        for k in mapping.free()
         if re.search(rf"\b({words})\b", names[k]) and re.search(_AXIS[axis], names[k])
     ]
-    beside = after + 1 in casting.free() and re.fullmatch(
+    beside = after + 1 in mapping.free() and re.fullmatch(
         rf"|unnamed \d+|(unnamed \d+ )?({words})( [nsew\d])?|{re.escape(names[after])}( \d)?",
-        names[after + 1] if casting.header.names[after + 1] else "",
+        names[after + 1] if mapping.header.names[after + 1] else "",
     )
     return named + [after + 1] * bool(beside)
 
 
 def _later_part(
-    casting: Casting, after: int, axis: str, words: str, so_far: Floats
+    mapping: ColumnMapping, after: int, axis: str, words: str, so_far: Floats
 ) -> tuple[int, Floats] | None:
     """Minutes can only follow whole degrees, and seconds whole minutes."""
     if (np.abs(so_far - np.rint(so_far)) > 1e-9).any():
         return None
-    for column in _neighbours(casting, after, axis, words):
-        cells = [str(cell).rstrip("'′’\"″”") or "0" for cell in casting.records.cells(column)]
-        if set(cells) != {"0"} or casting.is_numeric(column):
+    for column in _neighbours(mapping, after, axis, words):
+        cells = [str(cell).rstrip("'′’\"″”") or "0" for cell in mapping.records.cells(column)]
+        if set(cells) != {"0"} or mapping.is_numeric(column):
             angles = [parse_angle(cell, axis) if is_number(cell) else None for cell in cells]
             if all(angle is not None and 0 <= angle <= 60 for angle in angles):
                 return column, np.array(angles, dtype=np.float64)
     return None
 
 
-def _warn_of_minutes(casting: Casting, column: int, sizes: Floats) -> None:
+def _warn_of_minutes(mapping: ColumnMapping, column: int, sizes: Floats) -> None:
     """Whole degrees are too coarse for most maps, so the next column may hold the rest."""
-    header, beside = casting.header, column + 1
-    named = (k for role in roles_of(casting.source.field) for k in header.likely(role))
-    if (sizes % 1).any() or beside not in casting.free() or beside in named:
+    header, beside = mapping.header, column + 1
+    named = (k for role in roles_of(mapping.source.field) for k in header.likely(role))
+    if (sizes % 1).any() or beside not in mapping.free() or beside in named:
         return
-    values = [parse_angle(cell, "lon") for cell in casting.records.sample(beside)]
+    values = [parse_angle(cell, "lon") for cell in mapping.records.sample(beside)]
     if all(value is not None and 0 <= value < 60 for value in values):
-        casting.source.warn(
+        mapping.source.warn(
             "whole_degrees",
             f"{quote(header.shown(column))} holds whole degrees only. If "
             f'{quote(header.shown(beside))} holds their minutes, call it "min".',
         )
 
 
-def _letters(casting: Casting, after: int, axis: str, signs: Floats) -> tuple[int, Floats] | None:
+def _letters(
+    mapping: ColumnMapping, after: int, axis: str, signs: Floats
+) -> tuple[int, Floats] | None:
     """A column of hemispheres, with its signs. One whose name leaves that open is warned of."""
-    header, (positive, negative) = casting.header, HEMISPHERES[axis]
-    named = _neighbours(casting, after, axis, f"{HEMISPHERE}|dir|direction|ref")
-    named += [k for k in casting.free() if re.fullmatch(HEMISPHERE, header.folded[k])]
+    header, (positive, negative) = mapping.header, HEMISPHERES[axis]
+    named = _neighbours(mapping, after, axis, f"{HEMISPHERE}|dir|direction|ref")
+    named += [k for k in mapping.free() if re.fullmatch(HEMISPHERE, header.folded[k])]
     letters = {positive, negative} | ({"O"} if axis == "lon" else set())
     for column in named:
-        found = [str(cell)[:1].upper() for cell in casting.records.cells(column)]
+        found = [str(cell)[:1].upper() for cell in mapping.records.cells(column)]
         if set(found) <= letters:
             if set(found) == {"O"}:
-                _warn_of_o(casting, column)
+                _warn_of_o(mapping, column)
             other = "O" if {"O", "E"} <= set(found) else negative
             return column, np.where(np.isin(found, [negative, other]), -1.0, 1.0)
-    for column in casting.free() if (signs > 0).all() else ():
-        cells = set(casting.records.sample(column))
+    for column in mapping.free() if (signs > 0).all() else ():
+        cells = set(mapping.records.sample(column))
         if negative in cells and cells <= letters and (column == after + 1 or len(cells) == 1):
-            casting.source.warn(
+            mapping.source.warn(
                 "hemisphere_assumed",
                 f"{quote(header.shown(column))} holds {negative}, but is not read as the "
                 'hemisphere. If it is one, call it "hemisphere".',
@@ -136,26 +138,26 @@ def _letters(casting: Casting, after: int, axis: str, signs: Floats) -> tuple[in
     return None
 
 
-def _warn_of_o(casting: Casting, column: int) -> None:
-    message = f"The O in {quote(casting.header.shown(column))} is read as east. If it means west,"
-    casting.source.warn("hemisphere_assumed", f"{message} write W in its place.")
+def _warn_of_o(mapping: ColumnMapping, column: int) -> None:
+    message = f"The O in {quote(mapping.header.shown(column))} is read as east. If it means west,"
+    mapping.source.warn("hemisphere_assumed", f"{message} write W in its place.")
 
 
-def _by_heading(casting: Casting, parts: list[int], axis: str, signs: Floats) -> Floats:
+def _by_heading(mapping: ColumnMapping, parts: list[int], axis: str, signs: Floats) -> Floats:
     """Under `Longitude (°W)`, 0.996 lies west, and so does -0.996 if all are written so."""
-    column, name = parts[0], quote(casting.header.shown(parts[0]))
-    spelled = (k for k in parts if re.search(f"{MINUTES}|{SECONDS}", casting.header.words[k]))
-    words = " ".join(casting.header.words[k] for k in (column, *spelled))
+    column, name = parts[0], quote(mapping.header.shown(parts[0]))
+    spelled = (k for k in parts if re.search(f"{MINUTES}|{SECONDS}", mapping.header.words[k]))
+    words = " ".join(mapping.header.words[k] for k in (column, *spelled))
     positive, negative = (bool(re.search(rf"\b({w})\b", words)) for w in _HEADINGS[axis])
     if axis == "lon" and re.search(r"\bo\b", words) and not negative and (signs > 0).all():
-        _warn_of_o(casting, column)
+        _warn_of_o(mapping, column)
     if positive or not negative or (signs < 0).all():
         return signs
     if any(
-        is_text(cell) and re.search("[NSEW]", str(cell)) for cell in casting.records.sample(column)
+        is_text(cell) and re.search("[NSEW]", str(cell)) for cell in mapping.records.sample(column)
     ):
         return signs
     side = "west" if axis == "lon" else "south"
     message = f"By its heading, {name} counts degrees {side}, so its signs are reversed."
-    casting.source.warn("hemisphere_assumed", f'{message} If it does not, call it "{axis}".')
+    mapping.source.warn("hemisphere_assumed", f'{message} If it does not, call it "{axis}".')
     return -signs

@@ -9,7 +9,7 @@ from service.readers.content.numbers import evidence_in, mark_of, read_numbers
 from service.readers.content.numerals import parse_row
 from service.readers.places.ids import aliases, read_ids
 from service.readers.places.place_list import PlaceList
-from service.readers.roles.casting import Casting
+from service.readers.roles.mapping import ColumnMapping
 from service.readers.roles.names import ROW_INDEX
 from service.readers.roles.summaries import warn_of_summary
 from service.schemas.upload import Mark
@@ -24,13 +24,13 @@ from solver.wording import quote
 class Amounts:
     """Reads columns of amounts. `mark` and `in_doubt` are what the coordinates show of decimals."""
 
-    casting: Casting
+    mapping: ColumnMapping
     mark: Mark | None = None
     in_doubt: bool = False
 
     def read(self, column: int, role: str, gaps: bool = False) -> Floats:
-        records = self.casting.records
-        others = (k for k, r in self.casting.taken.items() if r in ("weight", "demand"))
+        records = self.mapping.records
+        others = (k for k, r in self.mapping.taken.items() if r in ("weight", "demand"))
         doubts = self.in_doubt or any(k != column and evidence_in(records, k).doubt for k in others)
         return read_numbers(
             records, column, mark_of(records, column, role, self.mark, not doubts), gaps
@@ -38,10 +38,10 @@ class Amounts:
 
     def optional(self, column: int | None, role: str, gaps: bool = True) -> Floats | None:
         """A column that the request does not depend on is left out where it cannot be read."""
-        casting, source = self.casting, self.casting.source
+        mapping, source = self.mapping, self.mapping.source
         if column is None:
             return None
-        if casting.header.asked(role) or role in source.shared.needed_roles:
+        if mapping.header.asked(role) or role in source.shared.needed_roles:
             return self.read(column, role, gaps)
         try:
             values = self.read(column, role, gaps)
@@ -49,93 +49,93 @@ class Amounts:
                 return values
         except InputError:
             pass
-        casting.withdraw(role)
-        name = quote(casting.header.shown(column))
+        mapping.withdraw(role)
+        name = quote(mapping.header.shown(column))
         message = f"{name} is not read as the {role}, as it does not hold plain amounts."
-        source.warn("column_unused", f"{message} Naming it in {casting.field(role)} shows why.")
+        source.warn("column_unused", f"{message} Naming it in {mapping.field(role)} shows why.")
         return None
 
 
 def with_attributes(found: PlaceList, amounts: Amounts) -> PlaceList:
-    casting = amounts.casting
-    read = _clients if casting.source.field == "clients" else _facilities
+    mapping = amounts.mapping
+    read = _clients if mapping.source.field == "clients" else _facilities
     places = read(found.places, amounts)
     return replace(
-        found, places=places, rows=casting.records.rows, aliases=partial(aliases, casting)
+        found, places=places, rows=mapping.records.rows, aliases=partial(aliases, mapping)
     )
 
 
 def _clients(places: Places, amounts: Amounts) -> Places:
-    casting = amounts.casting
-    demand = _optional_column(casting, "demand")
-    weight = weight_column(casting, demand)
-    ids = read_ids(casting, places.points is not None)
+    mapping = amounts.mapping
+    demand = _optional_column(mapping, "demand")
+    weight = weight_column(mapping, demand)
+    ids = read_ids(mapping, places.points is not None)
     weights = read_weights(amounts, weight)
     if demand == weight:
-        casting.withdraw("demand")
+        mapping.withdraw("demand")
     demands = None if demand == weight else amounts.optional(demand, "demand")
     return replace(places, ids=ids, weights=weights, demands=demands)
 
 
 def _facilities(places: Places, amounts: Amounts) -> Places:
-    casting, records = amounts.casting, amounts.casting.records
+    mapping, records = amounts.mapping, amounts.mapping.records
     groups = None
-    if (column := casting.choose("group")) is not None:
+    if (column := mapping.choose("group")) is not None:
         groups = [None if c == "" else str(records.label(c)) for c in records.cells(column)]
-    cost = _optional_column(casting, "cost")
-    ids = read_ids(casting, places.points is not None)
+    cost = _optional_column(mapping, "cost")
+    ids = read_ids(mapping, places.points is not None)
     return replace(places, ids=ids, groups=groups, costs=amounts.optional(cost, "cost"))
 
 
-def _optional_column(casting: Casting, role: str) -> int | None:
+def _optional_column(mapping: ColumnMapping, role: str) -> int | None:
     """A weak name is only worth a warning where the request depends on the role."""
-    needed = role in casting.source.shared.needed_roles
-    likely = casting.header.likely(role)
-    column = casting.choose(role, lambda k: (needed or k in likely) and casting.has_digits(k))
+    needed = role in mapping.source.shared.needed_roles
+    likely = mapping.header.likely(role)
+    column = mapping.choose(role, lambda k: (needed or k in likely) and mapping.has_digits(k))
     if column is None and needed and role == "cost":
-        casting.miss(role, _unused_numbers(casting), "The facilities have no costs")
+        mapping.miss(role, _unused_numbers(mapping), "The facilities have no costs")
     return column
 
 
-def weight_column(casting: Casting, demand: int | None = None) -> int | None:
+def weight_column(mapping: ColumnMapping, demand: int | None = None) -> int | None:
     """A demand serves as the weight too, for want of another."""
-    header = casting.header
+    header = mapping.header
     sure = header.likely("weight")
 
     def fits(column: int) -> bool:
         """A weak name is no reason to refuse a table, nor to pass over a demand."""
         if column in sure:
-            return casting.has_digits(column)
-        return demand not in sure and _holds_amounts(casting, column)
+            return mapping.has_digits(column)
+        return demand not in sure and _holds_amounts(mapping, column)
 
-    column = casting.choose("weight", fits)
+    column = mapping.choose("weight", fits)
     if column is None and header.asked("weight") is None and demand in sure:
-        hinted = [k for k in header.hinted("weight") if k not in casting.taken]
-        return casting.give("weight", demand, list(filter(casting.is_numeric, hinted)))
+        hinted = [k for k in header.hinted("weight") if k not in mapping.taken]
+        return mapping.give("weight", demand, list(filter(mapping.is_numeric, hinted)))
     return column
 
 
-def _holds_amounts(casting: Casting, column: int) -> bool:
-    parts = (parse_row(cells, "point") for cells in casting.records.parts(column))
+def _holds_amounts(mapping: ColumnMapping, column: int) -> bool:
+    parts = (parse_row(cells, "point") for cells in mapping.records.parts(column))
     return all(not isinstance(v, int) and ((v >= 0) & (v <= MAX_MAGNITUDE)).all() for v in parts)
 
 
 def read_weights(amounts: Amounts, column: int | None) -> Floats | None:
-    casting = amounts.casting
+    mapping = amounts.mapping
     if column is None:
-        casting.miss("weight", _unused_numbers(casting), "Every client has the weight 1")
+        mapping.miss("weight", _unused_numbers(mapping), "Every client has the weight 1")
         return None
     weights = amounts.read(column, "weight")
     heaviest = int(weights.argmax())
     rest = np.delete(weights, heaviest).clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
     if np.count_nonzero(rest) > 2 and 100 < weights[heaviest] == rest.sum():
-        warn_of_summary(casting.source, casting.records.row_number(heaviest))
+        warn_of_summary(mapping.source, mapping.records.row_number(heaviest))
     return weights
 
 
-def _unused_numbers(casting: Casting) -> list[int]:
-    header = casting.header
+def _unused_numbers(mapping: ColumnMapping) -> list[int]:
+    header = mapping.header
     named = {k for role in ("id", "x", "y", "lon", "lat") for k in header.likely(role)}
     named |= {k for k, name in enumerate(header.folded) if ROW_INDEX.fullmatch(name)}
     known = {k for k in named if header.names[k] or k == 0}
-    return [k for k in casting.free() if k not in known and casting.is_numeric(k)]
+    return [k for k in mapping.free() if k not in known and mapping.is_numeric(k)]

@@ -10,8 +10,8 @@ from service.readers.content.crs import WGS84, System, assumed_system, system_of
 from service.readers.content.numbers import evidence_in, mark_of, read_numbers
 from service.readers.content.shapes import Geometries
 from service.readers.places.angles import read_angles
-from service.readers.roles.casting import Casting
 from service.readers.roles.header import NO_COLUMN, Header
+from service.readers.roles.mapping import ColumnMapping
 from service.readers.source import Source
 from service.schemas.upload import Mark
 from solver.arrays import Floats
@@ -45,21 +45,21 @@ class Positions:
     in_doubt: bool = False
 
 
-def find_axes(casting: Casting, prefer_planar: bool) -> Axes:
+def find_axes(mapping: ColumnMapping, prefer_planar: bool) -> Axes:
     """Of both kinds, degrees count unless `prefer_planar`, or the form names a projection."""
-    header, source = casting.header, casting.source
+    header, source = mapping.header, mapping.source
     kinds = [PLANAR, DEGREES] if prefer_planar or _is_projected(source) else [DEGREES, PLANAR]
     kinds = [kind for kind in kinds if NO_COLUMN not in map(header.asked, kind)]
     asked = [kind for kind in kinds if any(map(header.asked, kind))]
     sure = [kind for kind in kinds if all(map(header.likely, kind))]
     by_shapes = not asked and (header.asked("geometry") not in (None, NO_COLUMN) or not sure)
-    if by_shapes and (column := _wkt_column(casting)) is not None:
+    if by_shapes and (column := _wkt_column(mapping)) is not None:
         return Axes((column,), ("geometry",))
     possible = asked or sure or [kind for kind in kinds if all(map(header.candidates, kind))]
-    if possible and (axes := _pair(casting, possible[0])):
+    if possible and (axes := _pair(mapping, possible[0])):
         return axes
     half = DEGREES in kinds and any(map(header.likely, DEGREES))
-    if half or casting.taken or asked or "client_distances" not in source.form or _is_land(source):
+    if half or mapping.taken or asked or "client_distances" not in source.form or _is_land(source):
         message = f"No pair of coordinates is among the columns {header.listed()}."
         raise source.refusal(f"{message} {naming_advice(source)}")
     return Axes()
@@ -70,11 +70,11 @@ def _is_projected(source: Source) -> bool:
     return system is not None and system.is_projected
 
 
-def _pair(casting: Casting, kind: tuple[str, str]) -> Axes | None:
-    if (first := casting.choose(kind[0], casting.has_digits)) is None:
+def _pair(mapping: ColumnMapping, kind: tuple[str, str]) -> Axes | None:
+    if (first := mapping.choose(kind[0], mapping.has_digits)) is None:
         return None
-    stem = partial(_stem, casting.header)
-    second = casting.choose(kind[1], casting.has_digits, first=lambda k: stem(k) == stem(first))
+    stem = partial(_stem, mapping.header)
+    second = mapping.choose(kind[1], mapping.has_digits, first=lambda k: stem(k) == stem(first))
     return None if second is None or second == first else Axes((first, second), kind)
 
 
@@ -95,19 +95,19 @@ def naming_advice(source: Source) -> str:
     )
 
 
-def _wkt_column(casting: Casting) -> int | None:
+def _wkt_column(mapping: ColumnMapping) -> int | None:
     def fits(column: int) -> bool:
-        return any(_WKT.match(str(cell)) for cell in casting.records.sample(column, 5))
+        return any(_WKT.match(str(cell)) for cell in mapping.records.sample(column, 5))
 
-    return casting.choose("geometry", fits, also=casting.free())
+    return mapping.choose("geometry", fits, also=mapping.free())
 
 
-def read_positions(casting: Casting, axes: Axes, prefer_planar: bool) -> Positions:
-    records, source = casting.records, casting.source
+def read_positions(mapping: ColumnMapping, axes: Axes, prefer_planar: bool) -> Positions:
+    records, source = mapping.records, mapping.source
     if len(axes.columns) == 1:
-        return _read_wkt(casting, axes.columns[0], prefer_planar)
+        return _read_wkt(mapping, axes.columns[0], prefer_planar)
     system, roles = system_of(source), source.reading.roles
-    named = any(map(casting.header.asked, PLANAR))
+    named = any(map(mapping.header.asked, PLANAR))
     if system is None and (
         axes.kind == DEGREES or (not named and source.form.get("metric") == "haversine")
     ):
@@ -121,7 +121,7 @@ def read_positions(casting: Casting, axes: Axes, prefer_planar: bool) -> Positio
             for k, role in zip(axes.columns, PLANAR, strict=True)
         ]
         values = [read_numbers(records, *pair) for pair in zip(axes.columns, marks, strict=True)]
-        if system is None and any(_MERCATOR.search(casting.header.words[k]) for k in axes.columns):
+        if system is None and any(_MERCATOR.search(mapping.header.words[k]) for k in axes.columns):
             source.warn(
                 "not_true_to_scale",
                 "By their names, x and y are in Web Mercator, which stretches distances. For true "
@@ -130,30 +130,30 @@ def read_positions(casting: Casting, axes: Axes, prefer_planar: bool) -> Positio
         return Positions(np.column_stack(values), system, mark, any(e.doubt for e in found))
     for role, axis in zip(axes.kind, DEGREES, strict=True):
         given = roles.pop(role)
-        roles[axis] = given.model_copy(update={"field": casting.field(axis)})
-    angles = [read_angles(casting, *pair) for pair in zip(axes.columns, DEGREES, strict=True)]
-    _refuse_lost_points(casting, axes, points := np.column_stack(angles))
+        roles[axis] = given.model_copy(update={"field": mapping.field(axis)})
+    angles = [read_angles(mapping, *pair) for pair in zip(axes.columns, DEGREES, strict=True)]
+    _refuse_lost_points(mapping, axes, points := np.column_stack(angles))
     return Positions(points, system, mark)
 
 
-def _refuse_lost_points(casting: Casting, axes: Axes, points: Floats) -> None:
+def _refuse_lost_points(mapping: ColumnMapping, axes: Axes, points: Floats) -> None:
     """A spreadsheet in another locale turns 50.231 into 50231, and shows it as 50.231.000."""
     if (far := np.argwhere(np.abs(points) > 360)).size:
         row, column = int(far[0, 0]), axes.columns[far[0, 1]]
-        (cell,) = casting.records.pick(column, [row])
+        (cell,) = mapping.records.pick(column, [row])
         lost = "It may have lost its decimal point in a spreadsheet: export it again as text. If"
-        raise casting.source.refusal(
-            f"{quote(casting.header.shown(column))} holds {quote(cell)}, which cannot be degrees. "
+        raise mapping.source.refusal(
+            f"{quote(mapping.header.shown(column))} holds {quote(cell)}, which cannot be degrees. "
             f"{'If' if points[tuple(far[0])] % 1 else lost} these are projected metres, name their "
-            f"system in the upload field {casting.source.field_name('crs')}.",
-            casting.records.row_number(row),
+            f"system in the upload field {mapping.source.field_name('crs')}.",
+            mapping.records.row_number(row),
         )
 
 
-def _read_wkt(casting: Casting, column: int, prefer_planar: bool) -> Positions:
+def _read_wkt(mapping: ColumnMapping, column: int, prefer_planar: bool) -> Positions:
     import shapely
 
-    records, source = casting.records, casting.source
+    records, source = mapping.records, mapping.source
     cells = [str(cell) for cell in records.cells(column)]
     codes = {match[1] for cell in cells if (match := _SRID.match(cell))}
     if len(codes) > 1:
@@ -168,7 +168,7 @@ def _read_wkt(casting: Casting, column: int, prefer_planar: bool) -> Positions:
         raise source.refusal("The WKT holds curves. Export them as straight segments.") from None
     if (bad := np.flatnonzero(~shapely.is_geometry(shapes))).size:
         raise source.refusal(
-            f"{quote(casting.header.shown(column))} holds {quote(cells[bad[0]])}, which is not a "
+            f"{quote(mapping.header.shown(column))} holds {quote(cells[bad[0]])}, which is not a "
             "shape in WKT, such as POINT (8.5 47.4). Correct it, or remove the row.",
             records.row_number(bad[0]),
         )

@@ -11,7 +11,7 @@ from service.readers.content.numbers import evidence_in
 from service.readers.content.numerals import Cell, is_number, is_text, parse, parse_row
 from service.readers.content.records import Records
 from service.readers.content.table import Row
-from service.readers.roles.casting import MAX_SEARCHED
+from service.readers.roles.mapping import MAX_SEARCHED
 from service.readers.roles.summaries import (
     is_sum,
     is_summary,

@@ -6,7 +6,7 @@ from service.readers.places.attributes import Amounts, with_attributes
 from service.readers.places.from_table import places_of_records
 from service.readers.places.one_system import in_system
 from service.readers.places.place_list import PlaceList
-from service.readers.roles.casting import Casting
+from service.readers.roles.mapping import ColumnMapping
 from solver.validation import Places
 
 
@@ -24,4 +24,4 @@ def places_of_layer(layer: Layer, prefer_planar: bool) -> PlaceList:
     else:  # a GeoPackage may hold plain tables
         source.reading.holds = "table"
         return places_of_records(records, prefer_planar)
-    return with_attributes(found, Amounts(Casting(records)))
+    return with_attributes(found, Amounts(ColumnMapping(records)))

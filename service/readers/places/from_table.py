@@ -19,8 +19,8 @@ from service.readers.places.coordinates import (
 from service.readers.places.extra_rows import units_of, without_extras
 from service.readers.places.one_system import in_system
 from service.readers.places.place_list import PlaceList
-from service.readers.roles.casting import Casting
 from service.readers.roles.header import Header
+from service.readers.roles.mapping import ColumnMapping
 from service.readers.roles.names import words
 from service.schemas.upload import roles_of
 from solver.errors import InputError
@@ -29,39 +29,39 @@ from solver.wording import quote_all
 
 
 def places_of_records(records: Records, prefer_planar: bool) -> PlaceList:
-    casting, positions = locate(records, prefer_planar)
+    mapping, positions = locate(records, prefer_planar)
     if positions is None:
-        return with_attributes(PlaceList(Places()), Amounts(casting))
+        return with_attributes(PlaceList(Places()), Amounts(mapping))
     points = positions.values
     if points.dtype == object:
-        points = centroids(points, casting.records)
-    found = in_system(points, positions.system, records.source, prefer_planar, casting.records.rows)
-    return with_attributes(found, Amounts(casting, positions.mark, positions.in_doubt))
+        points = centroids(points, mapping.records)
+    found = in_system(points, positions.system, records.source, prefer_planar, mapping.records.rows)
+    return with_attributes(found, Amounts(mapping, positions.mark, positions.in_doubt))
 
 
-def locate(records: Records, prefer_planar: bool) -> tuple[Casting, Positions | None]:
+def locate(records: Records, prefer_planar: bool) -> tuple[ColumnMapping, Positions | None]:
     """The rows that are places, and where they lie."""
-    casting, source = Casting(records), records.source
-    axes = find_axes(casting, prefer_planar)
+    mapping, source = ColumnMapping(records), records.source
+    axes = find_axes(mapping, prefer_planar)
     for column, unit in enumerate(units_of(records, axes.columns) or ()):
-        casting.header.words[column] = f"{casting.header.words[column]} {words(str(unit))}".strip()
-    casting.records = without_extras(records, axes.columns)
-    casting.records.show()
-    if not len(casting.records):
+        mapping.header.words[column] = f"{mapping.header.words[column]} {words(str(unit))}".strip()
+    mapping.records = without_extras(records, axes.columns)
+    mapping.records.show()
+    if not len(mapping.records):
         raise source.refusal("There are no places below the header.")
     if not axes.columns:
-        return casting, None
+        return mapping, None
     try:
-        return casting, read_positions(casting, axes, prefer_planar)
+        return mapping, read_positions(mapping, axes, prefer_planar)
     except InputError:
         # Beside a matrix, shapes that nobody asked for are no reason to refuse.
         optional = axes.kind == ("geometry",) and "client_distances" in source.form
-        if not optional or casting.header.asked("geometry") or "area" in source.form:
+        if not optional or mapping.header.asked("geometry") or "area" in source.form:
             raise
-    casting.withdraw("geometry")
+    mapping.withdraw("geometry")
     message = "The column of shapes cannot be read, and is left out. Naming it in"
-    source.warn("column_unused", f"{message} {casting.field('geometry')} shows why.")
-    return casting, None
+    source.warn("column_unused", f"{message} {mapping.field('geometry')} shows why.")
+    return mapping, None
 
 
 def records_of_table(table: Table) -> Records:

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 
 from service.readers.content.numerals import is_text, text_of
 from service.readers.content.records import Records
-from service.readers.roles.casting import MAX_SEARCHED, Casting
 from service.readers.roles.header import NO_COLUMN
+from service.readers.roles.mapping import MAX_SEARCHED, ColumnMapping
 from service.readers.roles.names import ROW_INDEX, fold
 from service.schemas.upload import MATRICES
 from solver.instance import Id
@@ -20,69 +20,69 @@ _OWN_ID = {
 }
 
 
-def read_ids(casting: Casting, located: bool) -> list[Id] | None:
+def read_ids(mapping: ColumnMapping, located: bool) -> list[Id] | None:
     """None where the positions serve."""
-    source = casting.source
-    if casting.header.asked("id") is not None:
-        column = casting.choose("id")
+    source = mapping.source
+    if mapping.header.asked("id") is not None:
+        column = mapping.choose("id")
     elif source.field == "facilities" or any(name in source.form for name in MATRICES):
-        column = _contested(casting, _usual(casting))
-    elif (column := _usual(casting)) is not None:
-        casting.give("id", column, _namesakes(casting, column))
-    return None if column is None else _ids(casting.records, column, located)
+        column = _contested(mapping, _usual(mapping))
+    elif (column := _usual(mapping)) is not None:
+        mapping.give("id", column, _namesakes(mapping, column))
+    return None if column is None else _ids(mapping.records, column, located)
 
 
-def aliases(casting: Casting) -> Iterator[tuple[str, Sequence[str]]]:
+def aliases(mapping: ColumnMapping) -> Iterator[tuple[str, Sequence[str]]]:
     """Each free column that could serve for ids, with its texts."""
-    if casting.header.asked("id") is None:
-        for column in casting.free():
-            if (keys := _distinct(casting, column)) and _may_name(casting, column):
-                yield casting.header.shown(column), keys
+    if mapping.header.asked("id") is None:
+        for column in mapping.free():
+            if (keys := _distinct(mapping, column)) and _may_name(mapping, column):
+                yield mapping.header.shown(column), keys
 
 
-def _usual(casting: Casting) -> int | None:
+def _usual(mapping: ColumnMapping) -> int | None:
     """The column called id or name; failing that, a likely one whose values all differ."""
-    header, records = casting.header, casting.records
-    likely = [k for k in header.likely("id")[:MAX_SEARCHED] if k not in casting.taken]
+    header, records = mapping.header, mapping.records
+    likely = [k for k in header.likely("id")[:MAX_SEARCHED] if k not in mapping.taken]
     likely = [k for k in likely if header.names[k] or not any(header.names[:k])]
-    for column in likely + casting.free():
+    for column in likely + mapping.free():
         if column not in likely and not all(map(is_text, records.sample(column, 20))):
             continue
         cells, name = records.cells(column), header.folded[column]
         blanks = cells.count("")
-        own = _OWN_ID[casting.source.field].fullmatch(name)
+        own = _OWN_ID[mapping.source.field].fullmatch(name)
         if (own and blanks < len(cells)) or (name == "name" and not blanks):
             return column
         if name == "name" and blanks < len(cells):
             message = "Not every place has a name, so names do not serve as ids."
-            casting.source.warn("names_incomplete", message, records.row_number(cells.index("")))
+            mapping.source.warn("names_incomplete", message, records.row_number(cells.index("")))
         distinct = not blanks and len(set(cells)) == len(cells)
         if distinct and (column in likely or all(is_text(c) and len(str(c)) < 80 for c in cells)):
             return column
     return None
 
 
-def _contested(casting: Casting, usual: int | None) -> int | None:
+def _contested(mapping: ColumnMapping, usual: int | None) -> int | None:
     """A planner's numbers beat a row index, and the ids that the rules name beat both."""
-    header = casting.header
-    keys = {k: found for k in casting.free() if (found := _distinct(casting, k))}
+    header = mapping.header
+    keys = {k: found for k in mapping.free() if (found := _distinct(mapping, k))}
     if usual is not None:
-        keys[usual] = list(map(text_of, casting.records.cells(usual)))
+        keys[usual] = list(map(text_of, mapping.records.cells(usual)))
     named = [k for k in dict.fromkeys(header.likely("id") + header.hinted("id")) if k in keys]
     own = [k for k in named if not ROW_INDEX.fullmatch(header.folded[k])]
     best = usual
     if usual is not None and ROW_INDEX.fullmatch(header.folded[usual]) and _counts_up(keys[usual]):
         coded = (k for k in own if _is_numbering(keys[k]) or header.folded[k].endswith("id"))
         best = next(coded, usual)
-    wanted = set(casting.source.shared.named_ids if casting.source.field == "facilities" else ())
-    held = keys[best] if best is not None else map(str, range(len(casting.records)))
+    wanted = set(mapping.source.shared.named_ids if mapping.source.field == "facilities" else ())
+    held = keys[best] if best is not None else map(str, range(len(mapping.records)))
     if not wanted.issubset(held):
-        holders = (k for k in keys if wanted.issubset(keys[k]) and _may_name(casting, k))
+        holders = (k for k in keys if wanted.issubset(keys[k]) and _may_name(mapping, k))
         if (holder := next(holders, None)) is not None:
-            return casting.give("id", holder, [] if best is None else [best], doubted=True)
+            return mapping.give("id", holder, [] if best is None else [best], doubted=True)
     if best is None:
-        if casting.source.field == "facilities":
-            casting.miss("id", _unused(casting), "The ids are the positions, from 0")
+        if mapping.source.field == "facilities":
+            mapping.miss("id", _unused(mapping), "The ids are the positions, from 0")
         return None
 
     def is_rival(other: int) -> bool:
@@ -91,37 +91,37 @@ def _contested(casting: Casting, usual: int | None) -> int | None:
         if ROW_INDEX.fullmatch(header.folded[other]):
             return shared and other == usual
         if ROW_INDEX.fullmatch(header.folded[best]):
-            return _is_numbering(keys[other]) and (shared or casting.source.field == "facilities")
+            return _is_numbering(keys[other]) and (shared or mapping.source.field == "facilities")
         return shared and (other in own or _counts_up(keys[best]))
 
     rivals = [k for k in keys if keys[k] != keys[best] and is_rival(k)]
-    if casting.source.field == "facilities" and ROW_INDEX.fullmatch(header.folded[best]):
-        rivals += [k for k in _unused(casting) if k not in keys and casting.is_numeric(k)]
-    return casting.give("id", best, [*rivals, *_namesakes(casting, best)])
+    if mapping.source.field == "facilities" and ROW_INDEX.fullmatch(header.folded[best]):
+        rivals += [k for k in _unused(mapping) if k not in keys and mapping.is_numeric(k)]
+    return mapping.give("id", best, [*rivals, *_namesakes(mapping, best)])
 
 
-def _namesakes(casting: Casting, best: int) -> list[int]:
+def _namesakes(mapping: ColumnMapping, best: int) -> list[int]:
     """The other columns that are called ids and could serve. Only an id rivals one called id."""
-    header, own = casting.header, _OWN_ID[casting.source.field]
-    named = [k for k in header.likely("id") if k in casting.free() and k != best]
+    header, own = mapping.header, _OWN_ID[mapping.source.field]
+    named = [k for k in header.likely("id") if k in mapping.free() and k != best]
     if own.fullmatch(header.folded[best]):
         named = [k for k in named if own.fullmatch(header.folded[k])]
-    return [k for k in named if not ROW_INDEX.fullmatch(header.folded[k]) and _distinct(casting, k)]
+    return [k for k in named if not ROW_INDEX.fullmatch(header.folded[k]) and _distinct(mapping, k)]
 
 
-def _distinct(casting: Casting, column: int) -> list[str]:
+def _distinct(mapping: ColumnMapping, column: int) -> list[str]:
     """The column's texts if they tell every row apart."""
-    first = casting.records.sample(column)
+    first = mapping.records.sample(column)
     if "" in first or len(set(first)) < len(first):
         return []
-    texts = list(map(text_of, casting.records.cells(column)))
+    texts = list(map(text_of, mapping.records.cells(column)))
     return texts if "" not in texts and len(set(texts)) == len(texts) else []
 
 
-def _may_name(casting: Casting, column: int) -> bool:
-    header = casting.header
+def _may_name(mapping: ColumnMapping, column: int) -> bool:
+    header = mapping.header
     named = column in header.likely("id") or column in header.hinted("id")
-    return named or all(map(is_text, casting.records.sample(column, 20)))
+    return named or all(map(is_text, mapping.records.sample(column, 20)))
 
 
 def _is_numbering(texts: Sequence[str]) -> bool:
@@ -136,12 +136,12 @@ def _counts_up(texts: Sequence[str]) -> bool:
     return numbers == sorted(numbers) and numbers[-1] < 100 * len(numbers)
 
 
-def _unused(casting: Casting) -> list[int]:
+def _unused(mapping: ColumnMapping) -> list[int]:
     """The columns that hold something like ids, although they cannot serve as they are."""
-    likely, unused = casting.header.likely("id"), []
-    for column in casting.free():
-        labels = [text_of(cell) for cell in casting.records.cells(column) if cell != ""]
-        numbered = _is_numbering(labels) and 2 * len(set(labels)) > len(casting.records)
+    likely, unused = mapping.header.likely("id"), []
+    for column in mapping.free():
+        labels = [text_of(cell) for cell in mapping.records.cells(column) if cell != ""]
+        numbered = _is_numbering(labels) and 2 * len(set(labels)) > len(mapping.records)
         if labels and (column in likely or numbered):
             unused.append(column)
     return unused

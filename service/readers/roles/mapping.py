@@ -15,7 +15,7 @@ _MUST_BE_NUMBERS = ("weight", "population", "lon", "lat", "x", "y", "distance")
 _DIGIT = re.compile(r"\d")
 
 
-class Casting:
+class ColumnMapping:
     """Gives the columns of some records their roles, one role after another."""
 
     def __init__(self, records: Records) -> None:
