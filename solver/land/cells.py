@@ -14,21 +14,29 @@ from solver.land.shapes import Box, as_layer
 
 _CLIENTS = ("instance", "clients")
 _FARTHEST_KM = 2000
+_SAMPLED = 150  # points along each side of the area
 _CELLS_AT_A_TIME = 50_000
 # A cell's corners from its middle, drawn in a little: to share a border is not to overlap.
 _CORNERS = 0.499 * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 
 
 def bounds_near(area: Any, distance: float, crs: str | None) -> list[Box]:
-    """Boxes in `crs` that hold all within the distance of the area: two across 180°."""
+    """Boxes in `crs` that hold all within the distance of the area; in degrees, a turn apart."""
     ground, system = _ground(area, crs), parse_crs(crs, _CLIENTS)
     if ground.plane.middle and distance > _FARTHEST_KM:
-        side = 180.0 if system and system.is_geographic else 1e9
+        side = 360.0 if system and system.is_geographic else 1e9
         return [(-side, -side, side, side)]
-    boxes = ground.plane.windows(ground.shape.bounds, distance, system)
-    if system is None or not system.is_geographic:
-        return boxes
-    return [(max(w, -180), s, min(e, 180), n) for w, s, e, n in boxes if w < 180 and e > -180]
+    return ground.plane.windows(ground.shape.bounds, distance, system)
+
+
+def points_over(area: Any, crs: str | None) -> Floats:
+    """Points in `crs` that are spread evenly over the area."""
+    ground, system = _ground(area, crs), parse_crs(crs, _CLIENTS)
+    axes = np.linspace(*np.reshape(ground.shape.bounds, (2, 2)), 2 * _SAMPLED + 1)[1::2].T
+    mesh = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
+    shapely.prepare(ground.shape)
+    points: Floats = mesh[shapely.intersects_xy(ground.shape, mesh)]
+    return transformer(ground.plane.crs, system)(points) if system and ground.plane.crs else points
 
 
 def cells_near(area: Any, raster: Raster, radius: float | None) -> tuple[Flags, Flags]:

@@ -122,7 +122,7 @@ def in_system(code):
 
 @pytest.mark.parametrize("code", [3857, 3395, 4087])
 def test_a_plane_that_is_not_true_to_scale_is_warned_of(upload, code):
-    notice = upload(**in_system(code)).instance.warnings[-1]
+    notice = upload(**in_system(code)).instance.warnings[0]
     assert notice.code == "not_true_to_scale" and f"facilities_crs to EPSG:{code}" in notice.message
     instance = upload(**in_system(code), facilities_crs=f"EPSG:{code}").instance
     assert instance.metric == "haversine"

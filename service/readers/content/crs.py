@@ -1,7 +1,8 @@
 """Coordinate systems: a file's own, the one that the form gives it, and conversion to degrees."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +20,7 @@ _DEGREES = re.compile(r"(CRS:?84|^WGS[ _-]?84)$", re.IGNORECASE)
 _NAMES_A_FILE = re.compile(
     r"PARAMETERFILE|_GRIDS|MODEL\s*[\[(]|\bPROJ[ -]|(init|file|grids?|model)\s*=", re.IGNORECASE
 )
+_MARGIN = 10  # degrees by which a system is used beyond its region
 _UNDEFINED = re.compile(r'(LOCAL_CS|ENGCRS)\[|\w+\["Undefined', re.IGNORECASE)
 
 
@@ -53,22 +55,45 @@ class System:
     def is_like(self, other: "System") -> bool:
         return self == other or bool(self.crs.equals(other.crs, ignore_axis_order=True))
 
+    def holds(self, points: Floats) -> bool:
+        """Whether the first of some points lies near the region that the system is meant for."""
+        if not len(points):
+            return True
+        if self.is_projected and (np.abs(points) <= (180, 90)).all():
+            return False
+        ((lon, lat),), region = self.to_degrees(points[:1]), self.crs.area_of_use
+        west, south, east, north = region.bounds if region else (-180, -90, 180, 90)
+        if not (abs(lon) <= 360 and south - _MARGIN <= lat <= north + _MARGIN):
+            return False
+        return bool((lon - west + _MARGIN) % 360 <= ((east - west) % 360 or 360) + 2 * _MARGIN)
+
     def to_degrees(self, points: Floats) -> Floats:
         """Longitude and latitude; not finite for a point outside the system."""
-        if self == WGS84:
-            return points
-        import pyproj
+        return _converted(points, self, WGS84)
 
-        convert = pyproj.Transformer.from_crs(self.crs, WGS84.text, always_xy=True)
-        both = np.vstack([points, points[:1]])  # pyproj takes an array of one for a number
-        return np.column_stack(convert.transform(*both.T))[:-1]
+    def from_degrees(self, points: Floats) -> Floats:
+        return _converted(points, WGS84, self)
+
+
+def _converted(points: Floats, start: System, end: System) -> Floats:
+    if start == end:
+        return points
+    import pyproj
+
+    convert = pyproj.Transformer.from_crs(start.crs, end.crs, always_xy=True)
+    both = np.vstack([points, points[:1]])  # pyproj takes an array of one for a number
+    return np.column_stack(convert.transform(*both.T))[:-1]
 
 
 WGS84 = System("EPSG:4326")
+_NO_POINTS = np.empty((0, 2))
 
 
-def system_of(source: Source, own: str | None = None) -> System | None:
-    """The file's own system, else the one in its form field, else none."""
+def system_of(source: Source, own: str | None = None, points: Floats = _NO_POINTS) -> System | None:
+    """The system in the form field, else the file's own, else none.
+
+    The field yields only to a code in the file that fits the file's `points`.
+    """
     field, given = source.field_name("crs"), None
     if text := source.option("crs"):
         if not (code := code_in(text)):
@@ -86,10 +111,39 @@ def system_of(source: Source, own: str | None = None) -> System | None:
             )
         system = None
     if system and given and not system.is_like(given):
-        message = f"The file's own crs, {system.name}, counts, and {field} does not. If the file"
-        source.warn("crs_ignored", f"{message} is wrong, correct it there.")
+        if _CODE.match(system.text) and system.holds(points):
+            message = f"The file's own crs, {system.name}, counts, and {field} does not."
+            source.warn("crs_ignored", f"{message} If the file is wrong, correct it there.")
+        else:
+            message = f"{field} counts in place of the file's own crs, {system.name}."
+            source.warn("crs_replaced", message, level="note")
+            system = given
+    elif system and not given and not _CODE.match(system.text):
+        system = _with_known_datum(system, source)
     system = system or given
     source.reading.crs = system.name if system else None
+    return system
+
+
+def _with_known_datum(system: System, source: Source) -> System:
+    """PROJ applies no shift for a datum whose name it does not know, which misplaces old grids."""
+    import pyproj
+
+    earth = system.crs.ellipsoid
+    is_modern = earth.inverse_flattening == 0 or abs(earth.semi_major_metre - 6_378_137) < 3
+    if is_modern or "Ballpark" not in pyproj.Transformer.from_crs(system.crs, 4326).description:
+        return system
+    codes = [f"EPSG:{match.code}" for match in system.crs.list_authority("EPSG", 60)]
+    if len(codes) == 1 and system.is_projected:
+        message = f"The crs {system.name} is read as {codes[0]}, which alone has its parameters."
+        source.warn("crs_recognised", message, level="note")
+        return System(codes[0])
+    alike = f" These have its parameters: {', '.join(codes)}." * (0 < len(codes) < 8)
+    source.warn(
+        "datum_unknown",
+        f"The datum of {system.name} is not known, so the layer may lie some hundred metres off. "
+        f"Name its EPSG code in the upload field {source.field_name('crs')}.{alike}",
+    )
     return system
 
 
@@ -103,6 +157,16 @@ def assumed_system(points: Floats, source: Source, prefer_planar: bool) -> Syste
         f"{source.field_name('crs')} names one, such as EPSG:4326.",
     )
     return WGS84
+
+
+def confirm_assumed(sources: Collection[Source]) -> None:
+    """Beside a file that states its system, assumed degrees are a note: a misfit would show."""
+    assumed = [one for one in sources if any(n.code == "crs_assumed" for n in one.notices)]
+    if any(one.reading.crs for one in sources if one not in assumed):
+        for source in assumed:
+            source.notices[:] = (
+                replace(n, level="note") if n.code == "crs_assumed" else n for n in source.notices
+            )
 
 
 def code_in(name: Any) -> str | None:

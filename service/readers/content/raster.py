@@ -9,6 +9,7 @@ import numpy as np
 
 from service.readers.content.crs import System, assumed_system
 from service.readers.source import Source
+from solver.arrays import Flags, Floats
 from solver.land import Raster
 
 Cells = np.ma.MaskedArray[Any, Any]
@@ -52,6 +53,17 @@ class RasterFile:
             for edge in (min(values) - 1, max(values) + 2)
         )
         return (top, bottom, left, right) if top < bottom and left < right else None
+
+    def covers(self, points: Floats, system: System | None) -> Flags:
+        """Which points, in the raster's system, lie on one of its cells."""
+        a, b, c, d, e, f = self.transform
+        turns = (0, -360, 360) if system and not system.is_projected else (0,)
+        x, y = np.add.outer(turns, points[:, 0]) - c, points[:, 1] - f
+        with np.errstate(invalid="ignore", divide="ignore"):
+            rows, columns = np.array([a * y - d * x, e * x - b * y]) / (a * e - b * d)
+        inside = (rows >= 0) & (rows <= self.shape[0]) & (columns >= 0) & (columns <= self.shape[1])
+        covered: Flags = inside.any(axis=0)
+        return covered
 
     def part(self, window: Window, system: System | None) -> Raster:
         a, b, c, d, e, f = self.transform

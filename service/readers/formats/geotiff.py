@@ -58,7 +58,7 @@ def read_geotiff(content: bytes, source: Source) -> RasterFile:
         source=source,
         shape=tuple(about["shape"]),
         transform=tuple(about["transform"]),
-        system=system_of(source, about["crs"]),
+        system=system_of(source, about["crs"], np.array([about["transform"][2::3]])),
         about=about["about"],
         has_palette=about["has_palette"],
         read=read,

@@ -85,7 +85,8 @@ def read_layer(driver: str, content: bytes, source: Source, declared: str | None
     records.show()
     with np.errstate(invalid="ignore"):
         shapes = shapely.from_wkb(np.array(answer["shapes"], dtype=object), on_invalid="fix")
-    return Layer(records, shapes, system_of(source, answer["crs"]))
+    system = system_of(source, answer["crs"], shapely.get_coordinates(shapes[:10]))
+    return Layer(records, shapes, system)
 
 
 def _decoded(columns: dict[str, bytes], declared: str, source: Source) -> dict[str, bytes]:

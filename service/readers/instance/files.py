@@ -6,6 +6,7 @@ from functools import cache, partial
 from typing import Any, TypeVar
 
 from service.limits import naming_land_limits
+from service.readers.content.crs import confirm_assumed
 from service.readers.content.raster import RasterFile
 from service.readers.content.shapes import Layer
 from service.readers.content.table import Table
@@ -15,6 +16,7 @@ from service.readers.formats.json_file import Document
 from service.readers.instance.opening import Opener
 from service.readers.instance.request import Bulk
 from service.readers.land.from_file import as_area, classes_asked, read_raster, read_shapes
+from service.readers.places.coverage import check_coverage
 from service.readers.places.from_json import read_json_places
 from service.readers.places.from_layer import places_of_layer
 from service.readers.places.from_raster import Reach, places_of_raster
@@ -45,6 +47,7 @@ class Files:
         self.grids: dict[str, Grid] = {}
         self.exclusions: list[str] = []
         self.bulk = Bulk(sources=dict(sources))
+        self._grid: RasterFile | None = None  # of the clients
         self.open = Opener(files, sources).open
 
     def attempt(self, step: Callable[..., Value], *arguments: Any) -> Value | None:
@@ -71,8 +74,11 @@ class Files:
         ):
             self.sources["area"].notices.clear()
             area = self.attempt(self._area, True)
+        if self._grid and "clients" in self.lists:
+            self.attempt(check_coverage, self._grid, Reach(area, spec.impact_radius), self.lists)
         self._read_matrices()
         self._read_land(area)
+        confirm_assumed(self.sources.values())
         return self.bulk
 
     @property
@@ -105,6 +111,7 @@ class Files:
         if isinstance(content, Layer):
             return partial(places_of_layer, content)
         if isinstance(content, RasterFile):
+            self._grid = content if name == "clients" else self._grid
             return partial(places_of_raster, content, reach)
         assert isinstance(content, Document)
         return partial(read_json_places, content.value, source)

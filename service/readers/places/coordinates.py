@@ -172,6 +172,6 @@ def _read_wkt(mapping: ColumnMapping, column: int, prefer_planar: bool) -> Posit
             "shape in WKT, such as POINT (8.5 47.4). Correct it, or remove the row.",
             records.row_number(bad[0]),
         )
-    system = system_of(source, f"EPSG:{codes.pop()}" if codes - {"0"} else None)
     corners = shapely.get_coordinates(shapes)
+    system = system_of(source, f"EPSG:{codes.pop()}" if codes - {"0"} else None, corners)
     return Positions(shapes, system or assumed_system(corners, source, prefer_planar))

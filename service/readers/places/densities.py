@@ -12,7 +12,9 @@ from service.readers.roles.names import words
 from solver.arrays import Floats
 from solver.distances import EARTH_RADIUS_KM
 
-_DENSITY = re.compile(r"dens|dichte|\bpd\b|\b(per|pro|par|por) (sq|km|ha|hect)|\bpph\b|\bkm ?2\b")
+_DENSITY = re.compile(
+    r"(\b|pop)dens(it\w+|idad\w*|\b)|dichte\b|\b(pd|pph)\b|\b(per|pro|par|por) (sq|km|ha\b|hect)"
+)
 # No square kilometre on Earth holds this many people.
 _MOST_PER_KM2 = 300_000
 
@@ -30,7 +32,7 @@ class Populated:
 
 
 def as_counts(cells: Populated) -> Floats:
-    """The values are densities only if the form says so. Otherwise any sign is warned of."""
+    """The values are densities only if the form says so. Otherwise signs of them raise a doubt."""
     source, areas = cells.file.source, _areas(cells)
     if (unit := source.option("unit")) == "per_km2":
         if not np.isfinite(areas).all():
@@ -40,12 +42,12 @@ def as_counts(cells: Populated) -> Floats:
         message = "This raster looks like a map of classes, but its values count as people."
         source.warn("looks_like_classes", f"{message} For land, send it as an exclusion.")
     if unit is None and not np.allclose(areas, 1, rtol=0.01) and (sign := _sign(cells, areas)):
+        total = f", which gives {cells.values @ areas:,.0f}" * bool(np.isfinite(areas).all())
         source.warn(
             "looks_like_densities",
             f"This grid looks like densities: {sign}. Its values count as people, "
-            f"{cells.values.sum():,.0f} in all. Send a grid of counts, or set "
-            f'{source.field_name("unit")} to "per_km2" to multiply them by the cells\' areas '
-            '("count" if they are counts).',
+            f"{cells.values.sum():,.0f} in all. If they are densities, set "
+            f'{source.field_name("unit")} to "per_km2"{total}. If not, set it to "count".',
         )
     return cells.values.copy()
 
@@ -76,14 +78,20 @@ def _sign(cells: Populated, areas: Floats) -> str | None:
         return "it is called so"
     if (cells.values > _MOST_PER_KM2 * areas).mean() > 0.001:
         return "as counts, some cells would be more crowded than any city"
-    if cells.system and not cells.system.is_projected and _repeats_across_latitudes(cells):
+    if cells.system and not cells.system.is_projected and _are_districts(cells, areas):
         return "cells of different sizes hold the very same fraction"
     return None
 
 
-def _repeats_across_latitudes(cells: Populated) -> bool:
-    """People spread evenly over a district give one density, but a count for each latitude."""
+def _are_districts(cells: Populated, areas: Floats) -> bool:
+    """Whether coarse cells fill the map, and repeat a fraction from one latitude to the next.
+
+    A district that is peopled evenly has one density, but a count for each latitude. Fine or sparse
+    grids show nothing: they spread each village's count evenly over its few cells.
+    """
     rows, columns, values = cells.rows, cells.columns, cells.values
+    if areas.mean() < 0.1 or len(values) < (np.ptp(rows) + 1) * (np.ptp(columns) + 1) / 4:
+        return False
     fine = np.abs(values * 100 - np.rint(values * 100)) > np.maximum(values * 2e-5, 1e-4)
     order = np.lexsort((rows, columns))
     below = (np.diff(columns[order]) == 0) & (np.diff(values[order]) == 0) & fine[order[1:]]

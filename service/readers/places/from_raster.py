@@ -39,13 +39,14 @@ def places_of_raster(file: RasterFile, reach: Reach, prefer_planar: bool) -> Pla
     parts = [_cells(file, *part) for part in _parts(file, system, reach, prefer_planar)]
     if not sum(len(part) for part in parts):
         where = " near the area" * (reach.area is not None)
-        raise source.refusal(f"No cell{where} is above zero. Check that this is the right grid.")
+        advice = "Check that this is the right grid."
+        if where and system is None:
+            advice = f"The grid has no coordinate system: name it in {source.field_name('crs')}."
+        raise source.refusal(f"No cell{where} is above zero. {advice}")
     rows, columns, weights, served = np.vstack(parts).T
     check_count(source.limits, len(rows), source.loc)
     a, b, c, d, e, f = file.transform
     x, y = a * (columns + 0.5) + b * (rows + 0.5) + c, d * (columns + 0.5) + e * (rows + 0.5) + f
-    if system and not system.is_projected:
-        x = np.where(x > 180, x - 360, x)
     weights = as_counts(Populated(file, system, rows, columns, y, weights))
     found = in_system(np.column_stack([x, y]), system, source, prefer_planar, None)
     ids = list(map("r{}c{}".format, rows.astype(int).tolist(), columns.astype(int).tolist()))

@@ -34,7 +34,10 @@ def in_system(
     if (lost := np.flatnonzero(~np.isfinite(degrees).all(axis=1))).size:
         message = f"The coordinates lie outside the crs {name}. Correct one or the other."
         raise source.refusal(message, None if rows is None else int(rows[lost[0]]))
-    if system.is_projected:
+    if not system.is_projected:
+        past = (np.abs(degrees[:, :1]) > 180) & (np.abs(degrees[:, :1]) <= 360)
+        degrees = degrees - past * np.sign(degrees) * (360, 0)
+    else:
         source.warn(
             "crs_converted",
             f"Coordinates were converted from {name} to longitude and latitude, so distances "
