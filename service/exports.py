@@ -51,7 +51,6 @@ def plan_csv(plan: PlanDetail) -> bytes:
         {"id": site.id}
         | dict(zip(axes, site.coordinates or (), strict=False))
         | _columns(site, plan)
-        | {"existing": "yes" if site.existing else "no"}
         for site in plan.sites
     ]
     return _csv([rows[0], *(map(_as_text, row.values()) for row in rows)])
@@ -96,11 +95,13 @@ def _columns(site: Site, plan: PlanDetail) -> dict[str, Any]:
         "cost": site.cost,
         "exposed_weight": site.exposed_weight,
         "demand": site.demand,
-    }
+    } | (site.model_dump(include={"capacity", "full", "turned_away"}) if plan.diverted else {})
 
 
 def _as_text(value: Any) -> Any:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula, and spell flags."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     is_formula = isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS)
     return f"'{value}" if is_formula else value
 

@@ -1,5 +1,6 @@
 """Describing and scoring single plans."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,11 +13,13 @@ from solver.distances import Straight
 from solver.errors import Fault, InputError
 from solver.instance import Instance
 from solver.plans.evaluation import Assignment, evaluate
+from solver.plans.loads import diversions, site_loads
 from solver.result import Front
 from solver.rules import violations
 from worker.store import JobStore
 
 _CELLS_FOR_A_PLAN = 10_000  # what scoring any plan costs, however small
+_TIMES_WITH_CAPACITIES = 20  # as each plan is then a transportation problem
 _BYTES_A_PLACE = 250
 
 
@@ -74,6 +77,7 @@ def describe(instance: Instance, plan: Sequence[int], front: Front, index: int) 
             },
             "closest_pair": closest_pair,
             "sites": _sites(instance, assignment),
+            "diverted": diversions(instance, assignment),
         }
     )
 
@@ -82,6 +86,7 @@ def _sites(instance: Instance, assignment: Assignment) -> list[Site]:
     client, other, totals = assignment.client_of_facility, assignment.neighbour, assignment.totals
     plan, costs, exposed = assignment.opened, instance.costs, totals.exposed_weight
     ids, points = instance.ids_of(plan), instance.facility_points
+    loads = site_loads(instance, assignment)
     return [
         Site.model_validate(
             {
@@ -100,6 +105,9 @@ def _sites(instance: Instance, assignment: Assignment) -> list[Site]:
                 "cost": None if costs is None or k >= len(assignment.new) else costs[facility],
                 "exposed_weight": None if exposed is None else exposed[k],
                 "demand": totals.demand[k],
+                "capacity": loads.capacity[k] if math.isfinite(loads.capacity[k]) else None,
+                "full": bool(loads.full[k]),
+                "turned_away": loads.turned_away[k],
             }
         )
         for k, facility in enumerate(plan)
@@ -111,6 +119,7 @@ def score(evaluation: Evaluation, limits: Limits) -> Scores:
     clients, existing = len(instance.client_ids), len(instance.constraints.existing)
     sizes = (len(plan) + existing for plan in evaluation.plans)
     cells = sum(_CELLS_FOR_A_PLAN + size * (clients + size) for size in sizes)
+    cells *= _TIMES_WITH_CAPACITIES if instance.may_fill else 1
     if cells > limits.max_cells + _CELLS_FOR_A_PLAN:
         cause = f"Scoring these plans takes {cells:,} cells"
         raise TooLargeError(past_limit(limits, "max_cells", ("plans",), cause))

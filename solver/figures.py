@@ -45,7 +45,9 @@ _TABLE = (
     ),
     Figure(
         "haul",
-        "Each client's demand times its haul distance to the nearest facility, summed.",
+        "Each client's demand times its haul distance to the nearest facility, summed. With "
+        "capacities, the least such sum that delivers all demand within them; null for a plan "
+        "that lacks the room.",
         "Mean haul {way}",
         unit="haul_unit",
         per="total_demand",

@@ -20,6 +20,7 @@ FILES = {
 DATA = {
     "metric": ("NAME", "euclidean, manhattan or haversine"),
     "unreachable_distance": ("D", "what a pair without a route counts as"),
+    "demand_per_weight": ("N", "the demand for each unit of weight, such as tonnes a person"),
     "spacing": ("LENGTH", "make candidates in the area, on a grid of this spacing"),
     "site_radius": ("LENGTH", "how much eligible land a site needs on every side"),
 }
@@ -28,11 +29,13 @@ _VALUES: dict[Kind, str] = {
     "client_length": "LENGTH",
     "facility_length": "LENGTH",
     "amount": "N",
+    "capacity": "N",
+    "capacities": "ID=N,ID=N",
 }
 RULES = {
     name: (
         _VALUES[rule.kind],
-        rule.description[0].lower() + rule.description[1:-1].replace("`", ""),
+        rule.description[0].lower() + rule.description[1:-1].replace("`", "").replace("%", "%%"),
     )
     for name, rule in DECLARATIONS.items()
     if rule.kind in _VALUES

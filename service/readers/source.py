@@ -33,6 +33,7 @@ class Shared:
     named_ids: Collection[str] = ()
     excluded_ids: Collection[str] = ()
     needed_roles: Collection[str] = ()
+    scales_weights: bool = False  # whether a demand is other than the weight, where none is given
 
 
 @dataclass
@@ -52,6 +53,7 @@ class Source:
     reading: FileReading = field(default_factory=FileReading)
     row_word: str = "row"
     row_numbers: Sequence[int] = ()  # in the file, of the items that a filter left in a JSON list
+    is_request_list: bool = False  # a plain list of places in a request: no file, and no GeoJSON
 
     @property
     def field(self) -> str:

@@ -83,7 +83,8 @@ def get_places(parts: Server, record: OwnJob) -> Response:
     instance = parts.store.places(record.id)
 
     def listed(ids: Any, points: Floats | None, **amounts: Floats | None) -> dict[str, Any]:
-        arrays = {"coordinates": points, "weights": None, "demands": None, "costs": None} | amounts
+        absent = dict.fromkeys(("weights", "demands", "costs", "capacities"))
+        arrays = {"coordinates": points} | absent | amounts
         return {"ids": ids} | {k: None if v is None else v.tolist() for k, v in arrays.items()}
 
     amounts = {"weights": instance.weights, "demands": instance.demands}
@@ -98,7 +99,10 @@ def get_places(parts: Server, record: OwnJob) -> Response:
             "settings": parts.store.settings(record.id).model_dump(),
             "clients": listed(instance.client_ids, instance.client_points, **amounts),
             "facilities": listed(
-                instance.facility_ids, instance.facility_points, costs=instance.costs
+                instance.facility_ids,
+                instance.facility_points,
+                costs=instance.costs,
+                capacities=instance.capacities,
             ),
         }
     )

@@ -45,7 +45,29 @@ class Site(BaseModel):
     existing: bool = Field(description="Whether it is open already, and so not the plan's choice.")
     cost: float | None = Field(description="What opening it costs. Null for an existing one.")
     exposed_weight: float | None = Field(description="That part of `weight` within the radius.")
-    demand: float = Field(description="What is hauled to it.")
+    demand: float = Field(description="What is hauled to it: its load.")
+    capacity: float | None = Field(description="The most demand that it takes. Null for no limit.")
+    full: bool = Field(description="Whether its load is its capacity.")
+    turned_away: float = Field(description="The demand that has it nearest, and goes farther.")
+
+
+class Diversion(BaseModel):
+    """Demand that is sent past its nearest site."""
+
+    client: Id = Field(description="Whose demand it is.")
+    nearest: Id = Field(description="The open facility that is nearest by haul distance.")
+    facility: Id = Field(description="The facility that takes it.")
+    demand: float = Field(description="How much it is. The client may have more.")
+    extra_distance: float = Field(description="How much farther it goes, in `haul_unit`.")
+
+
+class Diverted(BaseModel):
+    """All that is sent past its nearest site, because sites are full."""
+
+    clients: int = Field(description="How many clients that befalls, wholly or in part.")
+    demand: float = Field(description="How much demand it is.")
+    extra_haul: float = Field(description="The part of `haul` that the capacities add.")
+    largest: list[Diversion] = Field(description="Up to 50 that add the most haul, greatest first.")
 
 
 class Scale(BaseModel):
@@ -94,6 +116,7 @@ class PlanDetail(Figures, Scale):
     sites: list[Site] = Field(
         description="Those of `facilities`, in order, then the existing ones."
     )
+    diverted: Diverted | None = Field(description="Null for a job without capacities.")
 
 
 class PlaceList(BaseModel):
@@ -104,6 +127,9 @@ class PlaceList(BaseModel):
     weights: list[float] | None = Field(description="For clients, their weights.")
     demands: list[float] | None = Field(description="For clients, their demands, if any are given.")
     costs: list[float | None] | None = Field(description="For facilities, their costs, if any.")
+    capacities: list[float | None] | None = Field(
+        default=None, description="For facilities, the capacities of their own, if any."
+    )
 
 
 class Places(Scale):

@@ -19,7 +19,7 @@ _PAIR_ROLES = ("origin", "destination", "distance")
 # The roles that a column can play in each uploaded file.
 COLUMN_ROLES = {
     "clients": (*_PLACE_ROLES, "weight", "demand"),
-    "facilities": (*_PLACE_ROLES, "group", "cost"),
+    "facilities": (*_PLACE_ROLES, "group", "cost", "capacity"),
     "client_distances": (*_PAIR_ROLES, "weight"),
     "facility_distances": _PAIR_ROLES,
     "haul_distances": _PAIR_ROLES,
@@ -29,14 +29,12 @@ COLUMN_ROLES = {
 }
 COLUMN_ROLES["existing_sites"] = COLUMN_ROLES["facilities"]
 # The roles whose columns can have a decimal mark of their own.
-_NUMBER_ROLES = ("x", "y", "weight", "demand", "cost")
+_NUMBER_ROLES = ("x", "y", "weight", "demand", "cost", "capacity")
 FILE_FIELDS = (*COLUMN_ROLES, "instance")
 
 TOP_FIELDS = ("name", "webhook_url")
 INSTANCE_FIELDS = ("p", "metric", "unreachable_distance", "impact_radius", "demand_per_weight")
-RULE_FIELDS = tuple(
-    name for name, rule in DECLARATIONS.items() if rule.kind not in ("group_counts", "capacities")
-)
+RULE_FIELDS = tuple(name for name, rule in DECLARATIONS.items() if rule.kind != "group_counts")
 LAND_FIELDS = ("spacing", "site_radius")
 SETTING_FIELDS = tuple(name for name in Settings.model_fields if name != "initial_plans")
 
@@ -149,6 +147,8 @@ def _borrowed_fields() -> dict[str, Any]:
     for name, rule in DECLARATIONS.items():
         if rule.kind == "ids":
             fields[name] = _optional(str, f"{rule.description} Between commas, or as a JSON list.")
+        if rule.kind == "capacities":
+            fields[name] = _optional(str, f"{rule.description} As `a=20%,b=500`, or a JSON object.")
     return fields
 
 

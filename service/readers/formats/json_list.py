@@ -35,6 +35,7 @@ class _Client(_Place):
 class _Facility(_Place):
     group: str | int | None = None
     cost: _Amount = None
+    capacity: _Amount = None
 
 
 class _Pair(msgspec.Struct, forbid_unknown_fields=True, gc=False, array_like=True):

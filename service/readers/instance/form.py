@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from service.limits import Limits
+from service.pairs import values_by_id
 from service.readers.formats.json_text import parse_json
 from service.readers.schema_faults import validated
 from service.readers.source import Source, Upload
@@ -29,7 +30,7 @@ from solver.wording import printable, quote, quote_all, refusal, refuse_any
 
 _NUMERIC = {*INSTANCE_FIELDS, *SETTING_FIELDS, *RULE_FIELDS} - {"metric", "algorithm", "objective"}
 _ID_LISTS = {name for name, rule in DECLARATIONS.items() if rule.kind == "ids"}
-_NUMERIC -= _ID_LISTS
+_NUMERIC -= {*_ID_LISTS, "capacities"}
 _LENGTHS = {"impact_radius", *(k for k, rule in DECLARATIONS.items() if "length" in rule.kind)}
 _INTEGER = re.compile(r"[+-]?[0-9]{1,30}(?=(\.0*)?$)")
 _DECIMAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -119,6 +120,8 @@ def lay_over(
 
     def plain(names: Collection[str]) -> dict[str, Any]:
         found = {name: form[name] for name in names if name in form}
+        if "capacities" in found:
+            found["capacities"] = _by_id(form, "capacities", limits)
         return found | {name: _ids(name, found[name], limits) for name in _ID_LISTS & set(found)}
 
     document |= plain(TOP_FIELDS)
@@ -137,6 +140,16 @@ def _ids(name: str, text: str, limits: Limits) -> Any:
     if text.startswith("["):
         return parse_json(text.encode(), Source((name,), limits))
     return [word.strip() for word in text.split(",") if word.strip()]
+
+
+def _by_id(form: Mapping[str, Any], name: str, limits: Limits) -> dict[str, Any]:
+    """Pairs between commas, or a JSON object for ids that hold one."""
+    if form[name].startswith("{"):
+        return _json_object(form, name, limits)
+    try:
+        return values_by_id(form[name])
+    except ValueError as error:
+        raise refusal((name,), str(error)) from None
 
 
 def _json_object(form: Mapping[str, Any], name: str, limits: Limits) -> dict[str, Any]:

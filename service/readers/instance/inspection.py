@@ -123,7 +123,12 @@ def _as_far_as_possible(
             clients.ids, clients.points, weights=clients.weights, demands=clients.demands
         )
     if facilities:
-        places["facilities"] = _mapped(facilities.ids, facilities.points, costs=facilities.costs)
+        places["facilities"] = _mapped(
+            facilities.ids,
+            facilities.points,
+            costs=facilities.costs,
+            capacities=facilities.capacities,
+        )
     return warnings, places, survey
 
 
@@ -133,7 +138,10 @@ def _places_of(instance: Instance) -> dict[str, Any]:
         "geographic": instance.geographic,
         "clients": _mapped(instance.client_ids, instance.client_points, **amounts),
         "facilities": _mapped(
-            instance.facility_ids, instance.facility_points, costs=instance.costs
+            instance.facility_ids,
+            instance.facility_points,
+            costs=instance.costs,
+            capacities=instance.capacities,
         ),
     }
 
@@ -141,7 +149,7 @@ def _places_of(instance: Instance) -> dict[str, Any]:
 def _mapped(ids: Sequence[Id], points: Floats | None, **amounts: Floats | None) -> dict[str, Any]:
     some = np.linspace(0, len(ids) - 1, min(len(ids), _MAPPED)).astype(int)
     arrays = {"coordinates": None if points is None else points.round(5)}
-    arrays |= {name: amounts.get(name) for name in ("weights", "demands", "costs")}
+    arrays |= {name: amounts.get(name) for name in ("weights", "demands", "costs", "capacities")}
     listed = {name: None if v is None else v[some].tolist() for name, v in arrays.items()}
     return {"ids": [ids[k] for k in some.tolist()], **listed}
 

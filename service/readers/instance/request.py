@@ -146,10 +146,12 @@ def validate_request(document: Any) -> SolveRequest:
 def note_needs(shared: Shared, spec: InstanceRequest, settings: Settings | None) -> None:
     """Tell the readers what the request depends on."""
     rules = spec.constraints.model_dump(exclude_none=True) if spec.constraints else {}
-    lists = [ids for name, ids in rules.items() if DECLARATIONS[name].kind == "ids"]
+    lists = [ids for name, ids in rules.items() if DECLARATIONS[name].kind in ("ids", "capacities")]
     shared.named_ids = {id_key(name) for ids in lists for name in ids}
     shared.excluded_ids = set(map(id_key, rules.get("excluded", ())))
     hauled = settings is not None and "haul" in settings.objective
+    shared.scales_weights = spec.demand_per_weight is not None
+    hauled |= "capacity" in rules or "capacities" in rules
     shared.needed_roles = ["cost"] * ("budget" in rules) + ["demand"] * hauled
 
 

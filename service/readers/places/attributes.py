@@ -1,4 +1,4 @@
-"""Ids, weights, demands, groups and costs from the columns beside some points."""
+"""Ids, weights, demands, groups, costs and capacities from the columns beside some points."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -71,6 +71,8 @@ def _clients(places: Places, amounts: Amounts) -> Places:
     weight = weight_column(mapping, demand)
     ids = read_ids(mapping, places.points is not None)
     weights = read_weights(amounts, weight)
+    if demand == weight and demand is not None and mapping.source.shared.scales_weights:
+        return replace(places, ids=ids, weights=weights, demands=weights)
     if demand == weight:
         mapping.withdraw("demand")
     demands = None if demand == weight else amounts.optional(demand, "demand")
@@ -82,9 +84,25 @@ def _facilities(places: Places, amounts: Amounts) -> Places:
     groups = None
     if (column := mapping.choose("group")) is not None:
         groups = [None if c == "" else str(records.label(c)) for c in records.cells(column)]
+    if (column := _capacity_column(mapping)) is not None:
+        places = replace(places, capacities=amounts.read(column, "capacity", gaps=True))
     cost = _optional_column(mapping, "cost")
     ids = read_ids(mapping, places.points is not None)
     return replace(places, ids=ids, groups=groups, costs=amounts.optional(cost, "cost"))
+
+
+def _capacity_column(mapping: ColumnMapping) -> int | None:
+    """In a file or in GeoJSON only the one that is asked for, as earlier releases ignored it."""
+    source, header = mapping.source, mapping.header
+    if header.asked("capacity") or source.is_request_list:
+        return mapping.choose("capacity")
+    for column in list(filter(mapping.has_digits, header.likely("capacity")))[:1]:
+        remedy = f"To use it, name it in the upload field {mapping.field('capacity')}."
+        if not source.form:
+            remedy = "To use it, give the values in constraints.capacities."
+        message = f"{quote(header.shown(column))} is not read as a capacity. {remedy}"
+        source.warn("capacity_unused", message, level="note")
+    return None
 
 
 def _optional_column(mapping: ColumnMapping, role: str) -> int | None:

@@ -44,7 +44,7 @@ def read_json_places(given: Any, source: Source, prefer_planar: bool) -> PlaceLi
         message = f"Must be a list of places or a GeoJSON FeatureCollection, not {describe(given)}."
         raise source.refusal(message)
     check_count(source.limits, len(given), source.loc)
-    source.reading.holds = "table"
+    source.reading.holds, source.is_request_list = "table", not source.form
     if given and all(isinstance(item, dict) for item in given):
         if source.form:
             given = flattened(given)
@@ -78,7 +78,7 @@ def _are_records(objects: list[dict[str, Any]], source: Source) -> bool:
     foreign = {k for k, key in enumerate(keys) if key not in own}
     if source.form:
         texts = any(isinstance(objects[0].get(key), str) for key in own.keys() - {"id", "group"})
-        return bool(foreign) or texts or any(map(header.asked, roles))
+        return bool(foreign) or texts or "capacity" in keys or any(map(header.asked, roles))
     return bool(foreign) and foreign <= {
         k for role in roles for k in header.likely(role) if fold(keys[k])
     }
@@ -120,6 +120,7 @@ def _places(columns: dict[str, list[Any]], count: int) -> Places:
         geographic="lon" in numbers,
         demands=numbers.get("demand"),
         costs=numbers.get("cost"),
+        capacities=numbers.get("capacity"),
     )
 
 

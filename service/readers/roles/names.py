@@ -130,6 +130,12 @@ NAMES = {
         weak=r"(.* )?(costs?|\w*kosten|price|preis|prix|precio)( .*)?",
         hint=_any(r"costs?|\w*kosten|price"),
     ),
+    "capacity": Names(
+        likely=(
+            r"capacity",
+            r"cap|(.* )?(capacit(y|e|a|eit)|\w*kapazita?e?t|capacidade?)( .*)?",
+        )
+    ),
     "group": Names(likely=(r"groups?", r"group (id|name)|gruppe|groupe|grupo|gruppo|groep|grupa")),
     "id": Names(
         likely=(
