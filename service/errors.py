@@ -11,6 +11,10 @@ class UserError(Exception):
     """Something that the user of the command line can put right. The message says how."""
 
 
+class ServerError(UserError):
+    """A server cannot be reached, or could not do as asked."""
+
+
 def explain(faults: Sequence["Fault"]) -> str:
     """The first fault with its place, and how many follow."""
     place = ".".join(map(str, faults[0].loc))

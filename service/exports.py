@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from service.errors import UserError
 from service.schemas.plans import PlanDetail, Site
 from solver.arrays import Ints
 from solver.figures import FIGURES
@@ -14,11 +15,12 @@ from solver.instance import Id
 from solver.plans.selection import knee
 from solver.result import Front
 
+GEOPACKAGE = "application/geopackage+sqlite3"
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
-class NotGeographicError(Exception):
-    """The plan has no longitudes and latitudes, which is all that GeoJSON may hold."""
+class NotGeographicError(UserError):
+    """The plan has no coordinates that the format can hold."""
 
 
 def front_csv(front: Front | None, ids: Sequence[Id], indices: Ints | None = None) -> bytes:
@@ -50,7 +52,7 @@ def plan_csv(plan: PlanDetail) -> bytes:
     rows = [
         {"id": site.id}
         | dict(zip(axes, site.coordinates or (), strict=False))
-        | _columns(site, plan)
+        | site_columns(site, plan)
         for site in plan.sites
     ]
     return _csv([rows[0], *(map(_as_text, row.values()) for row in rows)])
@@ -72,14 +74,14 @@ def plan_geojson(plan: PlanDetail) -> dict[str, Any]:
         {
             "type": "Feature",
             "geometry": {"type": "Point", "coordinates": site.coordinates},
-            "properties": _columns(site, plan),
+            "properties": site_columns(site, plan),
         }
         for site in plan.sites
     ]
     return {"type": "FeatureCollection", "features": features}
 
 
-def _columns(site: Site, plan: PlanDetail) -> dict[str, Any]:
+def site_columns(site: Site, plan: PlanDetail) -> dict[str, Any]:
     other = site.nearest_facility
     return {
         "id": site.id,

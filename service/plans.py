@@ -34,6 +34,7 @@ def scale_of(instance: Instance) -> dict[str, Any]:
         "facility_unit": instance.facility_unit,
         "haul_unit": instance.haul_unit,
         "geographic": instance.geographic,
+        "crs": instance.crs,
         "impact_radius": instance.impact_radius,
         "total_weight": float(instance.weights.sum()),
         "total_demand": float(instance.hauling.weights.sum()),

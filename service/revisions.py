@@ -25,17 +25,25 @@ _INHERITED_SITES = 500_000  # in all the plans that a revision starts from
 def read_revision(body: bytearray, parent: Record, store: JobStore, limits: Limits) -> Submission:
     """The parent's request under the patch, checked as a new request is."""
     patch = read_document(body, limits)
-    _check_patch(patch)
+    check_patch(patch)
     reserve_places(store, parent.id)
     reserve(codec.stored_bytes(store.places(parent.id)))  # which counts the matrices too
     earlier = replace(store.instance(parent.id), warnings=store.input_warnings(parent.id))
+    settings, readings = store.settings(parent.id), store.readings(parent.id)
+    given = Submission(parent.name, earlier, settings, parent.columns, readings)
+    return revised(given, patch, limits)
+
+
+def revised(parent: Submission, patch: Any, limits: Limits) -> Submission:
+    """Under a patch that has passed `check_patch`."""
+    earlier = parent.instance
     stored = {
         "name": parent.name,
         "instance": choices_of(earlier),
-        "settings": store.settings(parent.id).model_dump(),
+        "settings": parent.settings.model_dump(),
     }
     request = validate_request(merge_patch(stored, patch))
-    spec, readings = request.instance, store.readings(parent.id)
+    spec, readings = request.instance, parent.inputs
     rules = spec.constraints.model_dump(exclude_none=True) if spec.constraints else {}
     instance = revise_instance(
         earlier, spec.p, impact_radius=spec.impact_radius, constraints=Constraints(**rules)
@@ -55,8 +63,10 @@ def read_revision(body: bytearray, parent: Record, store: JobStore, limits: Limi
 def inherited_plans(parent: Record, store: JobStore) -> Front | None:
     """The parent's front, or what it started from if it has none yet."""
     front = store.front(parent.id) or store.inherited_front(parent.id)
-    if front is None:
-        return None
+    return None if front is None else worth_inheriting(front)
+
+
+def worth_inheriting(front: Front) -> Front:
     return front.take(spread(front, max(_INHERITED_SITES // front.facilities.shape[1], 3)))
 
 
@@ -80,7 +90,7 @@ def merge_patch(target: Any, patch: Any) -> Any:
     return merged
 
 
-def _check_patch(patch: Any) -> None:
+def check_patch(patch: Any) -> None:
     instance = patch.get("instance") if isinstance(patch, dict) else None
     for name in instance if isinstance(instance, dict) else ():
         if name in InstanceRequest.model_fields and name not in _REVISABLE:

@@ -51,6 +51,7 @@ class Instance:
     capacities: Floats | None = None  # the facilities' own, NaN for none; see `room`
     footprints: Footprints | None = None  # the clients' cells and polygons, if any have one
     spread: bool = True  # false if everybody was asked to stay at their client's point
+    crs: str | None = None  # the planner's own system, as a code or WKT; planar points are in it
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", tuple(doubts_first(self.warnings)))

@@ -40,6 +40,7 @@ class _Header:
     unit: str | None = None
     incomplete: Sequence[Id] = ()
     spread: bool = True
+    crs: str | None = None
 
 
 def encode_instance(instance: Instance) -> Fields:
@@ -53,6 +54,7 @@ def encode_instance(instance: Instance) -> Fields:
         instance.unit,
         instance.incomplete,
         spread=instance.spread,
+        crs=instance.crs,
     )
     fields = {"header": msgspec.json.encode(vars(header) | vars(instance.constraints))}
     for name in ("client_ids", "facility_ids", "groups"):
@@ -152,6 +154,7 @@ def decode_instance(
         unit=header.unit,
         footprints=footprint_codec.decode(stored.get(b"footprints")),
         spread=header.spread,
+        crs=header.crs,
         incomplete=header.incomplete if facilities is None else (),
     )
 

@@ -5,7 +5,8 @@ import sys
 from importlib import import_module
 
 from service.cli.arguments import parser
-from service.errors import UserError
+from service.errors import UserError, explain
+from solver.errors import InputError, NoPlanError
 
 # The module of this package that has a function named like each command.
 _MODULES = {
@@ -26,6 +27,12 @@ def main() -> None:
         sys.stdout.flush()
     except UserError as error:
         sys.exit(f"biopm: {error}")
+    except InputError as error:
+        sys.exit(f"biopm: {explain(error.faults)}")
+    except NoPlanError as error:
+        sys.exit(f"biopm: {error.code}: {error.message}")
+    except MemoryError:
+        sys.exit("biopm: There is too little memory. Try fewer threads or places.")
     except KeyboardInterrupt:
         sys.exit(130)
     except BrokenPipeError:  # as under `| head`; leaving in order would write again

@@ -153,7 +153,7 @@ def describe_input(command: ArgumentParser) -> None:
 
 
 def describe_server(command: ArgumentParser) -> None:
-    """The flags that `remote.connect` reads."""
+    """The flags that `remote.Server` is given."""
     where = command.add_argument_group("server")
     where.add_argument("--server", metavar="URL", help="work there instead of in this process")
     where.add_argument("--api-key", metavar="KEY", help="for the server; or set BIOPM_API_KEY")
@@ -168,11 +168,17 @@ def _describe_run(command: ArgumentParser) -> None:
     describe_server(command)
     output = command.add_argument_group("output")
     output.add_argument("--json", action="store_true", help="print the result object, not a table")
-    output.add_argument("--output", "-o", metavar="FILE", help="save the front as .json or .csv")
+    output.add_argument(
+        "--output", "-o", metavar="FILE", help="save the front as .json or .csv, or a plan as .gpkg"
+    )
     output.add_argument("--plot", metavar="FILE", help="draw the front as .png or .svg")
     output.add_argument("--report", metavar="FILE", help="write the report, as .html")
     output.add_argument(
-        "--report-plan", metavar="N", type=int, help="the report's plan; by default the recommended"
+        "--report-plan",
+        "--plan",
+        metavar="N",
+        type=int,
+        help="the plan of the report and the .gpkg; by default the recommended",
     )
 
 

@@ -22,10 +22,10 @@ def inspect(arguments: Namespace) -> None:
     """The exit status is 1 if a file cannot be read. A form that is only incomplete is no fault."""
     files, fields = gather(arguments)
     if arguments.server:
-        from service.cli.remote import connect, post_form
+        from service.cli.remote import Server
 
-        with connect(arguments) as http:
-            reply = msgspec.json.encode(post_form(http, "inspect", files, fields))
+        server = Server(arguments.server, arguments.api_key)
+        reply = msgspec.json.encode(server.post_form("inspect", files, fields))
     else:
         reply = msgspec.json.encode(inspect_files(files, fields, load_config({})))
     found = Inspection.model_validate_json(reply)

@@ -10,56 +10,79 @@ from service.cli.outcome import Outcome
 from service.cli.terminal import COMPILING, Terminal
 from service.config import load_config
 from service.documents import result_document
-from service.errors import UserError, explain
+from service.geopackage.layers import geopackage
 from service.plans import describe
-from service.readers import Upload, read_files
+from service.readers import Submission, Upload, read_files
+from service.revisions import check_patch, revised, worth_inheriting
 from service.schemas.plans import PlanDetail
+from solver.errors import Notice, doubts_first
+from solver.wording import refusal
 from worker.record import Summary
 
+_ONE_WORKER = Notice(
+    "workers_unused", "workers counts only on a server. Here, threads use the cores."
+)
 
-def solve_here(
-    files: Mapping[str, Upload], fields: Mapping[str, str], terminal: Terminal
-) -> Outcome:
-    def show(progress: solver.Progress) -> None:
-        terminal.stop_on_interrupt()
-        terminal.advance(progress.fraction, progress.plans)
 
-    try:
-        given = read_files(files, fields, load_config({}))
-        terminal.warn(given.columns, [notice.message for notice in given.instance.warnings])
-        if given.settings.workers > 1:
-            terminal.warn({}, ["workers counts only on a server. Here, threads use the cores."])
-        terminal.say("Starting")
-        result = solver.solve(
-            given.instance,
-            given.settings,
-            on_progress=show,
-            should_stop=lambda: terminal.stop_requested,
-            on_compile=lambda: terminal.announce(COMPILING),
+class LocalOutcome(Outcome):
+    def __init__(self, given: Submission, found: solver.Result) -> None:
+        self.given, self.found = given, found
+        document = result_document(Summary.of(found), found.front, given.instance.facility_ids)
+        warnings = doubts_first([*given.instance.warnings, *found.warnings])
+        super().__init__(
+            msgspec.json.decode(msgspec.json.encode(document)), warnings, given.columns
         )
-    except solver.InputError as error:
-        raise UserError(explain(error.faults)) from None
-    except solver.NoPlanError as error:
-        raise UserError(f"{error.code}: {error.message}") from None
-    except MemoryError:
-        raise UserError("There is too little memory. Try fewer threads or places.") from None
-    terminal.warn({}, [notice.message for notice in result.warnings])
-    instance, front = given.instance, result.front
 
-    def detail(index: int) -> PlanDetail:
-        return describe(instance, front.facilities[index].tolist(), front, index)
+    def detail(self, index: int) -> PlanDetail:
+        front = self.found.front
+        return describe(self.given.instance, front.facilities[index].tolist(), front, index)
 
-    def report(index: int) -> bytes:
+    def report(self, index: int) -> bytes:
         from service.report import render_report
 
+        given = self.given
         about: dict[str, Any] = {
             "name": given.name,
             "columns": given.columns,
             "readings": given.inputs,
         }
         return render_report(
-            instance, result, plan=index, settings=given.settings, **about
+            given.instance, self.found, plan=index, settings=given.settings, **about
         ).encode()
 
-    document = result_document(Summary.of(result), front, instance.facility_ids)
-    return Outcome(msgspec.json.decode(msgspec.json.encode(document)), detail, report)
+    def geopackage(self, index: int) -> bytes:
+        instance, front = self.given.instance, self.found.front
+        return geopackage(instance, front, index, instance, front.facilities[index].tolist())
+
+    def revise(self, patch: Mapping[str, Any], terminal: Terminal) -> Outcome:
+        check_patch(patch)
+        given = revised(self.given, patch, load_config({}))
+        return _search(given, terminal, worth_inheriting(self.found.front))
+
+
+def solve_here(
+    files: Mapping[str, Upload], fields: Mapping[str, str], terminal: Terminal
+) -> Outcome:
+    return _search(read_files(files, fields, load_config({})), terminal)
+
+
+def _search(given: Submission, terminal: Terminal, start: solver.Front | None = None) -> Outcome:
+    def show(progress: solver.Progress) -> None:
+        terminal.stop_on_interrupt()
+        terminal.advance(progress.fraction, progress.plans)
+
+    if given.webhook_url:
+        raise refusal(("webhook_url",), "Only a server calls a webhook.")
+    unused = [_ONE_WORKER] * (given.settings.workers > 1)
+    terminal.warn(given.columns, [*given.instance.warnings, *unused])
+    terminal.say("Starting")
+    found = solver.solve(
+        given.instance,
+        given.settings,
+        start_from=start,
+        on_progress=show,
+        should_stop=lambda: terminal.stop_requested,
+        on_compile=lambda: terminal.announce(COMPILING),
+    )
+    terminal.warn({}, found.warnings)
+    return LocalOutcome(given, found)

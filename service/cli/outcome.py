@@ -1,25 +1,41 @@
-"""A finished search, the same to the command wherever it ran."""
+"""A finished search, the same to the command and the library wherever it ran."""
 
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from service.cli.terminal import Terminal
 from service.measures import measures
 from service.schemas.plans import Measure, PlanDetail
+from solver.errors import Notice
 from solver.figures import FIGURES
 from solver.instance import Id
 from solver.result import Front
 
 
-@dataclass(frozen=True)
-class Outcome:
+@dataclass(eq=False)
+class Outcome(ABC):
     result: Any  # the `result` object of the API
-    detail: Callable[[int], PlanDetail]  # of the plan with this index
-    report: Callable[[int], bytes]  # likewise
+    warnings: Sequence[Notice]
+    columns: Mapping[str, Mapping[str, str]]  # for each file, the column that had each role
     address: str | None = None  # of the job, on a server
+
+    @abstractmethod
+    def detail(self, index: int) -> PlanDetail: ...
+
+    @abstractmethod
+    def report(self, index: int) -> bytes: ...
+
+    @abstractmethod
+    def geopackage(self, index: int) -> bytes: ...
+
+    @abstractmethod
+    def revise(self, patch: Mapping[str, Any], terminal: Terminal) -> "Outcome":
+        """Solve again under a JSON merge patch, from this front."""
 
     @cached_property
     def recommended(self) -> PlanDetail:

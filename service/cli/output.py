@@ -13,7 +13,11 @@ from service.cli.table import print_table
 from service.errors import UserError
 from service.exports import front_csv
 
-_KINDS = {"output": (".json", ".csv"), "plot": (".png", ".svg"), "report": (".html", ".htm")}
+_KINDS = {
+    "output": (".json", ".csv", ".gpkg"),
+    "plot": (".png", ".svg"),
+    "report": (".html", ".htm"),
+}
 
 
 def check_targets(arguments: Namespace) -> None:
@@ -27,8 +31,8 @@ def check_targets(arguments: Namespace) -> None:
             raise UserError(f"Cannot write {name}. Check that its folder exists and is writable.")
         if path.resolve() in sources:
             raise UserError(f"{name} is an input file. Give --{option} another name.")
-    if arguments.report_plan is not None and not arguments.report:
-        raise UserError("--report-plan needs --report FILE.")
+    if arguments.report_plan is not None and not (arguments.report or _is_gpkg(arguments.output)):
+        raise UserError("--report-plan needs --report FILE or --output FILE.gpkg.")
 
 
 def show(outcome: Outcome, arguments: Namespace) -> None:
@@ -37,7 +41,9 @@ def show(outcome: Outcome, arguments: Namespace) -> None:
         sys.stdout.buffer.write(as_json)
     else:
         print_table(outcome)
-    if name := arguments.output:
+    if _is_gpkg(name := arguments.output):
+        _save(name, outcome.geopackage(_plan(outcome, arguments)))
+    elif name:
         is_csv = name.lower().endswith(".csv")
         _save(name, front_csv(outcome.front, outcome.ids) if is_csv else as_json)
     if name := arguments.plot:
@@ -46,10 +52,18 @@ def show(outcome: Outcome, arguments: Namespace) -> None:
         marks = {outcome.result["recommended"]: "Recommended"}
         _save(name, picture(plot_front(outcome.front, outcome.measures, marks), name[-3:].lower()))
     if name := arguments.report:
-        index, plans = arguments.report_plan, len(outcome.front)
-        if index is not None and not 0 <= index < plans:
-            raise UserError(f"--report-plan: the front's plans are numbered from 0 to {plans - 1}.")
-        _save(name, outcome.report(outcome.result["recommended"] if index is None else index))
+        _save(name, outcome.report(_plan(outcome, arguments)))
+
+
+def _is_gpkg(name: str | None) -> bool:
+    return (name or "").lower().endswith(".gpkg")
+
+
+def _plan(outcome: Outcome, arguments: Namespace) -> int:
+    index, plans = arguments.report_plan, len(outcome.front)
+    if index is not None and not 0 <= index < plans:
+        raise UserError(f"--report-plan: the front's plans are numbered from 0 to {plans - 1}.")
+    return int(outcome.result["recommended"] if index is None else index)
 
 
 def _save(name: str, content: bytes) -> None:

@@ -2,6 +2,7 @@
 
 import re
 from argparse import Namespace
+from collections.abc import Mapping
 from typing import Any
 
 import msgspec
@@ -9,7 +10,7 @@ import msgspec
 from service.cli.arguments import JOB, QUESTION, SETTINGS, flag
 from service.cli.inputs import given
 from service.cli.output import check_targets, show
-from service.cli.remote import body_of, connect, follow
+from service.cli.remote import Server
 from service.cli.terminal import Terminal
 from service.errors import UserError
 from solver.constraints import DECLARATIONS
@@ -19,7 +20,7 @@ from solver.settings import Settings
 _JOB = re.compile(r"(?:(?P<server>.+?)(?:/jobs/|/?[?#].*job=))?(?P<id>[0-9a-f]{32})(?:[/&#?].*)?")
 
 # Where each flag's value stands in a request.
-_PATHS: dict[str, tuple[str, ...]] = {
+PATHS: dict[str, tuple[str, ...]] = {
     **{name: ("instance", name) for name in ("constraints", "p", "impact_radius")},
     **{name: ("instance", "constraints", name) for name in DECLARATIONS},
     "settings": ("settings",),
@@ -36,27 +37,29 @@ def revise(arguments: Namespace) -> None:
             "Give the address of a job, as `biopm solve --server` prints it, or its id beside "
             "--server URL. Without a server no job is kept: run `biopm solve` again."
         )
-    arguments.server, patch = arguments.server or job["server"], _patch(arguments)
-    with connect(arguments) as http:
-        with Terminal() as terminal:
-            terminal.say("Sending")
-            accepted = body_of(http.post(f"jobs/{job['id']}/revise", json=patch))
-            outcome = follow(http, accepted, terminal)
-        show(outcome, arguments)
+    server, patch = Server(arguments.server or job["server"], arguments.api_key), _patch(arguments)
+    with Terminal() as terminal:
+        outcome = server.revise(job["id"], patch, terminal)
+    show(outcome, arguments)
 
 
 def _patch(arguments: Namespace) -> dict[str, Any]:
     texts = given(arguments, *QUESTION, *SETTINGS, *JOB)
-    values = {name: _value(name, text) for name, text in texts.items()}
+    values = {name: patch_value(name, text) for name, text in texts.items()}
     for name in (text.lstrip("-").replace("-", "_") for text in arguments.unset):
-        if name not in _PATHS:
-            raise UserError(f"--unset takes one of {', '.join(_PATHS)}; not {name!r}.")
+        if name not in PATHS:
+            raise UserError(f"--unset takes one of {', '.join(PATHS)}; not {name!r}.")
         if name in values and values[name] is not None:
             raise UserError(f"{flag(name)} is both given and unset.")
         values[name] = None
+    return patch_of(values)
+
+
+def patch_of(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The merge patch that gives these values, named as in `PATHS`. None removes one."""
     patch: dict[str, Any] = {}
-    for name in filter(values.__contains__, _PATHS):  # a whole comes before its parts
-        *parents, last = _PATHS[name]
+    for name in filter(values.__contains__, PATHS):  # a whole comes before its parts
+        *parents, last = PATHS[name]
         target = patch
         for parent in parents:
             if (target := target.setdefault(parent, {})) is None:
@@ -65,7 +68,7 @@ def _patch(arguments: Namespace) -> dict[str, Any]:
     return patch
 
 
-def _value(name: str, text: str) -> Any:
+def patch_value(name: str, text: str) -> Any:
     if name in ("constraints", "settings"):
         try:
             return msgspec.json.decode(text, type=dict[str, Any])

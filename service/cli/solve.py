@@ -11,19 +11,15 @@ from service.errors import UserError
 def solve(arguments: Namespace) -> None:
     check_targets(arguments)
     files, fields = gather(arguments)
-    if arguments.server:
-        from service.cli.remote import connect, follow, post_form
-
-        with connect(arguments) as http:
-            with Terminal() as terminal:
-                terminal.say("Sending")
-                outcome = follow(http, post_form(http, "solve/upload", files, fields), terminal)
-            show(outcome, arguments)
-    elif arguments.webhook_url:
+    if arguments.webhook_url and not arguments.server:
         raise UserError("--webhook-url needs --server.")
-    else:
-        from service.cli.local import solve_here
+    with Terminal() as terminal:
+        if arguments.server:
+            from service.cli.remote import Server
 
-        with Terminal() as terminal:
+            outcome = Server(arguments.server, arguments.api_key).solve(files, fields, terminal)
+        else:
+            from service.cli.local import solve_here
+
             outcome = solve_here(files, fields, terminal)
-        show(outcome, arguments)
+    show(outcome, arguments)

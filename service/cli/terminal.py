@@ -2,11 +2,14 @@
 
 import signal
 import sys
+import threading
 from collections.abc import Iterable, Mapping
-from typing import Self
+from typing import Any, Self
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+from solver.errors import Notice, doubts_first
 
 COMPILING = "Compiling the search, which happens once and takes up to a minute"
 
@@ -14,9 +17,10 @@ COMPILING = "Compiling the search, which happens once and takes up to a minute"
 class Terminal:
     """A progress bar where standard error is a terminal, warnings, and Ctrl-C as "stop"."""
 
-    def __init__(self) -> None:
+    def __init__(self, bar: bool = True) -> None:
         self.stop_requested = False
         self._told: set[str] = set()
+        self._former_handler: Any = None
         self._bar = Progress(
             TextColumn("{task.description}"),
             BarColumn(),
@@ -24,7 +28,7 @@ class Terminal:
             console=Console(stderr=True),
             transient=True,
             redirect_stdout=False,
-            disable=not sys.stderr.isatty(),
+            disable=not (bar and sys.stderr and sys.stderr.isatty()),
         )
         self._task = self._bar.add_task("Reading", total=None)
 
@@ -33,11 +37,14 @@ class Terminal:
         return self
 
     def __exit__(self, *_: object) -> None:
+        if self._former_handler is not None:
+            signal.signal(signal.SIGINT, self._former_handler)
         if not self._bar.disable:
             self._bar.stop()
 
-    def say(self, activity: str) -> None:
-        self._bar.update(self._task, description=activity)
+    def say(self, activity: str, fraction: float | None = None) -> None:
+        total = None if fraction is None else 1
+        self._bar.update(self._task, description=activity, total=total, completed=fraction)
 
     def announce(self, activity: str) -> None:
         """As `say`, for a long wait: where there is no bar, it gets a line."""
@@ -47,30 +54,32 @@ class Terminal:
 
     def advance(self, fraction: float, plans: int) -> None:
         found = f"{plans:,} {'plan' if plans == 1 else 'plans'}"
-        label = "Stopping" if self.stop_requested else f"Searching: {found}"
-        self._bar.update(self._task, description=label, total=1, completed=min(fraction, 0.999))
+        self.say("Stopping" if self.stop_requested else f"Searching: {found}", min(fraction, 0.999))
 
-    def warn(self, columns: Mapping[str, Mapping[str, str]], warnings: Iterable[str]) -> None:
+    def warn(self, columns: Mapping[str, Mapping[str, str]], notices: Iterable[Notice]) -> None:
         """Tell which columns were used, and each warning, once."""
-        lines = [
-            f"{file}: " + ", ".join(f"{role} from {name!r}" for role, name in roles.items())
-            for file, roles in columns.items()
-            if roles
-        ]
-        for line in (*lines, *(f"warning: {message}" for message in warnings)):
-            self._tell(line)
+        for file, roles in columns.items():
+            if used := ", ".join(f"{role} from {name!r}" for role, name in roles.items()):
+                self._tell(f"{file}: {used}")
+        for notice in doubts_first(notices):
+            is_note = notice.level == "note"
+            self._tell(f"{'note' if is_note else 'warning'}: {notice.message}", dim=is_note)
 
-    def _tell(self, line: str) -> None:
+    def _tell(self, line: str, dim: bool = False) -> None:
         if line not in self._told:
             self._told.add(line)
-            print(line, file=sys.stderr)
+            if self._bar.disable:
+                print(line, file=sys.stderr)
+            else:
+                self._bar.console.out(line, style="dim" if dim else None, highlight=False)
 
     def stop_on_interrupt(self) -> None:
-        """From now on the first Ctrl-C keeps the best front, and a second one gives up."""
+        """Until the block ends, the first Ctrl-C keeps the best front and a second one gives up."""
 
         def interrupted(*_: object) -> None:
             if self.stop_requested:
                 raise KeyboardInterrupt
             self.stop_requested = True
 
-        signal.signal(signal.SIGINT, interrupted)
+        if self._former_handler is None and threading.current_thread() is threading.main_thread():
+            self._former_handler = signal.signal(signal.SIGINT, interrupted)

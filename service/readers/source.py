@@ -52,6 +52,7 @@ class Source:
     notices: list[Notice] = field(default_factory=list)
     reading: FileReading = field(default_factory=FileReading)
     row_word: str = "row"
+    crs: str | None = None  # as a code or WKT; `reading` has only its name
     row_numbers: Sequence[int] = ()  # in the file, of the items that a filter left in a JSON list
     is_request_list: bool = False  # a plain list of places in a request: no file, and no GeoJSON
 

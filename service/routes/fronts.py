@@ -4,8 +4,10 @@ from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, HTTPException, Path, Query, Response
 
+from service.admission import reserve
 from service.documents import front_document
-from service.exports import front_csv, plan_csv, plan_geojson
+from service.exports import GEOPACKAGE, front_csv, plan_csv, plan_geojson
+from service.geopackage.layers import geopackage
 from service.http.context import OwnJob, Server, json_reply
 from service.http.openapi import problems
 from service.measures import measures
@@ -23,6 +25,10 @@ router = APIRouter(prefix="/jobs/{id}", tags=["fronts"], responses=problems(401,
 
 _CSV: dict[str, Any] = {"text/csv": {"schema": {"type": "string"}}}
 _GEOJSON = "application/geo+json"
+_MAPS = {
+    _GEOJSON: {"schema": {"type": "object"}},
+    GEOPACKAGE: {"schema": {"type": "string", "format": "binary"}},
+}
 
 
 @router.get("/front", response_model=Front, responses={200: {"content": _CSV}})
@@ -51,7 +57,7 @@ async def get_front(
     "/plans/{index}",
     response_model=PlanDetail,
     responses={
-        200: {"content": _CSV | {_GEOJSON: {"schema": {"type": "object"}}}},
+        200: {"content": _CSV | _MAPS},
         **problems(409),
     },
 )
@@ -60,15 +66,24 @@ def get_plan(
     record: OwnJob,
     index: Annotated[int, Path(description="The plan's place on the front, from 0.")],
     format: Annotated[
-        Literal["json", "csv", "geojson"],
-        Query(description="The reply's format. GeoJSON needs longitudes and latitudes."),
+        Literal["json", "csv", "geojson", "gpkg"],
+        Query(
+            description="The reply's format. GeoJSON needs longitudes and latitudes. A "
+            "GeoPackage needs coordinates, and also holds the clients, the candidates, the front, "
+            "and any routes and eligible land."
+        ),
     ] = "json",
 ) -> Response:
     """One plan in detail. While the job runs, indices change as the front grows."""
     front = front_with(parts.store, record, index)
     reserve_places(parts.store, record.id)
     opened = parts.store.instance(record.id, front.facilities[index].tolist())
-    plan, name = describe(opened, range(opened.p), front, index), f"plan-{record.id[:8]}-{index}"
+    name = f"plan-{record.id[:8]}-{index}"
+    if format == "gpkg":
+        reserve(heavy=True)
+        content = geopackage(parts.store.places(record.id), front, index, opened, range(opened.p))
+        return _download(Response(content, media_type=GEOPACKAGE), f"{name}.gpkg")
+    plan = describe(opened, range(opened.p), front, index)
     if format == "csv":
         return _download(_csv(plan_csv(plan)), f"{name}.csv")
     if format == "geojson":

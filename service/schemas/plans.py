@@ -77,6 +77,11 @@ class Scale(BaseModel):
     facility_unit: str | None = Field(description="Likewise, of distances between facilities.")
     haul_unit: str | None = Field(description="Likewise, of haul distances.")
     geographic: bool = Field(description="Whether coordinates are longitude and latitude.")
+    crs: str | None = Field(
+        default=None,
+        description="The coordinate system of the planner's files, as a code or WKT, which a "
+        "GeoPackage is written in. Coordinates here are in it unless they are `geographic`.",
+    )
     impact_radius: float | None = Field(description="Where harm ends, in `unit`.")
     total_weight: float = Field(description="The weight of all clients.")
     total_demand: float = Field(description="Their demand. `haul` divided by it is the mean haul.")

@@ -121,7 +121,7 @@ def system_of(source: Source, own: str | None = None, points: Floats = _NO_POINT
     elif system and not given and not _CODE.match(system.text):
         system = _with_known_datum(system, source)
     system = system or given
-    source.reading.crs = system.name if system else None
+    source.crs, source.reading.crs = (system.text, system.name) if system else (None, None)
     return system
 
 

@@ -19,6 +19,7 @@ from service.limits import (
 from service.readers.content.crs import System
 from service.readers.formats.json_matrix import read_matrix
 from service.readers.formats.json_text import parse_json
+from service.readers.instance.own_system import own_system
 from service.readers.places.from_json import read_json_places
 from service.readers.places.one_system import FLAT_METRICS, align, rereadable
 from service.readers.places.place_list import PlaceList
@@ -209,7 +210,8 @@ def _build(
             demand_per_weight=spec.demand_per_weight,
         )
     read = [notice for source in bulk.sources.values() for notice in source.notices]
-    return replace(instance, warnings=(*notices, *read, *instance.warnings))
+    crs = own_system(bulk.sources) if instance.geographic else bulk.system and bulk.system.text
+    return replace(instance, warnings=(*notices, *read, *instance.warnings), crs=crs)
 
 
 def land_of(spec: InstanceRequest, bulk: Bulk, limits: Limits) -> Land | None:
