@@ -9,7 +9,7 @@ from benchmarks import inputs, land
 from benchmarks.bench import Bench
 from benchmarks.page import speed as page
 from benchmarks.probes import stolen_seconds
-from benchmarks.search import baseline, limits, paper, quality, scale, siting
+from benchmarks.search import baseline, capacities, limits, paper, quality, scale, siting
 from benchmarks.service import faults, islands, load, reading, schema, sharing, soak, speed, turns
 from solver.running.warm_up import warm_up
 
@@ -20,6 +20,11 @@ SECTIONS = {
     "orlib": quality.orlib,
     "haul": siting.haul,
     "exposure": siting.exposure,
+    "capacitated": capacities.optima,
+    "capacitated-highs": capacities.beside_highs,
+    "capacitated-front": capacities.front,
+    "capacitated-large": capacities.large,
+    "capacitated-slack": capacities.slack,
     "baseline": baseline.baseline,
     "towns": quality.towns,
     "rivals": paper.rivals,

@@ -7,6 +7,7 @@ from contextlib import closing
 
 import numpy as np
 
+from solver.algorithms.capacitated.search import capacitated, needs_own_search
 from solver.algorithms.exact import exact, fits
 from solver.algorithms.pbm import pbm
 from solver.algorithms.tabu.search import pbm_tabu
@@ -100,6 +101,8 @@ def solve(
 
 def _steps(run: Run, algorithm: Algorithm, start_from: Front | None) -> Steps:
     yield from find_seeds(run, start_from)
+    if algorithm == "pbm-tabu" and needs_own_search(run.problem):
+        return (yield from capacitated(run))
     return (yield from _ALGORITHMS[algorithm](run))
 
 

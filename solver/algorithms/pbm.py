@@ -11,7 +11,7 @@ import numpy as np
 from solver.algorithms.starts import Merit, scalarised_plans
 from solver.arrays import Ints
 from solver.kernels.compiler import random_state
-from solver.kernels.exchanges import DOMINANCE, FIRST, SECOND, TabuList, exchange
+from solver.kernels.exchanges import DOMINANCE, FIRST, SECOND, Room, TabuList, exchange
 from solver.kernels.tables import EMPTY, SWAPS, load
 from solver.model.feasibility import Repairer
 from solver.model.matrices import Model
@@ -30,7 +30,7 @@ def pbm(run: Run) -> Steps:
     model = yield from run.build_model()
     search = _Search(run, model)
     plans = yield from scalarised_plans(run, model, search.merit)  # line 1
-    yield from run.reseed(model, plans)
+    yield from run.reseed(model, plans[run.problem.has_room(plans)])
     starts = list(run.archive.plans())
 
     while not run.out_of_iterations():  # line 3
@@ -59,6 +59,9 @@ class _Search:
         room = min(p - run.problem.required_count, m - p)
         closing, opening = np.full((2, max(1, min(p, m - p))), EMPTY, np.int32)
         self.tabu = TabuList(closing, opening, np.zeros(1, np.int64), random_state(run.rng))
+        self.room = Room(np.zeros(m), 0.0)
+        if run.problem.room_is_extra and run.problem.capacities is not None:
+            self.room = Room(run.problem.capacities, run.problem.instance.least_room)
         beta = DEFAULT_BETA if run.settings.beta is None else run.settings.beta
         self.drop = min(max(1, round(beta * p)), room) if beta > 0 else 0
 
@@ -77,7 +80,9 @@ class _Search:
         """Exchange until nothing improves. Every plan that is tried is offered to the archive."""
         run, stalled = self.run, False
         while not stalled:
-            stalled = exchange(self.tables, run.archive.stairs, self.tabu, rule, pair_tries)
+            stalled = exchange(
+                self.tables, run.archive.stairs, self.tabu, self.room, rule, pair_tries
+            )
             run.archive.tidy()
             run.swaps, run.improvements = int(self.tables.counts[SWAPS]), run.archive.insertions
             yield
@@ -91,7 +96,7 @@ class _Search:
             rebuilt = self.repairer.repair(
                 np.concatenate([kept, self._by_merit(kept, dropped)]), 50
             )
-            if rebuilt is None:  # line 4
+            if rebuilt is None or not self.run.problem.has_room(rebuilt[None])[0]:  # line 4
                 continue
             for rule in (SECOND, FIRST, DOMINANCE):  # line 5; the last is P* of line 7
                 load(tables, rebuilt)

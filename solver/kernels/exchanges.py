@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from solver.arrays import Ints
+from solver.arrays import Floats, Ints
 from solver.kernels.archive import Staircase
 from solver.kernels.bundles import bundle
 from solver.kernels.compiler import RandomState, below, inline, inner, kernel
@@ -33,6 +33,22 @@ class TabuList(NamedTuple):
     random: RandomState
 
 
+class Room(NamedTuple):
+    """The plan's capacities add up to at least `least`."""
+
+    capacities: Floats
+    least: float
+
+
+@inline
+def _least_capacity(tables: Tables, room: Room, slot: int) -> float:
+    """What the facility that opens in this slot must take."""
+    least = room.least
+    for other in range(len(tables.plan)):
+        least -= 0.0 if other == slot else room.capacities[tables.plan[other]]
+    return least
+
+
 @inner
 def _is_tabu(tabu: TabuList, closed: int, opened: int) -> bool:
     found = False
@@ -49,9 +65,9 @@ def _forbid_undoing(tabu: TabuList, closed: int, opened: int) -> None:
 
 
 @inner
-def _is_legal(tables: Tables, tabu: TabuList, slot: int, a: int) -> bool:
+def _is_legal(tables: Tables, tabu: TabuList, room: Room, slot: int, a: int) -> bool:
     closed = tables.plan[slot] + 0
-    if tables.rules.required[closed]:
+    if tables.rules.required[closed] or room.capacities[a] < _least_capacity(tables, room, slot):
         return False
     afford(tables, slot)
     need = tables.affordable[a]
@@ -69,7 +85,12 @@ def _improves(rule: int, old: tuple[float, float], new: tuple[float, float]) -> 
 
 @inner
 def _find(
-    tables: Tables, archive: Staircase, tabu: TabuList, rule: int, old: tuple[float, float]
+    tables: Tables,
+    archive: Staircase,
+    tabu: TabuList,
+    room: Room,
+    rule: int,
+    old: tuple[float, float],
 ) -> tuple[int, int]:
     """Try exchanges from a random one on, offering each, until one improves on `old`."""
     p, m = len(tables.plan), len(tables.names)
@@ -80,10 +101,11 @@ def _find(
             continue
         afford(tables, slot)
         needs, group_need = tables.affordable, group_need_of(tables, slot)
+        least = _least_capacity(tables, room, slot)
         tables.counts[WORK] += 4 * m
         for _ in range(m):
             a = a + 1 if a + 1 < m else 0
-            if not allows(needs[a], slot, group_need):
+            if not allows(needs[a], slot, group_need) or room.capacities[a] < least:
                 continue
             tables.counts[SWAPS] += 1
             offer(tables, archive, slot, a)
@@ -95,7 +117,7 @@ def _find(
 
 @kernel
 def exchange(
-    tables: Tables, archive: Staircase, tabu: TabuList, rule: int, pair_tries: int
+    tables: Tables, archive: Staircase, tabu: TabuList, room: Room, rule: int, pair_tries: int
 ) -> bool:
     """Take random improving 1-exchanges. When none is left, try 2-exchanges. True when stalled.
 
@@ -106,16 +128,16 @@ def exchange(
     offer_current(tables, archive)
     while tables.counts[WORK] < limit:
         old = (tables.value[0], tables.value[1])
-        slot, opened = _find(tables, archive, tabu, rule, old)
+        slot, opened = _find(tables, archive, tabu, room, rule, old)
         for _ in range(pair_tries):
             if slot != EMPTY or tables.counts[WORK] > limit + SLICE_WORK:
                 break
             first, a = below(tabu.random, len(tables.plan)), below(tabu.random, len(tables.names))
-            if not _is_legal(tables, tabu, first, a):
+            if not _is_legal(tables, tabu, room, first, a):
                 continue
             closed, tables.target[first] = tables.plan[first] + 0, a
             settle(tables)
-            slot, opened = _find(tables, archive, tabu, rule, old)
+            slot, opened = _find(tables, archive, tabu, room, rule, old)
             if slot != EMPTY:
                 _forbid_undoing(tabu, closed, a)
             else:

@@ -13,6 +13,7 @@ from solver.kernels.bundles import bundle
 from solver.kernels.compiler import inline, inner, kernel, use_widest_vectors
 
 _NOISE = 1e-13  # of all demand
+_CRUMB = 1e-10  # of a client's demand: a smaller flow is a rounding error
 
 
 @bundle
@@ -245,11 +246,16 @@ def haul_plans(
     net: Network, cells: Floats, demands: Floats, plans: Ints, room: Floats, out: Floats
 ) -> None:
     """Each row of `out` holds the prices for a plan to start from. They are replaced by its own,
-    and the last column by its haul."""
+    and the two columns after them by its haul and its longest haul."""
     p = plans.shape[1]
     for k in range(len(plans)):
         for site in range(p):
             net.prices[site] = out[k, site]
         out[k, p] = least_haul(net, cells, demands, plans[k], room, np.inf)
+        longest = 0.0
         for site in range(p):
             out[k, site] = net.prices[site]
+            for client in net.members[site, : net.sizes[site]]:
+                if net.flows[site, client] > _CRUMB * demands[client]:
+                    longest = max(longest, cells[plans[k, site], client])
+        out[k, p + 1] = longest

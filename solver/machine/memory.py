@@ -28,6 +28,11 @@ def most_clusters(summed: ClientSum, cell_bytes: int) -> int | None:
     return most if too_many else None
 
 
+def most_capacitated_clusters(facilities: int) -> int:
+    """The same for the search within capacities, whose hauls are in float64."""
+    return max(_FEWEST_CLUSTERS, _MATRIX_BYTES // (16 * facilities))
+
+
 def cell_type(instance: Instance, settings: Settings) -> type:
     """The whole numbers that the search runs on."""
     return choose_scale(instance, pair_for(instance, settings.objective)).dtype
@@ -48,6 +53,9 @@ def table_bytes(instance: Instance, settings: Settings) -> int:
     total = rows * m * cell + (settings.threads or usable_cores()) * (2 * p * m * cell + archive)
     if instance.harm.footprints is not None:
         total += _PATCH_BYTES * instance.harm.most_rows
+    if instance.may_fill:  # each thread's flows and distances, and the search's own matrices
+        total += (settings.threads or usable_cores()) * 40 * p * (n + p)
+        total += 8 * m * len(pair.sums) * min(n, 2 * most_capacitated_clusters(m))
     if settings.algorithm == "exact":
         rows = spaced + n * len(pair.sums)
         total += 8 * ((2 * rows + n * (pair.haul is not None)) * m + p * (rows + m))

@@ -40,7 +40,7 @@ def no_clients(columns: int, dtype: Any) -> ClientMatrix:
     return ClientMatrix(new_matrix(0, columns, dtype), new_matrix(1, columns, dtype)[0])
 
 
-class _Rows:
+class ClientRows:
     """The weighted distances of the clients that count: alone or, from coordinates, in tiles."""
 
     def __init__(self, summed: ClientSum, candidates: Ints, clusters: int | None) -> None:
@@ -78,7 +78,7 @@ def build_client_matrix(
 
     In float64 a cell is the weighted distance itself, as a shortfall could round small ones away.
     """
-    source, m = _Rows(summed, candidates, clusters), len(candidates)
+    source, m = ClientRows(summed, candidates, clusters), len(candidates)
     highs, lows, shortfalls = yield from _survey(source, pool)
     rows = np.flatnonzero(lows < highs)
     labels = np.arange(len(rows))
@@ -117,7 +117,7 @@ def build_client_matrix(
 
 
 def _survey(
-    source: _Rows, pool: ThreadPool
+    source: ClientRows, pool: ThreadPool
 ) -> Generator[None, None, tuple[Floats, Floats, Floats]]:
     """Each row's greatest and least value, and each column's total shortfall."""
     every, shortfalls = np.arange(len(source.masses)), np.zeros(len(source.candidates))

@@ -102,13 +102,14 @@ def no_plan(problem: Problem, placed: int, proven: bool) -> NoPlanError:
     apart = f" {gap} apart" if problem.rules.separation > 0 else ""
     outcome = f"at most {placed} {'facility was' if placed == 1 else 'facilities were'} placed"
     remedy = f"Lower p to {placed}, or relax a rule" if placed else "Relax a rule"
-    if active["the capacities"]:
-        remedy = "Raise the capacities, or relax another rule"
+    outcome = f": {outcome}{apart}"
+    if active["the capacities"]:  # fewer facilities have still less room
+        outcome, remedy = "", "Raise the capacities, or relax another rule"
     if proven:
-        message = f"No plan of {instance.p} facilities keeps {rules}: {outcome}{apart}. {remedy}."
+        message = f"No plan of {instance.p} facilities keeps {rules}{outcome}. {remedy}."
         return NoPlanError("infeasible", message)
     return NoPlanError(
         "no_feasible_plan",
-        f"No plan of {instance.p} facilities that keeps {rules} was found in the time: "
-        f"{outcome}{apart}. {remedy}, or allow more time.",
+        f"No plan of {instance.p} facilities that keeps {rules} was found in the time"
+        f"{outcome}. {remedy}, or allow more time.",
     )

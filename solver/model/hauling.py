@@ -24,7 +24,7 @@ class Hauler:
         self.instance, self.pool, self.repeatable = instance, pool, repeatable
         self.room = np.minimum(instance.room, instance.total_demand)
         self.demands = np.array(instance.hauling.weights, np.float64)
-        self.known: dict[bytes, float] = {}
+        self.known: dict[bytes, list[float]] = {}
         cells = (len(self.demands) + 50) * (instance.p + len(instance.existing_positions))
         self._plans, self._seconds = 1, _FIRST_GUESS * cells
 
@@ -34,7 +34,10 @@ class Hauler:
         return self._seconds / self._plans
 
     def hauls(self, plans: Ints) -> Floats:
-        """The plans are rows of the positions of new facilities, and have the room."""
+        """Two rows: each plan's haul, and its longest haul.
+
+        The plans are rows of the positions of new facilities, and have the room.
+        """
         plans = np.sort(plans, axis=1).astype(np.int32)
         if len(self.known) > _MOST_KEPT:
             self.known.clear()
@@ -47,7 +50,7 @@ class Hauler:
             self.known.update(zip(new, np.concatenate(hauls).tolist(), strict=True))
             if not self.repeatable:
                 self._plans, self._seconds = self._plans + len(new), self._seconds + sum(seconds)
-        return np.array([self.known[key] for key in keys])
+        return np.array([self.known[key] for key in keys]).reshape(-1, 2).T.copy()
 
     def _parts(self, plans: Ints) -> list[Ints]:
         """Runs of plans whose facilities' distances fit in memory, and some for each thread."""
@@ -65,15 +68,14 @@ class Hauler:
         for clients in row_blocks(len(self.demands), len(used)):
             cells[:, clients] = self.instance.hauls.block(clients, used).T
         rows = rows.reshape(plans.shape).astype(np.int32)
-        return _solved(cells, self.demands, rows, self.room[used])[
-            :, -1
-        ], time.thread_time() - began
+        found = _solved(cells, self.demands, rows, self.room[used])
+        return found[:, -2:], time.thread_time() - began
 
 
 def _solved(cells: Floats, demands: Floats, plans: Ints, room: Floats) -> Floats:
-    """A row for each plan: its prices, and then its haul."""
+    """A row for each plan: its prices, its haul and its longest haul."""
     p, sample = plans.shape[1], demands[::_STRIDE]
-    found = np.zeros((len(plans), p + 1))
+    found = np.zeros((len(plans), p + 2))
     if len(demands) > max(_FEW, 50 * p) and sample.any():
         scaled = sample * (demands.sum() / sample.sum())
         found = _solved(cells[:, ::_STRIDE].copy(), scaled, plans, room)

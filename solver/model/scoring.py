@@ -185,7 +185,7 @@ class Scorer:
         figures, harm = found[0], found[-1]
         haul, hauls = figures[HAULED], instance.hauls
         if self.hauler:
-            haul = self.hauler.hauls(plans)
+            haul = self.hauler.hauls(plans)[0]
         elif hauls is not instance.to_clients:
             weights = Weights(self.demands, self.demands, np.inf, NO_WIDTHS)
             roads = _Places(

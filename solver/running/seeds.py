@@ -12,6 +12,7 @@ from solver.model.feasibility import no_plan, room_in_groups, too_crowded
 from solver.model.tree import feasibility_tree
 from solver.result import Front
 from solver.running.run import Run, finished
+from solver.running.two_budgets import plan_with_room
 
 _REPAIR_WORK = 3_000_000  # facilities looked at in one attempt
 _REPAIRED_PLANS = 200  # of an earlier front that no longer keeps the rules
@@ -29,6 +30,14 @@ def find_seeds(run: Run, earlier: Front | None) -> Generator[None, None, None]:
         _take_earlier_plans(run, problem.numbers(earlier.facilities))
     if not run.seeds:
         run.seeds.append((yield from _first_plan(run)))
+    if not problem.has_room(run.seeds[-1][None])[0]:
+        del run.seeds[-1]
+        run.seeds.append((yield from plan_with_room(run)))
+
+
+def _repaired(run: Run, wanted: Ints, steps: int) -> Ints | None:
+    plan = run.repairer.repair(wanted, steps)
+    return plan if plan is not None and run.problem.has_room(plan[None])[0] else None
 
 
 def _take_initial_plans(run: Run) -> None:
@@ -37,7 +46,7 @@ def _take_initial_plans(run: Run) -> None:
     for index, ids in enumerate(run.settings.initial_plans):
         named = np.array([problem.instance.positions_of(ids)], np.intp)
         wanted = problem.numbers(named)[0]
-        plan = run.repairer.repair(wanted[wanted >= 0], 0 if run.overdue() else 200)
+        plan = _repaired(run, wanted[wanted >= 0], 0 if run.overdue() else 200)
         if plan is not None:
             run.seeds.append(plan)
         new = [k for k in named[0] if k not in problem.instance.existing_positions]
@@ -60,7 +69,7 @@ def _take_earlier_plans(run: Run, plans: Ints) -> None:
     run.seeds += list(plans[kept])
     for plan in plans[~kept][:: 1 + len(plans) // _REPAIRED_PLANS]:
         wanted = run.rng.permutation(plan[plan >= 0])
-        if not run.overdue() and (repaired := run.repairer.repair(wanted, 20)) is not None:
+        if not run.overdue() and (repaired := _repaired(run, wanted, 20)) is not None:
             run.seeds.append(repaired)
 
 

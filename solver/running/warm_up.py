@@ -12,6 +12,8 @@ from functools import partial
 
 import numpy as np
 
+from solver.algorithms.capacitated.ground import build_ground
+from solver.algorithms.capacitated.searcher import Searcher
 from solver.algorithms.tabu.aims import draw_goal
 from solver.algorithms.tabu.annealer import Annealer, Landscape, build_landscape
 from solver.algorithms.tabu.rebuilder import Rebuilder
@@ -20,7 +22,7 @@ from solver.instance import Instance
 from solver.kernels.archive import step_along
 from solver.kernels.compiler import random_state
 from solver.kernels.enumeration import enumerate_plans
-from solver.kernels.exchanges import DOMINANCE, TabuList, exchange
+from solver.kernels.exchanges import DOMINANCE, Room, TabuList, exchange
 from solver.kernels.rebuilding import ruin_and_recreate
 from solver.kernels.sweep import Aim
 from solver.kernels.tables import load
@@ -168,7 +170,19 @@ def _exchanges(run: Run) -> None:
     tables = new_tables(_seeded_model(run), 3)
     tabu = TabuList(_SITES.copy(), _SITES.copy(), np.zeros(1, np.int64), random_state(run.rng))
     load(tables, _PLAN)
-    exchange(tables, run.archive.stairs, tabu, DOMINANCE, 0)
+    exchange(tables, run.archive.stairs, tabu, Room(np.zeros(3), 0.0), DOMINANCE, 0)
+
+
+def _may_search_capacitated(instance: Instance, settings: Settings) -> bool:
+    hauled = pair_for(instance, settings.objective).haul is not None
+    return instance.may_fill and (hauled or instance.constraints.budget is not None)
+
+
+@kernels(_may_search_capacitated)
+def _capacitated(run: Run) -> None:
+    instance = replace(run.problem.instance, capacities=np.full(3, 0.5))
+    run = replace(run, problem=reduce(instance, "haul", run.pool))
+    Searcher(run.problem, finished(build_ground(run, 1))[0], run.rng).offer(_PLAN)
 
 
 @kernels(lambda instance, _: instance.may_fill)

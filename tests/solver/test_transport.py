@@ -35,10 +35,11 @@ def test_both_solvers_reach_the_optimum_from_any_prices(seed, n, p):
     assert flows.min() >= 0 and (flows.sum(axis=1) <= room + 1e-11 * demands.sum()).all()
     np.testing.assert_allclose(flows.sum(axis=0), demands)
 
-    found = np.random.default_rng(seed).uniform(0, 80, (3, p + 1)) * [[0], [1], [1]]
+    found = np.random.default_rng(seed).uniform(0, 80, (3, p + 2)) * [[0], [1], [1]]
     plans = np.tile(np.arange(p, dtype=np.int32), (3, 1))
     haul_plans(new_network(p, n), distances, demands, plans, room, found)
-    for *prices, haul in found:
+    for *prices, haul, longest in found:
         bound = demands @ (distances.T + prices).min(axis=1) - room @ prices
         assert haul == optimum and min(prices) >= 0
+        assert seed % 2 or longest == distances[flows > 1e-9 * demands].max(initial=0)
         assert bound == pytest.approx(haul, rel=1e-8, abs=1e-7)

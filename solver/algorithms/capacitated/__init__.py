@@ -1,0 +1,1 @@
+"""The fast search where sites fill up: `search.capacitated`."""
