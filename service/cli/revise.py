@@ -13,6 +13,7 @@ from service.cli.output import check_targets, show
 from service.cli.remote import Server
 from service.cli.terminal import Terminal
 from service.errors import UserError
+from service.pairs import values_by_id
 from solver.constraints import DECLARATIONS
 from solver.settings import Settings
 
@@ -76,6 +77,11 @@ def patch_value(name: str, text: str) -> Any:
             raise UserError(f"{flag(name)} takes a JSON object: {error}.") from None
     if name in DECLARATIONS and DECLARATIONS[name].kind == "ids":
         return [part.strip() for part in text.split(",") if part.strip()]
+    if name in DECLARATIONS and DECLARATIONS[name].kind == "capacities":
+        try:
+            return values_by_id(text)
+        except ValueError as error:
+            raise UserError(f"{flag(name)}: {error}") from None
     for kind in () if name in JOB else (int, float):
         if re.fullmatch(r"[-+]?[0-9.]+([eE][-+]?[0-9]{1,2})?", text):
             try:

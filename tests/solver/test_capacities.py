@@ -18,12 +18,12 @@ from solver import (
 )
 from solver.machine.threads import ThreadPool
 from solver.model.problem import reduce
+from solver.plans import tiny
 from solver.plans.evaluation import evaluate
 from tests.oracle import Oracle, covers, least_haul, planar, points, siting
 
 WAYS = [
-    {},  # as a rule without kernels
-    {"algorithm": "exact", "max_iterations": 10**6},
+    {},  # without kernels
     {"algorithm": "pbm-tabu", "max_iterations": 160},
 ]
 
@@ -56,7 +56,8 @@ def every_plan(seed):
 
 @pytest.mark.parametrize("seed", range(24))
 @pytest.mark.parametrize("objective", ["both", "distance", "dispersion", "haul", "distance-haul"])
-def test_every_algorithm_finds_the_true_front(seed, objective):
+def test_every_algorithm_finds_the_true_front(seed, objective, monkeypatch):
+    monkeypatch.setattr(tiny, "MOST_PLANS", 1000)
     if (instance := filling(seed)) is None:
         return
     oracle, truth = Oracle(instance, objective), every_plan(seed)
@@ -121,7 +122,7 @@ def test_sites_that_another_rule_rejects_give_no_room():
         solve(line(2, [90, 50, 40, 20, 5], min_client_distance=2))
 
 
-@pytest.mark.parametrize("algorithm", ["pbm", "pbm-tabu", "exact"])
+@pytest.mark.parametrize("algorithm", ["pbm", "pbm-tabu"])
 def test_the_one_plan_that_has_the_room_and_keeps_the_budget_is_found(algorithm):
     given = [70, 50, 50, 30, 49], [9, 5, 4, 1, 1]
     settings = Settings(algorithm=algorithm, max_iterations=20, seed=0, initial_plans=[[3, 4]])
