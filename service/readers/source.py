@@ -4,6 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from pydantic import TypeAdapter
+
 from service.admission import reserve
 from service.limits import Limits, TooLargeError, past_limit
 from service.schemas.inspection import FileReading
@@ -71,6 +73,21 @@ class Source:
 
     def option(self, suffix: str) -> str | None:
         return self.form.get(self.field_name(suffix))
+
+    def flag(self, suffix: str) -> bool:
+        """Whether one of this file's form fields is set to true."""
+        text = self.option(suffix) or "false"
+        try:
+            return TypeAdapter(bool).validate_python(text)
+        except ValueError:
+            message = f"Must be true or false, not {quote(text)}."
+            raise refusal((self.field_name(suffix),), message) from None
+
+    @property
+    def skipping_advice(self) -> str:
+        """For a row without coordinates. A JSON request has no such field."""
+        field = self.field_name("skip_incomplete")
+        return f" The upload field {field}=true leaves such rows out." * bool(self.form)
 
     @property
     def wanted_layer(self) -> str | None:

@@ -161,6 +161,9 @@ def _fields_about(file: str) -> dict[str, Any]:
     text = f"Keeps what matches in `{file}`, such as `status=open and area_ha>5` or `building=*`."
     fields["where"] = _optional(str, text)
     fields["from"] = _optional(str, f"In place of `{file}`: another field, whose file is used.")
+    if "geometry" in roles:
+        text = f"Leave out the rows of `{file}` that have no coordinates, with a warning."
+        fields["skip_incomplete"] = _optional(bool, text)
     if file == "area":
         fields["values"] = _optional(str, "The classes of a raster that make the area, as `1,2`.")
     if file == "clients":

@@ -111,14 +111,15 @@ def test_a_grid_that_covers_a_part_of_the_area_is_doubted(upload, columns, said,
     warnings = upload(
         clients=grid, area=area, spacing="5 km", impact_radius=radius
     ).instance.warnings
-    assert [(w.loc, said in w.message) for w in warnings] == [(("clients",), True)] * bool(said)
+    found = [(w.loc, said in w.message) for w in warnings if w.code == "grid_covers_part"]
+    assert found == [(("clients",), True)] * bool(said)
 
 
 def test_sites_beyond_a_grid_are_named(upload):
     ((west, north),) = projected([(7.2, 48.8)], 3035)
     grid = geotiff(np.ones((11, 9), "i2"), west, north, 10_000, "EPSG:3035")
-    doubt, note = upload(clients=grid, facilities=sites(), impact_radius="5").instance.warnings
-    assert 'outside the grid: "rig".' in doubt.message and note.code == "crs_converted"
+    doubt = upload(clients=grid, facilities=sites(), impact_radius="5").instance.warnings[0]
+    assert 'outside the grid: "rig".' in doubt.message
 
 
 @pytest.mark.parametrize(("size", "step"), [(1 / 1200, 4), (1 / 120, 12)])

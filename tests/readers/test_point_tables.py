@@ -87,7 +87,7 @@ def test_rows_that_are_not_places_are_left_out_with_a_warning(upload, codes, kin
 def test_a_place_called_total_is_kept(upload, codes):
     submission = upload(clients=TOWNS, facilities=SITES + "Total,8.4,46.1,\n")
     assert submission.instance.facility_ids == ["q", "m", "Total"]
-    assert codes(submission) == ["possible_total_row"]
+    assert codes(submission) == []
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,7 @@ def test_what_cannot_change_the_weight_is_no_rival(upload, codes, other):
 
 
 def test_a_name_that_only_mentions_people_is_taken_with_a_doubt(upload, codes):
-    clients = towns("name,lon,lat,Number of inhabitants")
+    clients = towns("name,lon,lat,Inhabitants served")
     read = upload(clients=clients, facilities=sites())
     assert (read.instance.weights.tolist(), codes(read)) == (PEOPLE, ["role_in_doubt"])
     roles = inspect_files({"clients": Upload("a", clients.encode())}, {}, Limits())["files"]
@@ -114,12 +114,12 @@ def test_a_numbering_with_a_flaw_still_rivals_a_row_index(upload, last):
 
 
 @pytest.mark.parametrize("field", LISTS)
-def test_only_a_column_called_id_is_the_id_in_silence(upload, codes, field):
+def test_ids_that_nothing_refers_to_draw_no_warning(upload, codes, field):
     columns = ("code", "abcd"), ("name", TOWNS), *located(TOWNS), ("pop", PEOPLE)
-    for first, rivals in (("no", '"code", "no" could'), ("id", None)):
+    for first, taken in (("no", "name"), ("id", "id")):
         listed, _ = both_orders((first, [7, 9, 8, 5]), *columns)
-        said = [notice.message for notice in upload(**LISTS | {field: listed}).instance.warnings]
-        assert rivals in said[0] if rivals else said == []
+        read = upload(**LISTS | {field: listed})
+        assert (read.columns[field]["id"], codes(read)) == (taken, [])
 
 
 @pytest.mark.parametrize("first", [1, 101])

@@ -42,14 +42,20 @@ def mark_of(records: Records, column: int, role: str, nearby: Mark | None, alone
     return choose_mark(evidence, nearby, records.separator, source, option, counts)
 
 
-def read_numbers(records: Records, column: int, mark: Mark, gaps: bool = False) -> Floats:
-    """Every cell must be a number; with `gaps`, one that stands for nothing is NaN."""
+def read_numbers(
+    records: Records, column: int, mark: Mark, gaps: bool = False, advice: str = ""
+) -> Floats:
+    """Every cell must be a number; with `gaps`, one that stands for nothing is NaN.
+
+    `advice` follows the refusal of a cell without a digit.
+    """
     name, source = quote(shown_name(records.names, column)), records.source
     parts, start = [np.empty(0)], 0
     for cells in records.parts(column):
         values = parse_row(cells, mark)
         if isinstance(values, int):
             cause = not_a_number(cells[values], mark)
+            cause += advice * (not any(map(str.isdigit, str(cells[values]))))
             raise source.refusal(f"{name} {cause}", records.row_number(start + values))
         parts.append(values)
         start += len(cells)
@@ -58,6 +64,6 @@ def read_numbers(records: Records, column: int, mark: Mark, gaps: bool = False) 
         (cell,) = records.pick(column, [missing[0]])
         found = "is empty" if cell == "" else f"holds {quote(cell)}"
         more = f", and {missing.size - 1:,} more have no number" * (missing.size > 1)
-        message = f"{name} {found}{more}. Fill in a number, or remove the place."
+        message = f"{name} {found}{more}. Fill in a number, or remove the place.{advice}"
         raise source.refusal(message, records.row_number(missing[0]))
     return numbers

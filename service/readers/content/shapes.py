@@ -8,11 +8,10 @@ from numpy.typing import NDArray
 
 from service.readers.content.crs import System
 from service.readers.content.records import Records
-from solver.arrays import Floats
+from solver.arrays import Flags, Floats
 from solver.wording import counted
 
 Geometries = NDArray[Any]
-NO_GEOMETRY = "There is no geometry, as after a failed geocode. Place it, or remove it."
 
 
 @dataclass(frozen=True)
@@ -24,14 +23,20 @@ class Layer:
     system: System | None
 
 
+def lacks_shape(geometries: Geometries) -> Flags:
+    import shapely
+
+    lacking: Flags = ~shapely.is_geometry(geometries) | shapely.is_empty(geometries)
+    return lacking
+
+
 def centroids(geometries: Geometries, records: Records) -> Floats:
     import shapely
 
     source = records.source
-    if (
-        lost := np.flatnonzero(~shapely.is_geometry(geometries) | shapely.is_empty(geometries))
-    ).size:
-        raise source.refusal(NO_GEOMETRY, records.row_number(lost[0]))
+    if (lost := np.flatnonzero(lacks_shape(geometries))).size:
+        message = "There is no geometry, as after a failed geocode. Place it, or remove it."
+        raise source.refusal(message + source.skipping_advice, records.row_number(lost[0]))
     if (lines := np.flatnonzero(shapely.get_dimensions(geometries) == 1)).size:
         message = "The geometry is a line. Use points or polygons."
         raise source.refusal(message, records.row_number(lines[0]))

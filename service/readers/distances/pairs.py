@@ -74,7 +74,8 @@ def _coded(records: Records, column: int) -> tuple[Ints, list[str]]:
 def _facts(mapping: ColumnMapping, codes: Ints, firsts: Ints) -> Records:
     """A row for each place at one end, with the columns of numbers that depend on it alone."""
     records, columns = mapping.records, {}
-    for column in filter(mapping.is_numeric, mapping.free()) if len(firsts) < len(codes) else ():
+    free = sorted({*mapping.free(), *mapping.header.candidates("weight")} - {*mapping.taken})
+    for column in filter(mapping.is_numeric, free) if len(firsts) < len(codes) else ():
         own, start = records.pick(column, firsts.tolist()), 0
         for cells in records.parts(column):
             if cells != [own[code] for code in codes[start : start + len(cells)].tolist()]:

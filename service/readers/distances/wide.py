@@ -23,7 +23,6 @@ from service.readers.distances.labels import Edges, choose_layout
 from service.readers.distances.matrix import Grid, Side
 from service.readers.distances.summaries import without_summaries
 from service.readers.roles.header import Header
-from service.readers.roles.summaries import is_total
 from service.readers.source import Source
 from solver.arrays import Floats
 from solver.wording import counted, listing, quote
@@ -147,22 +146,22 @@ def _find_frame(table: Table, known: set[str]) -> _Frame:
         named = listing(skipped, len(skipped))
         table.source.warn("rows_skipped", f"Not read as distances: {named}.")
     columns = [column for column in range(left, right) if column not in extras]
-    headings = {k: text_of(top.cell(k)) for k in sorted(extras) if not is_total(top.cell(k))}
+    headings = {k: text_of(top.cell(k)) for k in sorted(extras)}
     return _Frame(table, numbers, columns, Edges([top.cell(k) for k in columns], side), headings)
 
 
 def _is_extra(row: Row, left: int, top: Row, known: set[str]) -> bool:
-    """Whether a row holds totals, a note, or the units below a header."""
+    """Whether a row holds a note, or the units below a header."""
     label = row.cell(left)
     if label == "":
         return row.number == top.number + 1 and row.is_units and is_text(top.cells[-1])
-    return text_of(label) not in known and (is_total(label) or row.is_note)
+    return text_of(label) not in known and row.is_note
 
 
 def _is_extra_column(
     column: int, top: Row, body: list[Row], known: set[str], source: Source
 ) -> bool:
-    """Whether an outer column holds totals, an attribute, or words throughout, such as names."""
+    """Whether an outer column holds an attribute, or words throughout, such as names."""
     heading = top.cell(column)
     if not is_text(heading) or text_of(heading) in known or len(body) < 2:
         return False
@@ -174,7 +173,7 @@ def _is_extra_column(
     if plain and any(map(header.likely, _ATTRIBUTES)):
         return True
     cells = (row.cell(column) for row in body)
-    return is_total(heading) or all(is_text(c) and str(c)[0].isalpha() for c in cells)
+    return all(is_text(c) and str(c)[0].isalpha() for c in cells)
 
 
 def _indent(row: Row) -> int:

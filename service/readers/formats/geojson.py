@@ -8,7 +8,7 @@ import numpy as np
 from service.limits import check_count
 from service.readers.content.crs import WGS84, System, code_in, system_of
 from service.readers.content.records import Records, records_of
-from service.readers.content.shapes import NO_GEOMETRY, Geometries, Layer
+from service.readers.content.shapes import Geometries, Layer
 from service.readers.schema_faults import describe, validated
 from service.readers.source import Source
 from service.schemas.requests import FeatureCollection
@@ -91,7 +91,9 @@ def _geometries(features: list[dict[str, Any]], source: Source) -> Geometries:
     with np.errstate(invalid="ignore"):
         geometries: Geometries = shapely.points(corners)
         for k, (kind, coordinates) in enumerate(found):
-            if kind == "MultiPoint":
+            if not kind:
+                geometries[k] = None
+            elif kind == "MultiPoint":
                 geometries[k] = shapely.multipoints(_flat(coordinates))
             elif kind != "Point":
                 polygons = [coordinates] if kind == "Polygon" else coordinates
@@ -107,8 +109,8 @@ def _flat(positions: list[list[float]]) -> list[list[float]]:
 
 
 def _geometry(geometry: Any, source: Source, number: int) -> tuple[str, Any]:
-    if not isinstance(geometry, dict):
-        raise source.refusal(NO_GEOMETRY, number)
+    if not isinstance(geometry, dict) or geometry.get("coordinates") in ([], [None, None]):
+        return "", None
     kind = geometry.get("type")
     if not isinstance(kind, str) or kind not in _COORDINATES:
         message = f"The geometry's type is {describe(kind)}. Use points or polygons."

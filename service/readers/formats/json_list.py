@@ -9,33 +9,16 @@ from operator import attrgetter
 from typing import Annotated, Any
 
 import msgspec
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
 from service.limits import check_count
 from service.readers.source import Source
 from service.readers.unpacking.decoding import Bytes
+from service.schemas.requests import ClientPlace, FacilityPlace
 
 LEAST_BYTES = 2**18
 _PIECE_BYTES = 2**18
-_Amount = Annotated[float, msgspec.Meta(ge=0)] | None
-
-
-class _Place(msgspec.Struct, forbid_unknown_fields=True, gc=False):
-    id: str | int | None = None
-    x: float | None = None
-    y: float | None = None
-    lon: float | None = None
-    lat: float | None = None
-
-
-class _Client(_Place):
-    weight: _Amount = None
-    demand: _Amount = None
-
-
-class _Facility(_Place):
-    group: str | int | None = None
-    cost: _Amount = None
-    capacity: _Amount = None
 
 
 class _Pair(msgspec.Struct, forbid_unknown_fields=True, gc=False, array_like=True):
@@ -43,7 +26,20 @@ class _Pair(msgspec.Struct, forbid_unknown_fields=True, gc=False, array_like=Tru
     y: float
 
 
-_KINDS: dict[str, Any] = {"clients": _Client, "facilities": _Facility}
+def _struct(model: type[BaseModel]) -> Any:
+    """The fields of a request's model for msgspec: the id and the group as labels, else numbers."""
+
+    def kind(field: FieldInfo) -> Any:
+        if field.annotation == model.model_fields["id"].annotation:
+            return str | int | None
+        least = next((rule.ge for rule in field.metadata if hasattr(rule, "ge")), None)
+        return Annotated[float, msgspec.Meta(ge=least)] | None
+
+    fields = [(name, kind(field), None) for name, field in model.model_fields.items()]
+    return msgspec.defstruct(model.__name__, fields, forbid_unknown_fields=True, gc=False)
+
+
+_KINDS = {"clients": _struct(ClientPlace), "facilities": _struct(FacilityPlace)}
 _OPENING = re.compile(rb"\[\s*([{\[])")
 _BETWEEN = {b"{": re.compile(rb"\}\s*,"), b"[": re.compile(rb"\]\s*,")}
 _CLOSING = {b"{": re.compile(rb"\}\s*\]"), b"[": re.compile(rb"\]\s*\]")}
@@ -80,7 +76,7 @@ def find_list(body: Bytes, start: int, field: str, source: Source) -> PlaceColum
             return None
         if (count := count + len(places)) > source.limits.max_places:
             return None
-        check_count(source.limits, count, source.loc)
+        check_count(source.limits, count, source.loc)  # waits for the memory
         for name, cells in columns.items():
             cells += map(attrgetter(name), places)
         at = stop + 1

@@ -7,18 +7,24 @@ import numpy as np
 from service.readers.content.degrees import HEMISPHERES, parse_angle
 from service.readers.content.numbers import evidence_in, read_numbers
 from service.readers.content.numerals import is_number, is_text
+from service.readers.roles.header import Header
 from service.readers.roles.mapping import ColumnMapping
-from service.readers.roles.names import HEMISPHERE, MINUTES, SECONDS
+from service.readers.roles.names import HEMISPHERE, MINUTES, SECONDS, words
 from service.schemas.upload import roles_of
 from solver.arrays import Floats
 from solver.errors import InputError
 from solver.wording import quote, quote_all
 
-# The words in a heading for the positive hemisphere, and for the negative one.
-_HEADINGS = {
-    "lon": (r"e|east|ost|ostl\w*|est|este", r"w|west\w*|ouest|oeste|ovest|vest\w*|za(ch|pad)\w*"),
-    "lat": (r"n|north|nord\w*|norte", r"s|south|sud\w*|sued\w*|sur|sul|zuid\w*|syd\w*|poludn\w*"),
+# The words in a heading for the negative hemisphere, and those that may stand beside them.
+_NEGATIVE = {
+    "lon": r"w|west\w*|ouest|oeste|ovest|vest\w*|za(ch|pad)\w*",
+    "lat": r"s|south|sud\w*|sued\w*|sur|sul|zuid\w*|syd\w*|poludn\w*",
 }
+_UNIT = r"deg|degs|degrees?|degres?|grad|grados|gradi|graus|dd|dms"
+_OF_AN_ANGLE = re.compile(
+    rf"(lon|lng|lat|lae?nge|breite|lengte|breedte|dlugosc|szerokosc|geo)\w*|dec|decimal|in|d"
+    rf"|{_UNIT}|{MINUTES}|{SECONDS}"
+)
 _AXIS = {"lon": r"lon|lng|lange|laenge", "lat": r"lat|breite"}
 
 
@@ -26,8 +32,8 @@ def read_angles(mapping: ColumnMapping, column: int, axis: str) -> Floats:
     values = _written(mapping, column, axis)
     # The sign of -0° 30′ is only in the sign bit.
     signs, sizes, parts = np.copysign(1, values), np.abs(values).clip(max=1e300), [column]
-    for words, share in ((f"{MINUTES}|m", 60), (f"{SECONDS}|s", 3600)):
-        if (part := _later_part(mapping, parts[-1], axis, words, sizes * share / 60)) is None:
+    for unit, share in ((f"{MINUTES}|m", 60), (f"{SECONDS}|s", 3600)):
+        if (part := _later_part(mapping, parts[-1], axis, unit, sizes * share / 60)) is None:
             break
         sizes = sizes + part[1] / share
         parts.append(part[0])
@@ -50,7 +56,8 @@ def read_angles(mapping: ColumnMapping, column: int, axis: str) -> Floats:
 def _written(mapping: ColumnMapping, column: int, axis: str) -> Floats:
     records = mapping.records
     try:
-        return read_numbers(records, column, evidence_in(records, column, False).mark or "point")
+        mark = evidence_in(records, column, False).mark or "point"
+        return read_numbers(records, column, mark, advice=mapping.source.skipping_advice)
     except InputError:
         cells = records.cells(column)
         if not any(is_text(cell) and re.search(r"\d", str(cell)) for cell in cells):
@@ -61,34 +68,36 @@ def _written(mapping: ColumnMapping, column: int, axis: str) -> Floats:
         positive, negative = HEMISPHERES[axis]
         raise mapping.source.refusal(
             f"{quote(mapping.header.shown(column))} holds {quote(cells[first])}, which is not a "
-            f"number or an angle. Write it as -8.5, 8.5 {negative} or 8°30' {positive}.",
+            f"number or an angle. Write it as -8.5, 8.5 {negative} or 8°30' {positive}."
+            + mapping.source.skipping_advice
+            * (not re.search(r"\d", str(cells[first]))),
             records.row_number(first),
         )
     return np.array(angles, dtype=np.float64)
 
 
-def _neighbours(mapping: ColumnMapping, after: int, axis: str, words: str) -> list[int]:
+def _neighbours(mapping: ColumnMapping, after: int, axis: str, part: str) -> list[int]:
     """The columns named for this part of this axis, and the next one if its name allows it."""
     names = mapping.header.words
     named = [
         k
         for k in mapping.free()
-        if re.search(rf"\b({words})\b", names[k]) and re.search(_AXIS[axis], names[k])
+        if re.search(rf"\b({part})\b", names[k]) and re.search(_AXIS[axis], names[k])
     ]
     beside = after + 1 in mapping.free() and re.fullmatch(
-        rf"|unnamed \d+|(unnamed \d+ )?({words})( [nsew\d])?|{re.escape(names[after])}( \d)?",
+        rf"|unnamed \d+|(unnamed \d+ )?({part})( [nsew\d])?|{re.escape(names[after])}( \d)?",
         names[after + 1] if mapping.header.names[after + 1] else "",
     )
     return named + [after + 1] * bool(beside)
 
 
 def _later_part(
-    mapping: ColumnMapping, after: int, axis: str, words: str, so_far: Floats
+    mapping: ColumnMapping, after: int, axis: str, part: str, so_far: Floats
 ) -> tuple[int, Floats] | None:
     """Minutes can only follow whole degrees, and seconds whole minutes."""
     if (np.abs(so_far - np.rint(so_far)) > 1e-9).any():
         return None
-    for column in _neighbours(mapping, after, axis, words):
+    for column in _neighbours(mapping, after, axis, part):
         cells = [str(cell).rstrip("'′’\"″”") or "0" for cell in mapping.records.cells(column)]
         if set(cells) != {"0"} or mapping.is_numeric(column):
             angles = [parse_angle(cell, axis) if is_number(cell) else None for cell in cells]
@@ -98,7 +107,7 @@ def _later_part(
 
 
 def _warn_of_minutes(mapping: ColumnMapping, column: int, sizes: Floats) -> None:
-    """Whole degrees are too coarse for most maps, so the next column may hold the rest."""
+    """Whole degrees are too coarse for most maps, so the next column may hold the minutes."""
     header, beside = mapping.header, column + 1
     named = (k for role in roles_of(mapping.source.field) for k in header.likely(role))
     if (sizes % 1).any() or beside not in mapping.free() or beside in named:
@@ -115,7 +124,7 @@ def _warn_of_minutes(mapping: ColumnMapping, column: int, sizes: Floats) -> None
 def _letters(
     mapping: ColumnMapping, after: int, axis: str, signs: Floats
 ) -> tuple[int, Floats] | None:
-    """A column of hemispheres, with its signs. One whose name leaves that open is warned of."""
+    """A column that is named for hemispheres and holds them, with its signs."""
     header, (positive, negative) = mapping.header, HEMISPHERES[axis]
     named = _neighbours(mapping, after, axis, f"{HEMISPHERE}|dir|direction|ref")
     named += [k for k in mapping.free() if re.fullmatch(HEMISPHERE, header.folded[k])]
@@ -127,14 +136,11 @@ def _letters(
                 _warn_of_o(mapping, column)
             other = "O" if {"O", "E"} <= set(found) else negative
             return column, np.where(np.isin(found, [negative, other]), -1.0, 1.0)
-    for column in mapping.free() if (signs > 0).all() else ():
-        cells = set(mapping.records.sample(column))
-        if negative in cells and cells <= letters and (column == after + 1 or len(cells) == 1):
-            mapping.source.warn(
-                "hemisphere_assumed",
-                f"{quote(header.shown(column))} holds {negative}, but is not read as the "
-                'hemisphere. If it is one, call it "hemisphere".',
-            )
+    if after + 1 in mapping.free() and (signs > 0).all():
+        cells, name = set(mapping.records.sample(after + 1)), quote(header.shown(after + 1))
+        if negative in cells and cells <= letters:
+            message = f"{name} holds {negative}, but is not read as the hemisphere. If it is one,"
+            mapping.source.warn("hemisphere_assumed", f'{message} call it "hemisphere".')
     return None
 
 
@@ -145,19 +151,35 @@ def _warn_of_o(mapping: ColumnMapping, column: int) -> None:
 
 def _by_heading(mapping: ColumnMapping, parts: list[int], axis: str, signs: Floats) -> Floats:
     """Under `Longitude (°W)`, 0.996 lies west, and so does -0.996 if all are written so."""
-    column, name = parts[0], quote(mapping.header.shown(parts[0]))
-    spelled = (k for k in parts if re.search(f"{MINUTES}|{SECONDS}", mapping.header.words[k]))
-    words = " ".join(mapping.header.words[k] for k in (column, *spelled))
-    positive, negative = (bool(re.search(rf"\b({w})\b", words)) for w in _HEADINGS[axis])
-    if axis == "lon" and re.search(r"\bo\b", words) and not negative and (signs > 0).all():
+    header, column = mapping.header, parts[0]
+    if axis == "lon" and _counts(header, column, "o") and (signs > 0).all():
         _warn_of_o(mapping, column)
-    if positive or not negative or (signs < 0).all():
+    spelled = [column, *(k for k in parts if re.search(f"{MINUTES}|{SECONDS}", header.words[k]))]
+    if (signs < 0).all() or not any(_counts(header, k, _NEGATIVE[axis]) for k in spelled):
         return signs
-    if any(
-        is_text(cell) and re.search("[NSEW]", str(cell)) for cell in mapping.records.sample(column)
-    ):
+    if any(re.search("[NSEW]", str(cell)) for cell in mapping.records.sample(column)):
         return signs
-    side = "west" if axis == "lon" else "south"
+    name, side = quote(header.shown(column)), "west" if axis == "lon" else "south"
     message = f"By its heading, {name} counts degrees {side}, so its signs are reversed."
-    mapping.source.warn("hemisphere_assumed", f'{message} If it does not, call it "{axis}".')
+    is_sure = (signs > 0).all() and not re.search(r"_[SW]$", header.names[column], re.IGNORECASE)
+    mapping.source.warn(
+        "hemisphere_assumed",
+        f'{message} If it does not, call it "{axis}".',
+        level="note" if is_sure else "doubt",
+    )
     return -signs
+
+
+def _counts(header: Header, column: int, side: str) -> bool:
+    """Whether a heading counts towards a hemisphere: as its unit, or as all it adds to the axis.
+
+    So `Town's latitude`, `Latitude(s)`, `S_LAT` and `South Ward latitude` do not.
+    """
+    name = re.sub(r"['’´`][sS]\b|(?<=\w)\(s\)|^[A-Za-z]_", " ", header.names[column])
+    unit_row = header.words[column].removeprefix(words(header.names[column]))
+    units = re.findall(rf"(?:[(\[°º]|\b(?:{_UNIT})\b)([^()\[\]]*)", name, re.IGNORECASE)
+    for text in map(words, (name, unit_row, *units)):
+        rest = [word for word in text.split() if not _OF_AN_ANGLE.fullmatch(word)]
+        if len(rest) == 1 and re.fullmatch(side, rest[0]):
+            return True
+    return False

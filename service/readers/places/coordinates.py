@@ -120,7 +120,10 @@ def read_positions(mapping: ColumnMapping, axes: Axes, prefer_planar: bool) -> P
             mark_of(records, k, role, mark, True)
             for k, role in zip(axes.columns, PLANAR, strict=True)
         ]
-        values = [read_numbers(records, *pair) for pair in zip(axes.columns, marks, strict=True)]
+        values = [
+            read_numbers(records, *pair, advice=source.skipping_advice)
+            for pair in zip(axes.columns, marks, strict=True)
+        ]
         if system is None and any(_MERCATOR.search(mapping.header.words[k]) for k in axes.columns):
             source.warn(
                 "not_true_to_scale",
@@ -169,7 +172,9 @@ def _read_wkt(mapping: ColumnMapping, column: int, prefer_planar: bool) -> Posit
     if (bad := np.flatnonzero(~shapely.is_geometry(shapes))).size:
         raise source.refusal(
             f"{quote(mapping.header.shown(column))} holds {quote(cells[bad[0]])}, which is not a "
-            "shape in WKT, such as POINT (8.5 47.4). Correct it, or remove the row.",
+            "shape in WKT, such as POINT (8.5 47.4). Correct it, or remove the row."
+            + source.skipping_advice
+            * (not re.search(r"\d", cells[bad[0]])),
             records.row_number(bad[0]),
         )
     corners = shapely.get_coordinates(shapes)

@@ -1,9 +1,7 @@
-"""The rows of a table that are not places: units, totals, averages and closing notes."""
+"""The rows of a table that are not places: units, closing notes, summaries, and incomplete rows."""
 
 import re
-from collections.abc import Iterator, Sequence
-from functools import partial
-from itertools import takewhile
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -13,23 +11,18 @@ from service.readers.content.records import Records
 from service.readers.content.table import Row
 from service.readers.roles.mapping import MAX_SEARCHED
 from service.readers.roles.summaries import (
-    is_sum,
+    find_summaries,
     is_summary,
-    is_total,
-    may_sum_up,
-    sums_up,
+    summary_labels,
     warn_of_summary,
 )
 from solver.arrays import Floats
-from solver.wording import listing
+from solver.wording import counted, listing, quote
 
-# How a number, an angle or a shape in WKT starts.
-_PLACED = re.compile(r"\W*[NSEWnsew]?\W*\d|[\w=; ]+\( *[-(\d]")
+_DIGIT = re.compile(r"\d")
 _LAST_ROWS = 100
-# A longer table was written by a program, which labels what it sums up.
-_MAX_SUMMED = 50_000
-_MAX_SORTED = 5000
-_MAX_WORDED = 10
+# A longer table was written by a program, which puts a summary at the end and labels it.
+_MAX_SEARCHED_ROWS = 5000
 _MAX_UNPLACED = 20_000
 
 
@@ -40,26 +33,21 @@ def without_extras(records: Records, axes: Sequence[int]) -> Records:
     tail = [Row(k, cells) for k, cells in zip(last, records.across(last), strict=True)]
     while tail and tail[-1].is_note:
         skipped[tail.pop().number] = "a note"
-    unplaced = _unplaced(records, axes)
+    unplaced, labels = _unplaced(records, axes)[:_MAX_UNPLACED], {}
+    # A row that is labelled as a summary and has no coordinates is always left out.
     for position, cells in zip(unplaced, records.across(unplaced), strict=True):
-        if any(map(is_summary, cells)):
-            skipped.setdefault(position, "a summary")
-    tail = [row for row in tail if row.number not in skipped]
-    closing = list(takewhile(lambda row: any(map(is_summary, row.cells)), reversed(tail)))
-    closing = closing or tail[-1:]
-    others = [*skipped, *(row.number for row in closing)]
-    for row in closing:
-        if _is_summary(row, records, others, bool(axes), row.number not in unplaced):
-            skipped[row.number] = "a summary"
-    for position in _worded(records) if axes else ():
-        row = Row(position, records.across([position])[0])
-        if position not in others and sums_up(_numbers(row, records, [*skipped, position]), 2):
-            skipped[position] = "a summary"
-    if not skipped:
-        return records
-    named = (f"row {records.row_number(k)} ({what})" for k, what in sorted(skipped.items()))
-    records.source.warn("rows_skipped", f"Not read as places: {listing(named, len(skipped))}.")
-    return records.without(list(skipped))
+        if label := next(filter(is_summary, cells), None):
+            skipped.setdefault(position, quote(label))
+        elif not any(map(is_text, cells)):
+            labels[position] = "total"  # it is one only if its numbers agree
+    skipped |= _summaries(records, labels, skipped)
+    if skipped:
+        named = (f"row {records.row_number(k)} ({what})" for k, what in sorted(skipped.items()))
+        records.source.warn("rows_skipped", f"Not read as places: {listing(named, len(skipped))}.")
+        records = records.without(list(skipped))
+    if records.source.flag("skip_incomplete"):
+        return without_incomplete(records, _unplaced(records, axes))
+    return records
 
 
 def units_of(records: Records, axes: Sequence[int]) -> list[Cell] | None:
@@ -72,61 +60,63 @@ def units_of(records: Records, axes: Sequence[int]) -> list[Cell] | None:
     return cells if fits else None
 
 
+def without_incomplete(records: Records, positions: Sequence[int]) -> Records:
+    """Leave out rows without coordinates, and name each by its number and its first text."""
+    if not positions:
+        return records
+    source = records.source
+    if len(positions) == len(records):
+        raise source.refusal(f"No {source.row_word} has coordinates.")
+    named = (
+        f"{source.row_word} {records.row_number(k)}"
+        + next((f" ({quote(cell)})" for cell in records.across([k])[0] if is_text(cell)), "")
+        for k in positions
+    )
+    message = f"Left out {counted(len(positions), source.row_word)} without coordinates:"
+    source.warn("incomplete_skipped", f"{message} {listing(named, len(positions))}.", level="note")
+    return records.without(positions)
+
+
 def _unplaced(records: Records, axes: Sequence[int]) -> list[int]:
-    if not axes:
-        return []
-    found, start = list[int](), 0
-    for cells in records.parts(axes[0]):
-        if isinstance(values := parse_row(cells, "point"), int) or np.isnan(values).any():
-            found += [start + k for k, cell in enumerate(cells) if not _PLACED.match(str(cell))]
-        start += len(cells)
-    found = found[:_MAX_UNPLACED]
-    beside = zip(found, records.pick(axes[-1], found), strict=True)
-    return [k for k, cell in beside if not is_number(cell)]
+    """The rows in which a coordinate has no digit."""
+    found = set[int]()
+    for axis in axes:
+        start = 0
+        for cells in records.parts(axis):
+            if isinstance(values := parse_row(cells, "point"), int) or np.isnan(values).any():
+                found |= {k for k, c in enumerate(cells, start) if not _DIGIT.search(str(c))}
+            start += len(cells)
+    return sorted(found)
 
 
-def _worded(records: Records) -> list[int]:
-    """The rows with a label that may be a summary's, wherever sorting has put them."""
-    columns = range(min(len(records.names), MAX_SEARCHED) if len(records) < _MAX_SORTED else 0)
-    texts = (records.cells(k) for k in columns if all(map(is_text, records.sample(k, 1))))
-    found = sorted({k for cells in texts for k, cell in enumerate(cells) if may_sum_up(cell)})
-    return found if len(found) <= _MAX_WORDED else []
+def _summaries(
+    records: Records, labels: dict[int, str], skipped: Collection[int]
+) -> dict[int, str]:
+    """The summaries that show by their numbers. A doubtful last row is kept, and warned of."""
+    is_short = len(records) <= _MAX_SEARCHED_ROWS
+    searched = range(0 if is_short else len(records) - _LAST_ROWS, len(records))
+    rows = [k for k in searched if k not in skipped]
+    columns = range(min(len(records.names), MAX_SEARCHED))
+    numeric = [k for k in columns if any(map(is_number, records.pick(k, rows[:5])))]
+    for cells in (records.pick(column, rows) for column in columns):
+        if isinstance(parse_row(cells, "point"), int):
+            labels = labels | summary_labels(zip(rows, cells, strict=True))
+    if not numeric or not (is_short or labels):
+        return {}
+    values = np.column_stack([_numbers(records, column) for column in numeric])
+    values[list(skipped)] = np.nan
+    found, doubted = find_summaries(values, labels, rows[-1:], least=1)
+    for position in doubted:
+        warn_of_summary(records.source, records.row_number(position))
+    return {position: quote(labels[position]) for position in found}
 
 
-def _numbers(row: Row, records: Records, others: list[int]) -> Iterator[tuple[float, Floats]]:
-    """Each number of a row, with the rest of its column."""
-    for column, cell in enumerate(row.cells[:MAX_SEARCHED]):
-        if is_number(cell) and (found := _column(records, column, cell)):
-            yield found[0], np.delete(found[1], others)
-
-
-def _is_summary(
-    row: Row, records: Records, others: list[int], has_axes: bool, placed: bool
-) -> bool:
-    """A place may be called Total, so one with coordinates must also sum up the numbers above."""
-    numbers = partial(_numbers, row, records, others)
-    total, worded = any(map(is_total, row.cells)), any(map(is_summary, row.cells))
-    if total and not has_axes:
-        return True
-    if (total or (has_axes and not placed and not any(map(is_text, row.cells)))) and any(
-        is_sum(*pair) for pair in numbers()
-    ):
-        return True
-    if any(map(may_sum_up, row.cells)) and sums_up(numbers(), least=1 if worded else 2):
-        return True
-    suspect = has_axes and 2 < len(records) - len(others) < _MAX_SUMMED
-    if worded or (suspect and sums_up(numbers(), least=2)):
-        warn_of_summary(records.source, records.row_number(row.number))
-    return False
-
-
-def _column(records: Records, column: int, cell: Cell) -> tuple[float, Floats] | None:
-    """A cell's number and those of its whole column, with NaN for text."""
+def _numbers(records: Records, column: int) -> Floats:
+    """With NaN for text."""
     mark = evidence_in(records, column).mark or ("comma" if records.separator == ";" else "point")
     parts = []
     for cells in records.parts(column):
         if isinstance(values := parse_row(cells, mark), int):
             values = np.array([parse(one, mark) for one in cells], dtype=np.float64)
         parts.append(values)
-    value = parse(cell, mark)
-    return None if value is None else (value, np.concatenate(parts))
+    return np.concatenate(parts)

@@ -70,7 +70,10 @@ def _is_feature(item: Any) -> bool:
 
 
 def _are_records(objects: list[dict[str, Any]], source: Source) -> bool:
-    """In a file, any other name makes records. In a request, a name without a role is a slip."""
+    """Whether to read the objects as a table's rows, and not by the request's schema.
+
+    In a file any name outside the schema decides so. In a request each such name must have a role.
+    """
     roles = COLUMN_ROLES[source.field]
     keys = list(dict.fromkeys(key for item in objects for key in item))
     header = Header(keys[:MAX_COLUMNS], source)
@@ -78,7 +81,8 @@ def _are_records(objects: list[dict[str, Any]], source: Source) -> bool:
     foreign = {k for k, key in enumerate(keys) if key not in own}
     if source.form:
         texts = any(isinstance(objects[0].get(key), str) for key in own.keys() - {"id", "group"})
-        return bool(foreign) or texts or "capacity" in keys or any(map(header.asked, roles))
+        asked = source.flag("skip_incomplete") or any(map(header.asked, roles))
+        return bool(foreign) or texts or "capacity" in keys or asked
     return bool(foreign) and foreign <= {
         k for role in roles for k in header.likely(role) if fold(keys[k])
     }

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from service.readers.content.numerals import is_text, text_of
+from service.readers.content.numerals import Cell, is_text, text_of
 from service.readers.content.records import Records
 from service.readers.roles.header import NO_COLUMN
 from service.readers.roles.mapping import MAX_SEARCHED, ColumnMapping
@@ -13,100 +13,108 @@ from service.schemas.upload import MATRICES
 from solver.instance import Id
 from solver.wording import quote, quote_all
 
-# Names that say "the id of this row's place", so that a gap or a repeat in them is an error.
+# Under these names a gap or a repeat is an error.
 _OWN_ID = {
     "clients": re.compile("(client ?)?id"),
     "facilities": re.compile("(facility ?|site ?)?id"),
 }
+# Names that say where a place lies or whose it is, and not which one it is.
+_ADDRESS = re.compile(
+    r"\b(town|city|place|municipality|county|district|region|state|country|zip|post(al)?|address"
+    r"|street|house|phone|owner|operator)\b"
+)
 
 
 def read_ids(mapping: ColumnMapping, located: bool) -> list[Id] | None:
     """None where the positions serve."""
-    source = mapping.source
-    if mapping.header.asked("id") is not None:
-        column = mapping.choose("id")
-    elif source.field == "facilities" or any(name in source.form for name in MATRICES):
-        column = _contested(mapping, _usual(mapping))
-    elif (column := _usual(mapping)) is not None:
-        mapping.give("id", column, _namesakes(mapping, column))
+    column = mapping.choose("id") if mapping.header.asked("id") is not None else _choose(mapping)
     return None if column is None else _ids(mapping.records, column, located)
 
 
 def aliases(mapping: ColumnMapping) -> Iterator[tuple[str, Sequence[str]]]:
     """Each free column that could serve for ids, with its texts."""
     if mapping.header.asked("id") is None:
-        for column in mapping.free():
-            if (keys := _distinct(mapping, column)) and _may_name(mapping, column):
+        for column in _candidates(mapping, hinted=True):
+            if keys := _distinct(mapping, column):
                 yield mapping.header.shown(column), keys
 
 
-def _usual(mapping: ColumnMapping) -> int | None:
-    """The column called id or name; failing that, a likely one whose values all differ."""
+def _choose(mapping: ColumnMapping) -> int | None:
+    """The first candidate that serves, unless the rules name ids that only another one holds."""
+    source, header = mapping.source, mapping.header
+    best = next((k for k in _candidates(mapping) if _serves(mapping, k)), None)
+    wanted = set(source.shared.named_ids if source.field == "facilities" else ())
+    if not wanted.issubset(_texts(mapping, best) if wanted else ()):
+        for column in _candidates(mapping, hinted=True):
+            if wanted.issubset(_distinct(mapping, column)):
+                message = f"{quote(header.shown(column))} is taken as the id, as the rules use it."
+                source.warn("role_in_doubt", message, level="note")
+                return mapping.give("id", column)
+    rivals = _rivals(mapping, best, wanted)
+    if best is None and source.field == "facilities":
+        named = [k for k in header.likely("id") + header.hinted("id") if k in mapping.free()]
+        unused = [k for k in dict.fromkeys(named + rivals) if any(_texts(mapping, k))]
+        mapping.miss("id", unused, "The ids are the positions, from 0")
+    return mapping.give("id", best, rivals)
+
+
+def _candidates(mapping: ColumnMapping, hinted: bool = False) -> list[int]:
+    """The likeliest first: named columns, then addresses, a row index, and any column of text."""
     header, records = mapping.header, mapping.records
-    likely = [k for k in header.likely("id")[:MAX_SEARCHED] if k not in mapping.taken]
-    likely = [k for k in likely if header.names[k] or not any(header.names[:k])]
-    for column in likely + mapping.free():
-        if column not in likely and not all(map(is_text, records.sample(column, 20))):
-            continue
-        cells, name = records.cells(column), header.folded[column]
-        blanks = cells.count("")
-        own = _OWN_ID[mapping.source.field].fullmatch(name)
-        if (own and blanks < len(cells)) or (name == "name" and not blanks):
-            return column
-        if name == "name" and blanks < len(cells):
-            message = "Not every place has a name, so names do not serve as ids."
-            mapping.source.warn("names_incomplete", message, records.row_number(cells.index("")))
-        distinct = not blanks and len(set(cells)) == len(cells)
-        if distinct and (column in likely or all(is_text(c) and len(str(c)) < 80 for c in cells)):
-            return column
-    return None
+    named = [k for k in header.likely("id")[:MAX_SEARCHED] if k not in mapping.taken]
+    named = [k for k in named if header.names[k] or not any(header.names[:k])]
+    texts = [k for k in mapping.free() if all(map(_is_label, records.sample(k, 20)))]
+    numbers = [k for k in header.hinted("id") if k in mapping.free() and k not in named]
+    own = [k for k in named + numbers if not ROW_INDEX.fullmatch(header.folded[k])]
+    addresses = [k for k in own if _ADDRESS.search(header.folded[k])]
+    own = [k for k in own if k not in addresses]
+    # A town's name is a client's own, unless another column is called its id or name.
+    if addresses and mapping.source.field == "facilities":
+        named = own + [k for k in texts if k < max(addresses)] + addresses + named
+    elif addresses:
+        named = [k for k in own if header.folded[k].endswith(("id", "name"))] + named
+    first = next((k for k in named if _distinct(mapping, k)), None)
+    if first is not None and first not in own + addresses and _counts_up(_texts(mapping, first)):
+        # A planner's own numbers beat those that a program gave the rows.
+        named = [k for k in own if k not in texts or header.folded[k].endswith("id")] + named
+    return list(dict.fromkeys(named + numbers * hinted + texts))
 
 
-def _contested(mapping: ColumnMapping, usual: int | None) -> int | None:
-    """A planner's numbers beat a row index, and the ids that the rules name beat both."""
-    header = mapping.header
-    keys = {k: found for k in mapping.free() if (found := _distinct(mapping, k))}
-    if usual is not None:
-        keys[usual] = list(map(text_of, mapping.records.cells(usual)))
-    named = [k for k in dict.fromkeys(header.likely("id") + header.hinted("id")) if k in keys]
-    own = [k for k in named if not ROW_INDEX.fullmatch(header.folded[k])]
-    best = usual
-    if usual is not None and ROW_INDEX.fullmatch(header.folded[usual]) and _counts_up(keys[usual]):
-        coded = (k for k in own if _is_numbering(keys[k]) or header.folded[k].endswith("id"))
-        best = next(coded, usual)
-    wanted = set(mapping.source.shared.named_ids if mapping.source.field == "facilities" else ())
-    held = keys[best] if best is not None else map(str, range(len(mapping.records)))
-    if not wanted.issubset(held):
-        holders = (k for k in keys if wanted.issubset(keys[k]) and _may_name(mapping, k))
-        if (holder := next(holders, None)) is not None:
-            return mapping.give("id", holder, [] if best is None else [best], doubted=True)
-    if best is None:
-        if mapping.source.field == "facilities":
-            mapping.miss("id", _unused(mapping), "The ids are the positions, from 0")
-        return None
-
-    def is_rival(other: int) -> bool:
-        """Where two columns share a value, it names two places."""
-        shared = not set(keys[other]).isdisjoint(keys[best])
-        if ROW_INDEX.fullmatch(header.folded[other]):
-            return shared and other == usual
-        if ROW_INDEX.fullmatch(header.folded[best]):
-            return _is_numbering(keys[other]) and (shared or mapping.source.field == "facilities")
-        return shared and (other in own or _counts_up(keys[best]))
-
-    rivals = [k for k in keys if keys[k] != keys[best] and is_rival(k)]
-    if mapping.source.field == "facilities" and ROW_INDEX.fullmatch(header.folded[best]):
-        rivals += [k for k in _unused(mapping) if k not in keys and mapping.is_numeric(k)]
-    return mapping.give("id", best, [*rivals, *_namesakes(mapping, best)])
+def _serves(mapping: ColumnMapping, column: int) -> bool:
+    """A column called id is taken whatever it holds, and one called name if it has no gap."""
+    records, name = mapping.records, mapping.header.folded[column]
+    own = _OWN_ID.get(mapping.source.field, _OWN_ID["facilities"]).fullmatch(name)
+    if not (own or name == "name"):
+        return bool(_distinct(mapping, column))
+    cells = records.cells(column)
+    if not own and 0 < cells.count("") < len(cells):
+        message = "Not every place has a name, so names do not serve as ids."
+        mapping.source.warn("names_incomplete", message, records.row_number(cells.index("")))
+    return cells.count("") < (len(cells) if own else 1)
 
 
-def _namesakes(mapping: ColumnMapping, best: int) -> list[int]:
-    """The other columns that are called ids and could serve. Only an id rivals one called id."""
-    header, own = mapping.header, _OWN_ID[mapping.source.field]
-    named = [k for k in header.likely("id") if k in mapping.free() and k != best]
-    if own.fullmatch(header.folded[best]):
-        named = [k for k in named if own.fullmatch(header.folded[k])]
-    return [k for k in named if not ROW_INDEX.fullmatch(header.folded[k]) and _distinct(mapping, k)]
+def _rivals(mapping: ColumnMapping, best: int | None, wanted: set[str]) -> list[int]:
+    """The other numberings under which the rules, or a matrix's labels, would mean other places."""
+    if not wanted and not any(name in mapping.source.form for name in MATRICES):
+        return []
+    ids, named = _texts(mapping, best), mapping.header.likely("id") + mapping.header.hinted("id")
+
+    def is_rival(column: int) -> bool:
+        texts = _texts(mapping, column)
+        moved = {text for text, own in zip(texts, ids, strict=True) if text != own}
+        return 2 * len(set(texts)) > len(ids) and bool(
+            moved & wanted if wanted else moved and set(texts) == set(ids)
+        )
+
+    is_index = _counts_up(ids)
+    columns = [k for k in mapping.free() if k != best and (k in named or is_index)]
+    return [k for k in columns if not ROW_INDEX.fullmatch(mapping.header.folded[k]) and is_rival(k)]
+
+
+def _texts(mapping: ColumnMapping, column: int | None) -> list[str]:
+    """Without a column, the positions."""
+    records = mapping.records
+    return list(map(text_of, range(len(records)) if column is None else records.cells(column)))
 
 
 def _distinct(mapping: ColumnMapping, column: int) -> list[str]:
@@ -114,37 +122,20 @@ def _distinct(mapping: ColumnMapping, column: int) -> list[str]:
     first = mapping.records.sample(column)
     if "" in first or len(set(first)) < len(first):
         return []
-    texts = list(map(text_of, mapping.records.cells(column)))
+    texts = _texts(mapping, column)
     return texts if "" not in texts and len(set(texts)) == len(texts) else []
 
 
-def _may_name(mapping: ColumnMapping, column: int) -> bool:
-    header = mapping.header
-    named = column in header.likely("id") or column in header.hinted("id")
-    return named or all(map(is_text, mapping.records.sample(column, 20)))
-
-
-def _is_numbering(texts: Sequence[str]) -> bool:
-    return all(text.removesuffix(".0").isdigit() for text in texts)
+def _is_label(cell: Cell) -> bool:
+    return is_text(cell) and len(str(cell)) < 80
 
 
 def _counts_up(texts: Sequence[str]) -> bool:
-    """As an index does, also once some of its rows are filtered out."""
+    """Whether these are small rising numbers, as in a row index from which rows may be missing."""
     if not all(text.isascii() and text.isdigit() and len(text) < 10 for text in texts):
         return False
     numbers = list(map(int, texts))
     return numbers == sorted(numbers) and numbers[-1] < 100 * len(numbers)
-
-
-def _unused(mapping: ColumnMapping) -> list[int]:
-    """The columns that hold something like ids, although they cannot serve as they are."""
-    likely, unused = mapping.header.likely("id"), []
-    for column in mapping.free():
-        labels = [text_of(cell) for cell in mapping.records.cells(column) if cell != ""]
-        numbered = _is_numbering(labels) and 2 * len(set(labels)) > len(mapping.records)
-        if labels and (column in likely or numbered):
-            unused.append(column)
-    return unused
 
 
 def _ids(records: Records, column: int, located: bool) -> list[Id]:

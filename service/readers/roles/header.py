@@ -5,14 +5,17 @@ import unicodedata
 from collections.abc import Sequence
 
 from service.readers.content.records import shown_name
-from service.readers.roles.names import NAMES, fold, words
+from service.readers.roles.names import NAMES, PRESENT, fold, words
 from service.readers.source import Source
 from solver.wording import quote_all
 
 # In a field that names a column: use no column for this role.
 NO_COLUMN = "-"
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+_NOW = re.compile(rf"\b({PRESENT})\b")
 _RATE = re.compile(r"[%‰/]")
+# Lower is likelier: whether the name is a lesser one, its tier, and its year negated.
+_Rank = tuple[bool, int, int]
 
 
 class Header:
@@ -22,7 +25,7 @@ class Header:
         self.names, self.source = names, source
         self.folded = [fold(name) for name in names]
         self.words = [words(name) for name in names]
-        self._ranked: dict[str, list[int]] = {}
+        self._ranked: dict[str, dict[int, _Rank]] = {}
 
     def asked(self, role: str) -> str | None:
         """The column that the form names for a role."""
@@ -44,9 +47,19 @@ class Header:
         """By how sure the name is. Among names with a year, the latest comes first."""
         if role not in self._ranked:
             self._ranked[role] = self._rank(role)
-        return self._ranked[role]
+        return list(self._ranked[role])
 
-    def _rank(self, role: str) -> list[int]:
+    def outranks(self, role: str, best: int, other: int) -> bool:
+        """Whether the names alone put a likely column ahead of another."""
+        if best not in self.likely(role):
+            return False
+        ranks = self._ranked[role]
+        if other in ranks:
+            return ranks[best] < ranks[other]
+        year, later = (_YEAR.search(self.words[k]) for k in (best, other))
+        return not year or not (later[0] > year[0] if later else _NOW.search(self.words[other]))
+
+    def _rank(self, role: str) -> dict[int, _Rank]:
         tiers: dict[int, int] = {}
         for tier, pattern in enumerate(NAMES[role].likely):
             for k, name in enumerate(self.folded):
@@ -56,18 +69,19 @@ class Header:
                     tiers.setdefault(k, tier)
         return self._ordered(role, tiers)
 
-    def _ordered(self, role: str, tiers: dict[int, int]) -> list[int]:
+    def _ordered(self, role: str, tiers: dict[int, int]) -> dict[int, _Rank]:
         dated = role in ("weight", "demand", "cost", "distance")
         years = {k: int(y[0]) for k in tiers if dated and (y := _YEAR.search(self.words[k]))}
         tiers |= dict.fromkeys(years, min((tiers[k] for k in years), default=0))
         lesser = {k for k in tiers if re.search(NAMES[role].lesser, self.words[k])}
-        return sorted(tiers, key=lambda k: (k in lesser, tiers[k], -years.get(k, 10_000), k))
+        ranks = {k: (k in lesser, tiers[k], -years.get(k, 10_000)) for k in sorted(tiers)}
+        return {k: ranks[k] for k in sorted(ranks, key=ranks.__getitem__)}
 
     def weak(self, role: str) -> list[int]:
         likely = self.likely(role)
         named = (k for k, name in enumerate(self.folded) if re.fullmatch(NAMES[role].weak, name))
         found = [k for k in named if k not in likely and self._allowed(role, k)]
-        return self._ordered(role, dict.fromkeys(found, 0))
+        return list(self._ordered(role, dict.fromkeys(found, 0)))
 
     def hinted(self, role: str) -> list[int]:
         named = (k for k, name in enumerate(self.words) if re.search(NAMES[role].hint, name))

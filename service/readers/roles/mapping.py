@@ -1,4 +1,4 @@
-"""The one rule for roles: the best column is taken, in silence only if it has no rival."""
+"""Which column has which role. The best is taken, with a doubt if another is as likely."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -7,6 +7,7 @@ from service.readers.content.numerals import is_number
 from service.readers.content.records import Records
 from service.readers.roles.header import NO_COLUMN, Header
 from service.schemas.inspection import Role
+from service.schemas.upload import roles_of
 from solver.wording import quote, quote_all, suggestion
 
 # Wider tables are not searched further for a column under an unusual name.
@@ -22,6 +23,8 @@ class ColumnMapping:
         self.records, self.source = records, records.source
         self.header = Header(records.names, records.source)
         self.taken: dict[int, str] = {}
+        asked = filter(self.header.asked, roles_of(self.source.field))
+        self._asked = {k for role in asked for k in self.header.candidates(role)}
 
     def choose(
         self,
@@ -48,7 +51,9 @@ class ColumnMapping:
             return None
         hinted = filter(self.is_numeric, usable(header.hinted(role)))
         best = next(filter(first, ranked), ranked[0])
-        return self.give(role, best, [*ranked, *hinted, *others], doubted=best in weak)
+        rivals = [*ranked, *hinted, *others]
+        sure = all(k == best or header.outranks(role, best, k) for k in rivals)
+        return self.give(role, best, rivals, doubted=best in weak, sure=sure)
 
     def asked(self, role: str) -> int | None:
         """The column that the form names, which must exist."""
@@ -61,9 +66,14 @@ class ColumnMapping:
         return found[0] if found else None
 
     def give(
-        self, role: str, column: int | None, rivals: Sequence[int] = (), doubted: bool = False
+        self,
+        role: str,
+        column: int | None,
+        rivals: Sequence[int] = (),
+        doubted: bool = False,
+        sure: bool = False,
     ) -> int | None:
-        """Settle a role, with a warning if it is `doubted` or a rival holds other values."""
+        """Settle a role, and name the rivals that hold other values: in a note, if it is `sure`."""
         if column is None:
             return None
         names = [self.header.shown(k) for k in dict.fromkeys(rivals) if not self._same(k, column)]
@@ -72,12 +82,16 @@ class ColumnMapping:
         self.source.reading.roles[role] = Role(
             field=self.field(role), column=name, rivals=names, in_doubt=doubted or bool(names)
         )
-        if names:
-            cause = f"{quote(name)} is taken as the {role}, but {quote_all(names)} could be meant."
-            self.source.warn("role_in_doubt", f"{cause} {self.remedy(role)}")
+        taken, remedy = f"{quote(name)} is taken as the {role}", self.remedy(role)
+        if names and sure and not doubted:
+            message = f"{taken}, and not {quote_all(names)}. {remedy}"
+            self.source.warn("role_in_doubt", message, level="note")
+        elif names:
+            message = f"{taken}, but {quote_all(names)} could be meant. {remedy}"
+            self.source.warn("role_in_doubt", message)
         elif doubted:
-            cause = f"{quote(name)} is taken as the {role}, though its name leaves that open."
-            self.source.warn("role_in_doubt", f"{cause} {self.remedy(role)}")
+            message = f"{taken}, though its name leaves that open. {remedy}"
+            self.source.warn("role_in_doubt", message)
         return column
 
     def miss(self, role: str, rivals: Sequence[int], outcome: str) -> None:
@@ -98,11 +112,13 @@ class ColumnMapping:
 
     def remedy(self, role: str) -> str:
         if not self.source.form:
-            return f'Call the right one "{role}", and leave out the others.'
-        return f'Name the right column in the upload field {self.field(role)} ("-" for none).'
+            return f'To choose, call one "{role}" and leave out the others.'
+        return f'To choose, name a column in the upload field {self.field(role)} ("-" for none).'
 
     def free(self) -> list[int]:
-        return [k for k in range(len(self.header.names))[:MAX_SEARCHED] if k not in self.taken]
+        """The columns that have no role, and that the form does not name for one."""
+        columns = range(len(self.header.names))[:MAX_SEARCHED]
+        return [k for k in columns if k not in self.taken and k not in self._asked]
 
     def has_digits(self, column: int) -> bool:
         """Whether a column could be meant for numbers, even if they are badly written."""

@@ -49,7 +49,7 @@ _PEOPLE = (
     r"|πληθυσμος|人口|bevolkerungszahl|gewicht|poids|peso"
 )
 _SHORT_FOR_PEOPLE = r"pop\w+|pob|einw\w*|ew|bev\w*|hab|inh\w*|resid\w*|inw|lakossag"
-_PRESENT = r"current|latest|now|today|aktuell|heute|actuel(le)?|actual"
+PRESENT = r"current|latest|now|today|aktuell|heute|actuel(le)?|actual"
 _DEMAND = r"waste|tonnes|tons|tonnage|bedarf|nachfrage|abfall\w*|demande|demanda|domanda|dechets"
 _MEASURE = r"area|size|name|id|code|type|cost|price|capacity|weight|count|value|score|height|year"
 _LENGTH = (
@@ -61,8 +61,10 @@ _NUMBER = r"id|no|nr|num|number|nummer|numero|n|ref|reference|code|key|kennung|c
 
 
 def _axis(letter: str, word: str, others: str, number: int) -> Names:
-    known = rf"{word}|{others}|coord(inate)? ?{number}|{letter} ?[ck]oord.*|.* {word}ing"
-    known += rf"|coord(inate)? ?{letter}|({_POSITION} )+{letter}|{letter}( {_POSITION})+"
+    axis = rf"({letter}|{word}|{word}ings?|{others})"
+    known = rf"{word}|{others}|coord(inate)? ?{number}|(.* )?{axis} ?[ck]oord.*|.* {word}ing"
+    known += rf"|(.* )?[ck]oord\w*? ?{axis}|({_POSITION} )+{axis}|{axis}( {_POSITION})+"
+    known += rf"|{word[0]} ?[ck]oord.*|([ck]oord\w*|utm\d*|gk|lv\d*|grid) {word[0]}"
     return Names(
         likely=(rf"{letter}|{word}ings?", known),
         weak=rf".* {letter}|{letter} .*",
@@ -94,8 +96,8 @@ NAMES = {
         lesser=_FORMER,
         never=_NO_DEGREES,
     ),
-    "x": _axis("x", "east", "rechtswert|ostwert", 1),
-    "y": _axis("y", "north", "hochwert|nordwert", 2),
+    "x": _axis("x", "east", "rechtswert|ostwert|rechts|ost|este|est|oost", 1),
+    "y": _axis("y", "north", "hochwert|nordwert|hoch|nord|norte|noord", 2),
     "geometry": Names(
         likely=(r"geometry|geom|wkt|the geom|shape|geometrie|geometria", r".*\b(wkt|geom)\b.*"),
         lesser=_FORMER,
@@ -104,12 +106,13 @@ NAMES = {
         likely=(
             r"weights?",
             r"population|pop",
-            rf"(tot(al)? ?|\d{{4}} ?)?({_PEOPLE})"
+            r"(tot(al)? ?|\d{4} ?|resident |usual |(number|no|nombre|numero) (of|de|d|di) )?"
+            rf"({_PEOPLE})"
             r"( ?(total\w?|tot|gesamt|est|max|count|sum|x|y|\d))*",
             r"(tot(al)? ?)?demand( ?(total|tot|est|max|count|\d))*",
         ),
         weak=rf"(?!.*\b(id|code|class|type|group|year|[xy])\b)(.* )?({_PEOPLE})\d*( .*)?",
-        hint=rf"\b({_PEOPLE}|{_SHORT_FOR_PEOPLE}|weights?|households|census|{_PRESENT})\d*\b"
+        hint=rf"\b({_PEOPLE}|{_SHORT_FOR_PEOPLE}|weights?|households|census|{PRESENT})\d*\b"
         r"|(?<!\d)(19|20)\d\d(?!\d)",
         lesser=_any(r"(fe)?males?|(wo)?men|children|aged?|under|over|proj\w*|forecast|prognose")
         + f"|{_FORMER}",
