@@ -5,7 +5,7 @@ import time
 from argparse import ArgumentParser
 from pathlib import Path
 
-from benchmarks import inputs, land
+from benchmarks import inputs, land, roads
 from benchmarks.bench import Bench
 from benchmarks.page import speed as page
 from benchmarks.probes import stolen_seconds
@@ -39,6 +39,10 @@ SECTIONS = {
     "land": land.land,
     "land-limits": land.land_limits,
     "report": land.report,
+    "roads-osrm": roads.osrm,
+    "roads-matrix": roads.matrix,
+    "roads-liechtenstein": roads.liechtenstein,
+    "roads-size": roads.size,
     "http": speed.http,
     "start": speed.start,
     "intake": speed.intake,

@@ -58,6 +58,10 @@ def plan_csv(plan: PlanDetail) -> bytes:
     return _csv([rows[0], *(map(_as_text, row.values()) for row in rows)])
 
 
+def table_csv(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> bytes:
+    return _csv([header, *(map(_as_text, row) for row in rows)])
+
+
 def plan_geojson(plan: PlanDetail) -> dict[str, Any]:
     """An RFC 7946 FeatureCollection with a point for each open facility."""
     if plan.sites[0].coordinates is None:
@@ -83,6 +87,8 @@ def plan_geojson(plan: PlanDetail) -> dict[str, Any]:
 
 def site_columns(site: Site, plan: PlanDetail) -> dict[str, Any]:
     other = site.nearest_facility
+    also = {"capacity", "full", "turned_away"} if plan.diverted else set()
+    also |= {"road_distance"} if plan.haul_by == "road" else set()
     return {
         "id": site.id,
         "group": site.group,
@@ -97,7 +103,7 @@ def site_columns(site: Site, plan: PlanDetail) -> dict[str, Any]:
         "cost": site.cost,
         "exposed_weight": site.exposed_weight,
         "demand": site.demand,
-    } | (site.model_dump(include={"capacity", "full", "turned_away"}) if plan.diverted else {})
+    } | site.model_dump(include=also)
 
 
 def _as_text(value: Any) -> Any:

@@ -11,6 +11,7 @@ from solver.instance import Instance
 from solver.land import LandLimitError, LandLimits
 from solver.machine.memory import table_bytes
 from solver.objectives import needs_facility_distances
+from solver.roads import Roads
 from solver.settings import Settings
 
 
@@ -45,6 +46,9 @@ class Limits(BaseModel):
     )
     max_vertices: int = Field(
         default=LandLimits.max_vertices, ge=1, description="Vertices of an area and its exclusions."
+    )
+    max_road_vertices: int = Field(
+        default=Roads.max_vertices, ge=1, description="Vertices of the roads."
     )
     max_table_bytes: int = Field(
         default=8 * 2**30, ge=1, description="Memory for the solver's tables in one job."
@@ -109,6 +113,9 @@ def check_instance(limits: Limits, instance: Instance) -> None:
     check_count(limits, clients, ("instance", "clients"))
     check_count(limits, facilities, ("instance", "facilities"))
     pairs, shape = clients * facilities, f"{clients:,} by {facilities:,} distances"
+    if instance.roads is not None and pairs > limits.max_cells:
+        cause = f"By road, {shape} are all kept, as {pairs:,} cells"
+        raise TooLargeError(past_limit(limits, "max_cells", ("instance", "roads"), cause))
     matrices = sum(m is not None for m in (instance.client_distances, instance.haul_distances))
     if matrices > 1 and 2 * pairs > limits.max_cells:
         cause = f"{shape} in two matrices are {2 * pairs:,} cells"

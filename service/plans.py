@@ -9,17 +9,18 @@ from service.limits import Limits, TooLargeError, past_limit
 from service.readers import Evaluation
 from service.schemas.plans import PlanDetail, Site
 from service.schemas.replies import Scores
-from solver.distances import Straight
 from solver.errors import Fault, InputError
 from solver.instance import Instance
 from solver.plans.evaluation import Assignment, evaluate
 from solver.plans.loads import diversions, site_loads
 from solver.result import Front
+from solver.roads.remoteness import far_sites
 from solver.rules import violations
 from worker.store import JobStore
 
 _CELLS_FOR_A_PLAN = 10_000  # what scoring any plan costs, however small
 _TIMES_WITH_CAPACITIES = 20  # as each plan is then a transportation problem
+_CELLS_FOR_A_CHAIN = 4  # and each stretch of road, in the search from one site
 _BYTES_A_PLACE = 250
 
 
@@ -39,14 +40,8 @@ def scale_of(instance: Instance) -> dict[str, Any]:
         "total_weight": float(instance.weights.sum()),
         "total_demand": float(instance.hauling.weights.sum()),
         "weighted": bool((instance.weights != 1).any()),
-        "haul_by": _haul_by(instance),
+        "haul_by": instance.haul_by,
     }
-
-
-def _haul_by(instance: Instance) -> str:
-    if not isinstance(instance.hauls, Straight):
-        return "matrix"
-    return "manhattan" if instance.metric == "manhattan" else "straight"
 
 
 def describe(instance: Instance, plan: Sequence[int], front: Front, index: int) -> PlanDetail:
@@ -88,6 +83,7 @@ def _sites(instance: Instance, assignment: Assignment) -> list[Site]:
     plan, costs, exposed = assignment.opened, instance.costs, totals.exposed_weight
     ids, points = instance.ids_of(plan), instance.facility_points
     loads = site_loads(instance, assignment)
+    far = far_sites(instance)
     return [
         Site.model_validate(
             {
@@ -102,6 +98,8 @@ def _sites(instance: Instance, assignment: Assignment) -> list[Site]:
                 and {"id": ids[other.index[k]], "distance": other.distance[k]},
                 "clients": int(totals.clients[k]),
                 "weight": totals.weight[k],
+                "road_distance": instance.roads and instance.roads.sites.leg[facility],
+                "far_from_road": bool(far[facility]) and k < len(assignment.new),
                 "existing": k >= len(assignment.new),
                 "cost": None if costs is None or k >= len(assignment.new) else costs[facility],
                 "exposed_weight": None if exposed is None else exposed[k],
@@ -121,6 +119,9 @@ def score(evaluation: Evaluation, limits: Limits) -> Scores:
     sizes = (len(plan) + existing for plan in evaluation.plans)
     cells = sum(_CELLS_FOR_A_PLAN + size * (clients + size) for size in sizes)
     cells *= _TIMES_WITH_CAPACITIES if instance.may_fill else 1
+    if instance.roads is not None:
+        searches = len({site for plan in evaluation.plans for site in plan}) + existing
+        cells += _CELLS_FOR_A_CHAIN * searches * len(instance.roads.network.tail)
     if cells > limits.max_cells + _CELLS_FOR_A_PLAN:
         cause = f"Scoring these plans takes {cells:,} cells"
         raise TooLargeError(past_limit(limits, "max_cells", ("plans",), cause))
@@ -129,5 +130,5 @@ def score(evaluation: Evaluation, limits: Limits) -> Scores:
             raise InputError(Fault(("plans", number), "The plan is empty. Name its facilities."))
         assignment = evaluate(instance, plan)
         scored.append(vars(assignment.figures) | {"violations": violations(instance, assignment)})
-    reply = {"plans": scored, "warnings": list(instance.warnings)}
+    reply = {"plans": scored, "warnings": list(instance.warnings), "haul_by": instance.haul_by}
     return Scores.model_validate(reply, from_attributes=True)

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from solver.instance import Instance
     from solver.land import Exclusion, Land, Raster, Shapes
     from solver.result import Front, Progress, Result
+    from solver.roads import Roads
     from solver.settings import Settings
     from solver.solving import solve
     from solver.validation import Places, make_instance, revise_instance
@@ -30,6 +31,7 @@ __all__ = [
     "Progress",
     "Raster",
     "Result",
+    "Roads",
     "Settings",
     "Shapes",
     "make_instance",
@@ -37,7 +39,7 @@ __all__ = [
     "solve",
 ]
 
-_HOMES = ("errors", "instance", "land", "settings", "result", "validation", "solving")
+_HOMES = ("errors", "instance", "land", "roads", "settings", "result", "validation", "solving")
 
 
 def __getattr__(name: str) -> Any:

@@ -11,9 +11,16 @@ from typing import Any, Literal
 Id = str | int
 Capacity = float | str  # an amount of demand, or a share of all of it such as "40%"
 
-# A length is in the unit of the distances to clients, or of those between facilities.
+# A length is in the unit of the distances to clients, of those between facilities, or of hauls.
 Kind = Literal[
-    "ids", "client_length", "facility_length", "amount", "group_counts", "capacity", "capacities"
+    "ids",
+    "client_length",
+    "facility_length",
+    "road_length",
+    "amount",
+    "group_counts",
+    "capacity",
+    "capacities",
 ]
 
 
@@ -67,6 +74,11 @@ class Constraints:
         "Capacities by facility id, above `capacity` and the facilities' own. With 0 a site takes "
         "nothing.",
         default_factory=dict,
+    )
+    max_road_distance: float | None = _declare(
+        "road_length",
+        "With `roads`, how far a new facility may be from a road that it can join.",
+        default=None,
     )
 
 

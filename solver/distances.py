@@ -11,6 +11,7 @@ from solver.arrays import Floats, Ints
 EARTH_RADIUS_KM = 6371.0088
 
 Metric = Literal["euclidean", "manhattan", "haversine"]
+HaulBy = Literal["road", "matrix", "straight", "manhattan"]
 Selection = Ints | slice
 ALL = slice(None)
 
@@ -29,6 +30,10 @@ class Distances(ABC):
     @abstractmethod
     def block(self, rows: Selection, columns: Selection) -> Floats:
         """A new array of the chosen rows and columns."""
+
+    def estimate(self, rows: Selection, columns: Selection) -> Floats:
+        """A block that is about right, and quick to get."""
+        return self.block(rows, columns)
 
     @abstractmethod
     def farthest(self) -> Floats:

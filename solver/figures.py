@@ -77,6 +77,12 @@ _TABLE = (
         "What the `p` chosen facilities cost together. Null without costs.",
         "Cost of the new sites",
     ),
+    Figure(
+        "longest_haul",
+        "The greatest haul distance of a client that has demand.",
+        "Longest haul {way}",
+        unit="haul_unit",
+    ),
 )
 
 # By name, in the order of replies and exports. New figures go last.

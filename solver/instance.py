@@ -1,15 +1,16 @@
 """The problem to solve. `make_instance` builds one from unchecked input."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from solver.arrays import Floats
 from solver.constraints import Capacity, Constraints, Id
-from solver.distances import Distances, Metric, Straight, Tabulated
+from solver.distances import Distances, HaulBy, Metric, Straight, Tabulated
 from solver.errors import Notice, doubts_first
+from solver.roads import ByRoad
 from solver.spread.footprints import Footprints
 from solver.sums import ClientSum
 from solver.survey import Survey
@@ -52,6 +53,7 @@ class Instance:
     footprints: Footprints | None = None  # the clients' cells and polygons, if any have one
     spread: bool = True  # false if everybody was asked to stay at their client's point
     crs: str | None = None  # the planner's own system, as a code or WKT; planar points are in it
+    roads: ByRoad | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", tuple(doubts_first(self.warnings)))
@@ -74,6 +76,8 @@ class Instance:
     @cached_property
     def hauls(self) -> Distances:
         """How far waste has to go. As a rule this is `to_clients` itself."""
+        if self.roads is not None:
+            return self.roads
         return self.to_clients if self.haul_distances is None else Tabulated(self.haul_distances)
 
     def _source(self, matrix: Floats | None, origins: Floats | None) -> Distances:
@@ -145,18 +149,10 @@ class Instance:
         return "km" if self.metric == "haversine" else self.unit
 
     @property
-    def for_haul(self) -> "Instance":
-        """The instance whose `distance` is this one's `haul`.
-
-        Its weights are the demands, its client distances the haul distances, and it has no radius.
-        """
-        by_road = self.haul_distances
-        return replace(
-            self,
-            weights=self.hauling.weights,
-            client_distances=self.client_distances if by_road is None else by_road,
-            impact_radius=None,
-        )
+    def haul_by(self) -> HaulBy:
+        if not isinstance(self.hauls, Straight):
+            return "matrix" if self.roads is None else "road"
+        return "manhattan" if self.metric == "manhattan" else "straight"
 
     @cached_property
     def existing_positions(self) -> list[int]:
@@ -164,10 +160,18 @@ class Instance:
 
     @cached_property
     def closed_positions(self) -> list[int]:
-        """The facilities that no plan may choose: excluded, ruled out by the land, or existing."""
+        """The facilities that no plan may choose: excluded, ruled out by the land, too far from a
+        road, or existing."""
         rejected = [rejection.id for rejection in self.land.rejected] if self.land else []
         names = [*self.constraints.excluded, *rejected, *self.constraints.existing]
-        return sorted(set(self.positions_of(names)))
+        return sorted({*self.positions_of(names), *self.roadless_positions})
+
+    @cached_property
+    def roadless_positions(self) -> list[int]:
+        """The facilities past `max_road_distance`."""
+        if self.roads is None or (limit := self.constraints.max_road_distance) is None:
+            return []
+        return [int(position) for position in np.flatnonzero(self.roads.sites.leg > limit)]
 
     @property
     def unpriced_positions(self) -> list[int]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from solver.arrays import Floats, Ints
+from solver.distances import HaulBy
 from solver.errors import Notice
 from solver.figures import FIGURES
 from solver.objectives import CRITERIA, HAUL, Objective
@@ -32,6 +33,7 @@ class Front:
     farthest_client_distance: Floats | None = None
     cost: Floats | None = None
     objective: Objective = "both"
+    longest_haul: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.distance)
@@ -71,6 +73,7 @@ class Result:
     warnings: Sequence[Notice] = ()
     late_growth: float | None = None
     gap: float | None = None
+    haul_by: HaulBy | None = None
 
 
 def reported_gap(objective: Objective, proven: bool, gap: float | None = None) -> float | None:
@@ -86,9 +89,13 @@ class Progress:
 
     `front` is set on the first report that has a plan and then about twice a second while the
     front improves. It holds a spread of the best plans so far and is what a checkpoint saves.
+
+    With roads, reports come from the routing first. Only they have `routed`, the share of it that
+    is done, and the search's clock has not started yet.
     """
 
     fraction: float
     elapsed: float
     plans: int
     front: Front | None = None
+    routed: float | None = None

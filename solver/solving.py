@@ -4,6 +4,7 @@ import secrets
 import time
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,6 +22,8 @@ from solver.model.scaling import choose_scale
 from solver.plans.selection import knee
 from solver.plans.tiny import listed_front, needs_kernels
 from solver.result import Front, Progress, Result, StopReason, reported_gap
+from solver.roads.remoteness import with_far_sites
+from solver.roads.routing import route
 from solver.running.reporting import Reporter
 from solver.running.run import Run, Steps
 from solver.running.seeds import find_seeds
@@ -49,11 +52,34 @@ def solve(
     rules. `incoming` gives plans that other searches of the instance have found, as rows of
     positions, or None. `on_compile` is called once if the kernels have to be compiled first.
 
+    With roads, the routes are found first, outside the time limit. The instance keeps them, and
+    shares them with those that `revise_instance` makes of it.
+
     Raises InputError if the settings do not suit the instance, and NoPlanError if no plan keeps
     its rules.
     """
     settings = settings or Settings()
     check_settings(instance, settings)
+    if (roads := instance.roads) is not None:
+
+        def on_routed(_: Ints) -> None:
+            if on_progress:
+                on_progress(Progress(0.0, 0.0, 0, routed=float(roads.routed.mean())))
+
+        route(roads, settings.threads or usable_cores(), on_routed, should_stop)
+    result = _search(instance, settings, start_from, on_progress, should_stop, incoming, on_compile)
+    return with_far_sites(replace(result, haul_by=instance.haul_by), instance)
+
+
+def _search(
+    instance: Instance,
+    settings: Settings,
+    start_from: Front | None,
+    on_progress: Callable[[Progress], None] | None,
+    should_stop: Callable[[], bool] | None,
+    incoming: Callable[[], Ints | None] | None,
+    on_compile: Callable[[], None] | None,
+) -> Result:
     seed = secrets.randbits(32) if settings.seed is None else settings.seed
     threads, started = settings.threads or usable_cores(), time.monotonic()
     if not needs_kernels(instance, settings) and (front := listed_front(instance, settings)):

@@ -50,14 +50,15 @@ def room_of(instance):
 class Oracle:
     """Plans are lists of the new facilities' positions. Values are two merits: more is better."""
 
-    def __init__(self, instance, objective="both"):
+    def __init__(self, instance, objective="both", by_road=None):
         self.instance, self.objective, sites = instance, objective, instance.facility_points
         self.to_clients, self.between = instance.client_distances, instance.facility_distances
         if self.to_clients is None:
             self.to_clients = metric_matrix(instance.client_points, sites, instance.metric)
         if self.between is None and sites is not None:
             self.between = metric_matrix(sites, sites, instance.metric)
-        by_road, ids = instance.haul_distances, [str(name) for name in instance.facility_ids]
+        by_road = instance.haul_distances if by_road is None else by_road
+        ids = [str(name) for name in instance.facility_ids]
         self.by_road = self.to_clients if by_road is None else by_road
         self.existing = [ids.index(str(name)) for name in instance.constraints.existing]
         self.room, self.demand = room_of(instance)
@@ -75,11 +76,14 @@ class Oracle:
         figures = {
             "distance": (weights * np.minimum(nearest, radius or np.inf)).sum(),
             "haul": (demands * self.by_road[:, opened].min(axis=1)).sum(),
+            "longest_haul": self.by_road[demands > 0][:, opened].min(axis=1).max(initial=0),
             "nearest_client_distance": nearest.min(),
             "farthest_client_distance": nearest.max(),
         }
         if self.room[opened].min() < self.demand:
             figures["haul"] = least_haul(self.by_road[:, opened], demands, self.room[opened])
+        if self.room.min() < self.demand:
+            del figures["longest_haul"]  # several assignments may have the least haul
         if self.between is not None:
             figures["dispersion"] = self.gaps(plan).sum() if len(opened) > 1 else 0.0
         if radius is not None:
@@ -130,8 +134,9 @@ class Oracle:
         assert len(front) > 0
         assert all(self.is_feasible(plan) for plan in front.facilities.tolist())
         true = [self.figures(plan) for plan in front.facilities.tolist()]
-        assert set(front.columns) == set(true[0])
-        for name, column in front.columns.items():
+        assert set(front.columns) | {"longest_haul"} == set(true[0]) | {"longest_haul"}
+        for name in true[0]:
+            column = front.columns[name]
             np.testing.assert_allclose(
                 column, [row[name] for row in true], rtol=1e-11, err_msg=name
             )

@@ -9,9 +9,11 @@ from functools import partial
 
 from solver import NoPlanError, Notice, Progress, Result, solve
 from solver.plans.tiny import needs_kernels
+from solver.roads.remoteness import with_far_sites
 from solver.running.warm_up import warm_up_for
 from worker.lease import Lease, persistently
 from worker.record import Failure, Summary
+from worker.routing import route_and_store
 from worker.store import JobStore, UnknownJobError
 from worker.team import Team
 
@@ -110,6 +112,10 @@ def _solve(host: Host, lease: Lease) -> tuple[Result, bool, int]:
     def should_stop() -> bool:
         return lease.stop_requested or lease.lost or host.leaving.is_set()
 
+    if instance.roads is not None:  # which does not count toward the time limit
+        routing_began = time.monotonic()
+        route_and_store(instance.roads, lease, settings.threads or host.threads, should_stop)
+        began += time.monotonic() - routing_began
     left = max(settings.time_limit - elapsed(), 1e-6)
     if not needs_kernels(instance, settings):
         left = settings.time_limit  # it ends at once, and with less time it might need them
@@ -119,6 +125,7 @@ def _solve(host: Host, lease: Lease) -> tuple[Result, bool, int]:
     search = partial(solve, instance, rest, start_from=saved, should_stop=should_stop)
     team = Team(lease, rest)
     result = team.search(search, note) if team.is_wanted else search(on_progress=note)
+    result = with_far_sites(result, instance)  # with the helpers' plans, another may be recommended
     unfinished = result.stopped_by == "request" and not lease.stop_requested
     note(Progress(0.0 if unfinished else 1.0, 0.0, len(result.front), result.front))
     return result, record.attempts > 1, team.most_workers

@@ -5,7 +5,7 @@ A matrix is stored as one field for each facility, so that a plan's p columns ca
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import msgspec
@@ -17,7 +17,7 @@ from solver.instance import Constraints, Id, Instance, Metric
 from solver.land import Survey
 from solver.objectives import Objective, gives_front
 from solver.result import Front
-from worker import footprint_codec
+from worker import footprint_codec, road_codec
 
 Fields = dict[str, bytes]
 Stored = Mapping[Any, Any]
@@ -66,11 +66,15 @@ def encode_instance(instance: Instance) -> Fields:
         fields["land"] = msgspec.json.encode(instance.land)
     if instance.footprints is not None:
         fields["footprints"] = footprint_codec.encode(instance.footprints)
+    if instance.roads is not None:
+        fields |= road_codec.encode_joins(instance.roads)
     return fields
 
 
 def encode_columns(instance: Instance) -> Iterator[Fields]:
-    """The matrices, in batches."""
+    """The matrices and the roads, in batches."""
+    if instance.roads is not None:
+        yield from road_codec.encode_network(instance.roads)
     for name, matrix in _matrices(instance):
         for batch in _batches(range(matrix.shape[1]), len(matrix)):
             block = matrix[:, batch[0] : batch[-1] + 1].T
@@ -82,7 +86,9 @@ def stored_bytes(instance: Instance) -> int:
     """About what an instance takes in Redis, whose allocator rounds each column up."""
     places = len(instance.client_ids) + len(instance.facility_ids)
     land = len(msgspec.json.encode(instance.land)) + footprint_codec.size(instance.footprints)
-    return 50 * places + land + sum(int(1.25 * matrix.nbytes) for _, matrix in _matrices(instance))
+    matrices = sum(int(1.25 * matrix.nbytes) for _, matrix in _matrices(instance))
+    roads = road_codec.stored_bytes(instance.roads) if instance.roads else 0
+    return 50 * places + land + matrices + roads
 
 
 def front_bytes(instance: Instance, objective: Objective) -> int:
@@ -113,7 +119,12 @@ def decode_instance(
         kept = rows = [*facilities, *(k for k, id in enumerate(facility_ids) if id in existing)]
         names = {str(facility_ids[k]) for k in kept}
         by_id = {name: value for name, value in rules.capacities.items() if name in names}
-        rules = Constraints(existing=rules.existing, capacity=rules.capacity, capacities=by_id)
+        rules = Constraints(
+            existing=rules.existing,
+            capacity=rules.capacity,
+            capacities=by_id,
+            max_road_distance=rules.max_road_distance,
+        )
     elif b"land" in stored:
         land = msgspec.json.decode(stored[b"land"], type=Survey)
     matrices = {}
@@ -132,7 +143,7 @@ def decode_instance(
         matrices[name] = matrix
     sites, costs = _points(stored.get(b"facility_points")), _numbers(stored.get(b"costs"))
     capacities = _numbers(stored.get(b"capacities"))
-    return Instance(
+    instance = Instance(
         p=header.p,
         client_ids=client_ids,
         facility_ids=[facility_ids[k] for k in kept],
@@ -157,6 +168,10 @@ def decode_instance(
         crs=header.crs,
         incomplete=header.incomplete if facilities is None else (),
     )
+    if b"roads" not in stored:
+        return instance
+    part = None if facilities is None else kept
+    return replace(instance, roads=road_codec.decode_roads(stored, fetch, instance, part))
 
 
 def encode_front(front: Front) -> Fields:

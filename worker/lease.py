@@ -62,11 +62,17 @@ class Lease:
     def note(self, progress: Progress) -> None:
         """Have this saved with the next beat."""
         self._front = progress.front or self._front
-        self._progress = {
+        self._progress = self._progress | {
             "fraction": progress.fraction,
             "elapsed": progress.elapsed,
             "plans": progress.plans,
         }
+
+    def note_routed(self, share: float) -> None:
+        self._progress = self._progress | {"routed": share}
+
+    def save_hauls(self, fields: dict[str, bytes]) -> None:
+        self.store.transitions.take("route", self.job_id, {"ticket": self.ticket}, fields)
 
     def succeed(self, summary: Summary, warnings: list[Notice]) -> bool:
         outcome = {"summary": summary, "run_warnings": warnings}

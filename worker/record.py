@@ -7,6 +7,7 @@ from typing import Any, Literal, cast
 
 import msgspec
 
+from solver.distances import HaulBy
 from solver.errors import Notice, doubts_first
 from solver.result import Result, StopReason
 from solver.settings import Algorithm
@@ -43,6 +44,7 @@ class Summary:
     late_growth: float | None = None
     workers: int = 1
     gap: float | None = None  # formats 1 and 2 lack it, even for a proven front
+    haul_by: HaulBy | None = None
 
     @classmethod
     def of(cls, result: Result, workers: int = 1) -> "Summary":
@@ -72,6 +74,7 @@ class Record:
     parent: str | None  # the job that it revises
     queue_position: int | None  # from 1
     waiting_for: WaitingFor | None
+    routed: float | None = None  # with roads, the share of the routing that is done
 
     @property
     def ended(self) -> bool:
@@ -115,4 +118,5 @@ def read_record(job_id: str, fields_and_values: Sequence[Any]) -> Record | None:
         parent=stored.get(b"parent", b"").decode() or None,
         queue_position=stored.get(b"queue_position"),
         waiting_for=stored.get(b"waiting_for", b"").decode() or None,
+        routed=float(stored[b"routed"]) if b"routed" in stored else None,
     )

@@ -115,10 +115,14 @@ class JobStore:
             "columns": msgspec.json.encode(job.columns),
         }
         tiny = not needs_kernels(job.instance, job.settings)
+        roads = job.instance.roads
+        brief = job.settings.time_limit <= SHORT_SECONDS and not (roads and roads.takes_long)
+        if roads:
+            fields["routed"] = float(roads.routed.mean())
         optional = {
             "parent": job.parent,
             "webhook_url": job.webhook_url,
-            "short": int(tiny or job.settings.time_limit <= SHORT_SECONDS),
+            "short": int(tiny or brief),
             "tiny": int(tiny),
         }
         fields |= {name: value for name, value in optional.items() if value}
@@ -221,12 +225,16 @@ class JobStore:
         return codec.decode_instance(self._input(job_id), fetch, facilities)
 
     def place_count(self, job_id: str) -> int:
-        """About how many clients and facilities the job has, without reading them."""
+        """About how many clients and facilities the job has, without reading them.
+
+        The vertices of its roads count as the places that would take as much memory.
+        """
         key = keys.job(job_id, keys.INPUT)
-        return int(self.redis.hstrlen(key, "weights") // 8 + self.redis.hstrlen(key, "groups") // 5)
+        places = self.redis.hstrlen(key, "weights") // 8 + self.redis.hstrlen(key, "groups") // 5
+        return int(places + int(self.redis.hget(key, "road_vertices") or 0) // 4)
 
     def places(self, job_id: str) -> Instance:
-        """The instance without the values of its matrices."""
+        """The instance without the values of its matrices and of its road network."""
         return codec.decode_instance(self._input(job_id), None)
 
     def _input(self, job_id: str) -> codec.Stored:

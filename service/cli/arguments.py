@@ -13,6 +13,7 @@ FILES = {
     "client_distances": "a matrix, or a table of origin, destination and distance",
     "facility_distances": "the same between facilities",
     "haul_distances": "the same for the haul, where that goes by other ways",
+    "roads": "an OpenStreetMap extract or a layer of lines, over which waste is hauled",
     "area": "the polygons in which new sites must lie",
 }
 
@@ -28,6 +29,7 @@ _VALUES: dict[Kind, str] = {
     "ids": "ID,ID",
     "client_length": "LENGTH",
     "facility_length": "LENGTH",
+    "road_length": "LENGTH",
     "amount": "N",
     "capacity": "N",
     "capacities": "ID=N,ID=N",

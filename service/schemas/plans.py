@@ -1,10 +1,8 @@
 """The shapes of a plan in detail, and of a job's places."""
 
-from typing import Literal
-
 from pydantic import BaseModel, Field
 
-from service.schemas.replies import Figures, Opened
+from service.schemas.replies import Figures, HaulWay, Opened
 from service.schemas.requests import SitingRules
 from solver.instance import Id, Metric
 from solver.settings import Settings
@@ -49,6 +47,12 @@ class Site(BaseModel):
     capacity: float | None = Field(description="The most demand that it takes. Null for no limit.")
     full: bool = Field(description="Whether its load is its capacity.")
     turned_away: float = Field(description="The demand that has it nearest, and goes farther.")
+    road_distance: float | None = Field(
+        description="Its distance from the road that it joins, in `haul_unit`. Null without roads."
+    )
+    far_from_road: bool = Field(
+        description="Whether it is new, and over 500 m from a road without a `max_road_distance`."
+    )
 
 
 class Diversion(BaseModel):
@@ -86,10 +90,7 @@ class Scale(BaseModel):
     total_weight: float = Field(description="The weight of all clients.")
     total_demand: float = Field(description="Their demand. `haul` divided by it is the mean haul.")
     weighted: bool = Field(description="Whether some client's weight is not 1.")
-    haul_by: Literal["road", "matrix", "straight", "manhattan"] = Field(
-        description="How hauls are measured: by road, by a given matrix, in a straight line, or "
-        "along the two axes."
-    )
+    haul_by: HaulWay
 
 
 class Measure(BaseModel):

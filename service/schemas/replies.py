@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from pydantic import BaseModel, Field, create_model
 
+from solver.distances import HaulBy
 from solver.errors import Level
 from solver.figures import FIGURES
 from solver.instance import Id
@@ -34,6 +35,10 @@ class Notice(BaseModel):
     )
 
 
+_HAUL_BY = (
+    "How hauls are measured: by road, by a given matrix, in a straight line, or along the two axes."
+)
+HaulWay = Annotated[HaulBy, Field(description=_HAUL_BY)]
 Warnings = Annotated[list[Notice], Field(description="What deserves a look, the doubts first.")]
 
 
@@ -110,6 +115,9 @@ class Result(BaseModel):
         "at least its distance. 0 for a proven front. Null for other objectives, or where nothing "
         "is known.",
     )
+    haul_by: HaulBy | None = Field(
+        default=None, description=f"{_HAUL_BY} Null if release 0.2 or earlier solved the job."
+    )
     frequency: Frequencies
 
 
@@ -119,6 +127,11 @@ class Progress(BaseModel):
     fraction: float = Field(description="From 0 to 1.")
     elapsed: float = Field(description="Seconds of the time limit that are used.")
     plans: int = Field(description="Plans on the front so far.")
+    routed: float | None = Field(
+        default=None,
+        description="With `roads`, the share of the routes that are found, from 0 to 1. The search "
+        "and its time limit start at 1. Null without roads.",
+    )
 
 
 class JobError(BaseModel):
@@ -189,6 +202,7 @@ class Scores(BaseModel):
 
     plans: list[ScoredPlan] = Field(description="In the order they were sent.")
     warnings: Warnings
+    haul_by: HaulWay
 
 
 class Health(BaseModel):

@@ -125,6 +125,7 @@ _RULE_TYPES: dict[Kind, Any] = {
     "ids": Ids,
     "client_length": Length,
     "facility_length": Length,
+    "road_length": Length,
     "amount": Distance,
     "group_counts": dict[str, Count],
     "capacity": Capacity,
@@ -219,6 +220,12 @@ class InstanceRequest(_Request):
         default=None,
         description="Shaped like `client_distances`, for `haul` alone. By default the client "
         "distances, without the radius.",
+    )
+    roads: dict[str, Any] | None = Field(
+        default=None,
+        description="A GeoJSON FeatureCollection of lines, over which waste is hauled. Properties "
+        "may hold OpenStreetMap's tags, such as `highway` and `oneway`. It cannot be given beside "
+        "`haul_distances`.",
     )
     land: LandRequest | None = Field(default=None, description="Where a site may lie.")
     demand_per_weight: Distance | None = Field(

@@ -31,7 +31,7 @@ def as_layer(given: Any, loc: Location) -> Shapes | Raster:
     if isinstance(given, shapely.Geometry):
         given = Shapes([given])
     elif isinstance(mapping := getattr(given, "__geo_interface__", given), Mapping):
-        given = Shapes(list(_geometries(mapping, loc)), _named_crs(mapping, loc))
+        given = Shapes(list(geojson_geometries(mapping, loc)), named_crs(mapping, loc))
     elif not isinstance(given, Shapes):
         given = Shapes(given if isinstance(given, list | tuple | np.ndarray) else [given])
     geometries = np.fromiter(given.geometries, dtype=object)
@@ -102,7 +102,7 @@ def fill_slivers(polygons: Geometries, width: float) -> Geometries:
     return single_parts(shapely.polygons(rings[kept], indices=owner[kept]))
 
 
-def _geometries(document: Mapping[str, Any], loc: Location) -> Iterator[Any]:
+def geojson_geometries(document: Mapping[str, Any], loc: Location) -> Iterator[Any]:
     many = document.get("type") == "FeatureCollection"
     features = document.get("features") if many else [document]
     if not isinstance(features, list | tuple):
@@ -122,7 +122,7 @@ def _geometries(document: Mapping[str, Any], loc: Location) -> Iterator[Any]:
             ) from None
 
 
-def _named_crs(document: Mapping[str, Any], loc: Location) -> str | None:
+def named_crs(document: Mapping[str, Any], loc: Location) -> str | None:
     """The code in a legacy `crs` member. Other text could make PROJ open a file."""
     if (member := document.get("crs")) is None:
         return None

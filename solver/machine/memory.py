@@ -59,4 +59,4 @@ def table_bytes(instance: Instance, settings: Settings) -> int:
     if settings.algorithm == "exact":
         rows = spaced + n * len(pair.sums)
         total += 8 * ((2 * rows + n * (pair.haul is not None)) * m + p * (rows + m))
-    return total
+    return total + (instance.roads.table_bytes if instance.roads else 0)

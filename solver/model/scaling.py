@@ -37,7 +37,7 @@ def choose_scale(instance: Instance, pair: Pair) -> Scale:
     clients, facilities, widest = _sample(n, 256), _sample(m, 32), 0.0
     ranges = []  # of each objective: its greatest value, and how much it ordinarily varies
     for summed in pair.sums:
-        block = summed.distances.block(clients, facilities) * summed.weights[clients, None]
+        block = summed.distances.estimate(clients, facilities) * summed.weights[clients, None]
         ranges.append((float(summed.weights @ summed.distances.farthest()), n * _variation(block)))
     if instance.has_facility_distances:
         p = instance.p + len(instance.existing_positions)

@@ -148,11 +148,12 @@ def _score_alone(model: Model, plan: Ints) -> tuple[float, float]:
 class _Rows:
     """The clients or their patches, in compact tiles where they have coordinates."""
 
-    def __init__(self, harm: ClientSum, demands: Floats | None) -> None:
-        self.source, self.tiles, self.count = harm.distances, None, len(harm.weights)
-        order, size, widths = np.arange(self.count), _block_size(self.count), NO_WIDTHS
+    def __init__(self, harm: ClientSum, demands: Floats | None, only: Ints | None = None) -> None:
+        order = np.arange(len(harm.weights)) if only is None else only
+        self.source, self.tiles, self.count, self.only = harm.distances, None, len(order), only
+        size, widths = _block_size(self.count), NO_WIDTHS
         if isinstance(source := self.source, Straight):
-            order = tile_order(source.origins, size)
+            order = order[tile_order(source.origins[order], size)]
             widths = NO_WIDTHS if harm.widths is None else harm.widths[order]
             self.tiles = make_tiles(source.origins[order], None, source.metric, size, widths)
         weights = np.array(harm.weights[order], np.float64)
@@ -160,9 +161,13 @@ class _Rows:
         self.weights = Weights(weights, hauled, float(harm.radius or np.inf), widths)
 
     def places(self, used: Ints) -> _Places:
-        source, tiles = self.source, self.tiles
+        source, tiles, only = self.source, self.tiles, self.only
+
+        def cut(rows: slice) -> Floats:
+            return source.block(rows if only is None else only[rows], used)
+
         if tiles is None or not isinstance(source, Straight):
-            return _Places(self.count, lambda rows: source.block(rows, used), weights=self.weights)
+            return _Places(self.count, cut, weights=self.weights)
         sites = embed(source.targets[used], source.metric)
         return _Places(self.count, None, tiles.points, sites, tiles.metric, tiles, self.weights)
 
@@ -177,21 +182,23 @@ class Scorer:
         self.rows = [_Rows(instance.harm, self.demands)]
         if (patches := instance.harm.in_patches) is not instance.harm:
             self.rows.append(_Rows(patches, None))
+        senders = np.flatnonzero(self.demands)
+        some_idle = 0 < len(senders) < len(self.demands)
+        self.hauls_apart = not self.hauler and (
+            some_idle or instance.hauls is not instance.to_clients
+        )
+        if self.hauls_apart:
+            self.rows.insert(1, _Rows(instance.hauling, None, senders if some_idle else None))
 
     def score(self, plans: Ints) -> Front:
         """The figures of plans given as positions, in their order, dominated ones too."""
         instance, batch = self.instance, self._batch(plans, self.pool)
         found = [batch.figures(rows.places(batch.used)) for rows in self.rows]
+        hauled = found.pop(1) if self.hauls_apart else found[0]
         figures, harm = found[0], found[-1]
-        haul, hauls = figures[HAULED], instance.hauls
+        haul, longest = hauled[HAULED], hauled[FARTHEST] * self.demands.any()
         if self.hauler:
-            haul = self.hauler.hauls(plans)[0]
-        elif hauls is not instance.to_clients:
-            weights = Weights(self.demands, self.demands, np.inf, NO_WIDTHS)
-            roads = _Places(
-                hauls.shape[0], lambda rows: hauls.block(rows, batch.used), weights=weights
-            )
-            haul = batch.figures(roads)[HAULED]
+            haul, longest = self.hauler.hauls(plans)[0], None
         costs = instance.costs
         return Front(
             distance=harm[CAPPED],
@@ -202,13 +209,13 @@ class Scorer:
             nearest_client_distance=figures[NEAREST],
             farthest_client_distance=figures[FARTHEST],
             cost=None if costs is None else np.array([*map(math.fsum, costs[plans].tolist())]),
+            longest_haul=longest,
         )
 
     def plans_within(self, seconds: float) -> float:
         """About how many plans of a front can be scored in this time."""
         instance = self.instance
-        clients = len(instance.client_ids) * (1 if instance.hauls is instance.to_clients else 2)
-        clients += sum(patches.count for patches in self.rows[1:])
+        clients = sum(rows.count for rows in self.rows)
         cost = _SECONDS_PER_CLIENT * (clients + 20 * instance.p)
         cost += self.hauler.seconds_per_plan if self.hauler else 0
         return float(seconds * self.pool.threads**0.5 / cost)

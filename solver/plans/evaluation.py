@@ -59,6 +59,7 @@ class Figures:
     nearest_client_distance: float  # the least of the clients' distances, whatever their weight
     farthest_client_distance: float  # the greatest of them
     cost: float | None  # of the new facilities alone, as the budget counts it
+    longest_haul: float | None  # the greatest distance that any demand goes; None without room
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +105,7 @@ def evaluate(instance: Instance, plan: Sequence[int]) -> Assignment:
         nearest_client_distance=float(served.distance.min()),
         farthest_client_distance=float(served.distance.max()),
         cost=None if math.isnan(cost) else cost,
+        longest_haul=float(flows.distance[flows.demand > 0].max(initial=0)) if has_room else None,
     )
 
     def by_facility(facilities: Ints, amounts: Floats) -> Floats:

@@ -30,6 +30,8 @@ def needs_kernels(instance: Instance, settings: Settings) -> bool:
     steered = settings.initial_plans or settings.max_iterations is not None
     if settings.algorithm not in ("auto", "exact") or steered or m > _MOST_FACILITIES:
         return True
+    if instance.roads is not None and instance.roads.takes_time:
+        return True
     plans = math.comb(m - len(instance.closed_positions), instance.p)
     cells = max(plans * opened, m) * (instance.harm.most_rows + opened)
     return plans > MOST_PLANS or cells > _MOST_CELLS or settings.time_limit < _LEAST_SECONDS

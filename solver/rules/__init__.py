@@ -9,6 +9,7 @@ from solver.rules.excluded import Excluded
 from solver.rules.existing import Existing
 from solver.rules.group_limits import GroupLimits
 from solver.rules.land import EligibleLand
+from solver.rules.max_road_distance import MaxRoadDistance
 from solver.rules.min_client_distance import MinClientDistance
 from solver.rules.min_separation import MinSeparation
 from solver.rules.required import Required
@@ -26,6 +27,7 @@ RULES: tuple[Rule, ...] = (
     Budget(),
     Capacity(),
     Capacities(),
+    MaxRoadDistance(),
 )
 
 _LISTED = 20  # violations of one rule that are told one by one

@@ -17,9 +17,10 @@ class Count(Rule):
         left = total - len(instance.closed_positions)
         if left < instance.p <= total - len(rules.excluded):  # else `excluded` alone is the cause
             taken = {"exist already": len(rules.existing), "are excluded": len(rules.excluded)}
-            taken["are ruled out by the land"] = (
-                total - left - len({*rules.existing, *rules.excluded})
-            )
+            named = set(instance.positions_of([*rules.existing, *rules.excluded]))
+            roadless = len(set(instance.roadless_positions) - named)
+            taken["are farther from a road than max_road_distance"] = roadless
+            taken["are ruled out by the land"] = total - left - len(named) - roadless
             causes = ", ".join(f"{count:,} {cause}" for cause, count in taken.items() if count)
             yield Fault(
                 ("instance", "p"),

@@ -1,5 +1,6 @@
 """From unchecked input to an `Instance`."""
 
+from dataclasses import replace
 from typing import get_args
 
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from solver.checks.values import checked_distance, is_whole
 from solver.errors import Notice
 from solver.instance import Constraints, Instance, Metric
 from solver.land import Land, Survey
+from solver.roads import Roads
 from solver.validation.candidates import on_land
 from solver.validation.choices import check_p, revise_instance
 from solver.validation.footprints import with_footprints
@@ -37,6 +39,7 @@ def make_instance(
     demand_per_weight: float | None = None,
     cell_size: float | str | None = None,
     spread: bool = True,
+    roads: Roads | None = None,
 ) -> Instance:
     """Validate a problem: raise `InputError`, or return it with its doubts in `warnings`.
 
@@ -51,10 +54,15 @@ def make_instance(
     Under a radius, a client's people are spread over its shape or cell in `Places`, or else over a
     square of the side `cell_size`. With `spread` false they all stay at its point.
 
+    With `roads`, hauls go over them. The places join them here, and `solve` finds the routes.
+
     A float matrix that needs no repair is shared with the instance, not copied. One that does is
     copied first, unless `overwrite` allows the repair in place.
     """
     rules = constraints or Constraints()
+    if roads is not None and haul_distances is not None:
+        message = "roads and haul_distances both say how far waste goes. Give one of them."
+        raise refusal(("instance", "roads"), message)
     given = {
         "client_distances": as_matrix("client_distances", client_distances),
         "facility_distances": as_matrix("facility_distances", facility_distances),
@@ -105,6 +113,12 @@ def make_instance(
         spread=bool(spread),
     )
     instance = with_footprints(instance, clients, cell_size)
+    if roads is not None:
+        from solver.roads.building import with_roads  # which loads scipy and the GIS libraries
+
+        roads = roads if isinstance(roads, Roads) else Roads(roads)
+        crs = roads.crs or (land.crs if land else None)
+        instance = with_roads(instance, replace(roads, crs=crs))
     return revise_instance(instance, p, impact_radius=impact_radius, constraints=rules)
 
 

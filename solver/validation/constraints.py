@@ -60,6 +60,12 @@ def _facility_length(instance: Instance, given: Any, loc: Location) -> float:
     return checked_length(given, instance.facility_unit, loc)
 
 
+def _road_length(instance: Instance, given: Any, loc: Location) -> float | None:
+    if given is not None and instance.roads is None:
+        raise refusal(loc, "max_road_distance needs roads. Give them, or drop it.")
+    return None if given is None else checked_length(given, instance.haul_unit, loc)
+
+
 def _amount(_: Instance, given: Any, loc: Location) -> float | None:
     return None if given is None else checked_distance(given, loc)
 
@@ -82,6 +88,7 @@ _READERS: dict[Kind, Callable[[Instance, Any, Location], Any]] = {
     "ids": _ids,
     "client_length": _client_length,
     "facility_length": _facility_length,
+    "road_length": _road_length,
     "amount": _amount,
     "group_counts": _group_counts,
     "capacity": checked_capacity,

@@ -41,6 +41,8 @@ def test_a_plan_in_detail(service):
         "cost": None,
         "exposed_weight": None,
         "demand": 10,
+        "road_distance": None,
+        "far_from_road": False,
     }
     for index in (3, -1):
         assert "0 to 2" in problem(service.http.get(f"{address}/{index}"), 404)["detail"]

@@ -15,6 +15,7 @@ FRONT = [
         "nearest_client_distance": 150,
         "farthest_client_distance": 600,
         "cost": 8,
+        "longest_haul": 1400,
     },
     {
         "facilities": ["quarry"],
@@ -25,6 +26,7 @@ FRONT = [
         "nearest_client_distance": 150,
         "farthest_client_distance": 500,
         "cost": 3,
+        "longest_haul": 700,
     },
 ]
 

@@ -62,6 +62,7 @@ def test_the_figures_of_a_plan_count_existing_sites_but_not_their_cost():
         "nearest_client_distance": 5,
         "farthest_client_distance": 20,
         "cost": 2 + 3,
+        "longest_haul": 7,
     }
     assert evaluate(instance, [0, 2, 3]).figures == evaluate(instance, [2, 3]).figures
 

@@ -126,6 +126,14 @@ function steps.beat()
   return get('stop') and 2 or 1
 end
 
+-- Keep some hauls by road. An attempt that adds any has got somewhere, and is in no crash loop.
+function steps.route()
+  if not held() then return 0 end
+  write(key .. COLUMNS, runs[1])
+  set('crashes', 0)
+  return 1
+end
+
 function steps.finish()
   if not held() then return 0 end
   release()

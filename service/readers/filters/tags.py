@@ -77,8 +77,9 @@ def layer_of(
         away = [((low > box[2:]) | (high < box[:2])).any(axis=1) for box in boxes]
         kept &= ~np.all(away, axis=0)
     positions = np.flatnonzero(kept)
-    if (count := objects.vertex_count(positions)) > source.limits.max_vertices:
-        raise source.too_large("max_vertices", f"The filter keeps {count:,} vertices")
+    limit = "max_road_vertices" if source.field == "roads" else "max_vertices"
+    if (count := objects.vertex_count(positions)) > getattr(source.limits, limit):
+        raise source.too_large(limit, f"The filter keeps {count:,} vertices")
     return Layer(_records(objects, kept, source), objects.geometries(positions), WGS84)
 
 

@@ -23,6 +23,7 @@ from service.readers.places.from_raster import Reach, places_of_raster
 from service.readers.places.from_table import places_of_records, records_of_table
 from service.readers.places.one_system import FLAT_METRICS, ListReader, align, rereadable
 from service.readers.places.place_list import PlaceList
+from service.readers.roads.from_file import read_roads
 from service.readers.source import Source, Upload
 from service.schemas.requests import InstanceRequest
 from service.schemas.upload import EXCLUSION, LISTS, MATRICES
@@ -30,6 +31,7 @@ from solver.checks.lengths import METRES, checked_length
 from solver.checks.values import id_key
 from solver.errors import Fault, InputError
 from solver.land import Exclusion, Land
+from solver.roads import Roads
 from solver.validation import Places
 from solver.validation.places import check_places
 
@@ -78,8 +80,14 @@ class Files:
             self.attempt(check_coverage, self._grid, Reach(area, spec.impact_radius), self.lists)
         self._read_matrices()
         self._read_land(area)
+        if "roads" in self.files:
+            self.bulk.roads = self.attempt(self._roads)
         confirm_assumed(self.sources.values())
         return self.bulk
+
+    def _roads(self) -> Roads:
+        bare = self._planar and not self.bulk.system
+        return read_roads(self.open("roads"), self.sources["roads"], bare)
 
     @property
     def _planar(self) -> bool:

@@ -23,6 +23,7 @@ from service.readers.instance.own_system import own_system
 from service.readers.places.from_json import read_json_places
 from service.readers.places.one_system import FLAT_METRICS, align, rereadable
 from service.readers.places.place_list import PlaceList
+from service.readers.roads.from_file import building_bytes
 from service.readers.schema_faults import validated
 from service.readers.source import Shared, Source
 from service.readers.unpacking.decoding import Bytes, to_utf8, unpack
@@ -38,6 +39,7 @@ from solver.constraints import DECLARATIONS
 from solver.errors import Notice
 from solver.instance import Constraints, Instance
 from solver.land import Exclusion, Land
+from solver.roads import Roads
 from solver.settings import Settings
 from solver.validation import check_settings, make_instance, plan_positions
 from solver.wording import refusal
@@ -73,6 +75,7 @@ class Bulk:
     sources: dict[str, Source] = field(default_factory=dict)
     land: Land | None = None
     system: System | None = None  # of planar places
+    roads: Roads | None = None
 
     @property
     def unit(self) -> str | None:
@@ -206,12 +209,22 @@ def _build(
             overwrite=True,
             impact_radius=spec.impact_radius,
             land=land,
+            roads=roads_of(spec, bulk, limits),
             unit=bulk.unit,
             demand_per_weight=spec.demand_per_weight,
         )
     read = [notice for source in bulk.sources.values() for notice in source.notices]
     crs = own_system(bulk.sources) if instance.geographic else bulk.system and bulk.system.text
     return replace(instance, warnings=(*notices, *read, *instance.warnings), crs=crs)
+
+
+def roads_of(spec: InstanceRequest, bulk: Bulk, limits: Limits) -> Roads | None:
+    """Those of the files, or else those of the JSON."""
+    if (roads := bulk.roads if spec.roads is None else Roads(spec.roads)) is None:
+        return None
+    reserve(building_bytes(roads), heavy=True)
+    crs = bulk.system.text if bulk.system else None
+    return replace(roads, crs=crs, max_vertices=limits.max_road_vertices)
 
 
 def land_of(spec: InstanceRequest, bulk: Bulk, limits: Limits) -> Land | None:

@@ -1,0 +1,72 @@
+"""Pointing out people and sites that are far from the roads."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from solver.arrays import Flags
+from solver.checks.lengths import length_text
+from solver.errors import Notice
+from solver.instance import Instance
+from solver.result import Result
+from solver.roads.given import LOC
+from solver.wording import counted, listing, quote
+
+_FAR_PEOPLE_KM, _FAR_SITE_KM = 2.0, 0.5
+_FAR_SITE = "site_far_from_road"
+
+
+def far_sites(instance: Instance) -> Flags:
+    """Which facilities are far from any road. With `max_road_distance`, that says how far is."""
+    roads, limit = instance.roads, instance.constraints.max_road_distance
+    if roads is None:
+        return np.zeros(len(instance.facility_ids), bool)
+    return roads.sites.leg > (_FAR_SITE_KM * roads.kilometre if limit is None else limit)
+
+
+def far_people(instance: Instance) -> Iterator[Notice]:
+    roads = instance.roads
+    assert roads is not None
+    limit, legs = _FAR_PEOPLE_KM * roads.kilometre, roads.clients.leg
+    demands = instance.hauling.weights
+    if not (far := np.flatnonzero((legs > limit) & (demands > 0))).size:
+        return
+    far = far[np.argsort(-demands[far], kind="stable")]
+    named = (f"{quote(instance.client_ids[k])} ({_rounded(legs[k], roads.unit)})" for k in far)
+    message = (
+        f"Over {_rounded(limit, roads.unit)} from the connected roads: "
+        f"{counted(len(far), 'client')} with a weight of {instance.weights[far].sum():,.10g} and "
+        f"{100 * demands[far].sum() / demands.sum():.2g}% of the demand, namely "
+        f"{listing(named, len(far))}. Their waste goes in a straight line to the nearest of those "
+        "roads. Are they on another island, or past the roads' edge? Ferries are not modelled."
+    )
+    yield Notice("people_far_from_roads", message, LOC)
+
+
+def with_far_sites(result: Result, instance: Instance) -> Result:
+    """With a warning of the recommended plan's new sites that are far from any road.
+
+    It replaces an earlier such warning.
+    """
+    if (roads := instance.roads) is None:
+        return result
+    plan, legs = result.front.facilities[result.recommended], roads.sites.leg
+    warnings = [notice for notice in result.warnings if notice.code != _FAR_SITE]
+    if far := plan[far_sites(instance)[plan]].tolist():
+        ids = instance.facility_ids
+        named = (f"{quote(ids[k])} ({_rounded(legs[k], roads.unit)})" for k in far)
+        message = (
+            f"The recommended plan has {counted(len(far), 'site')} far from any road that a lorry "
+            f"can use: {listing(named, len(far))}. The haul counts that stretch as a straight "
+            "line, though a road would have to be built. Set max_road_distance to rule such "
+            "sites out."
+        )
+        warnings.append(
+            Notice(_FAR_SITE, message, ("instance", "constraints", "max_road_distance"))
+        )
+    return replace(result, warnings=warnings)
+
+
+def _rounded(length: float, unit: str | None) -> str:
+    return length_text(float(f"{length:.3g}"), unit)
