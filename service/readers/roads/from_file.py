@@ -1,5 +1,6 @@
 """The lines of a file, with the columns that say who may drive on them."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -18,6 +19,11 @@ from solver.land import Shapes
 from solver.roads import Roads
 from solver.roads.tags import tag_of
 
+_LINE = re.compile("linestring|^0[01][0-9a-f]{30}", re.IGNORECASE)  # as WKT, GeoJSON or WKB
+_NO_LINES = (
+    "This table holds no lines. Give each road's shape as WKT, or send an OpenStreetMap extract "
+    "or a GIS layer."
+)
 _BYTES_A_VERTEX, _BYTES_A_FEATURE = 250, 3000  # while the network is built
 
 
@@ -33,9 +39,13 @@ def read_roads(content: Content, source: Source, planar: bool) -> Roads:
         records, lines, system = content.records, content.geometries, content.system
         system = system or assumed_system(shapely.get_coordinates(lines), source, planar)
     elif isinstance(content, Table):
-        mapping, positions = locate(records_of_table(content), planar)
+        rows = records_of_table(content)
+        cells = (cell for k in range(len(rows.names)) for cell in rows.sample(k, 100))
+        if not any(_LINE.search(str(cell)) for cell in cells):
+            raise source.refusal(_NO_LINES)
+        mapping, positions = locate(rows, planar)
         if positions is None or positions.values.dtype != object:
-            raise source.refusal("This table holds no lines. Give each road's shape as WKT.")
+            raise source.refusal(_NO_LINES)
         records, lines, system = mapping.records, positions.values, positions.system
     else:
         held = "a raster" if isinstance(content, RasterFile) else "JSON, but not GeoJSON"
