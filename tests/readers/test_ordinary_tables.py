@@ -37,7 +37,7 @@ def levels(read):
         "longitude sur la carte,latitude sur la carte",
         "Longitude (W is negative),Latitude (S negative)",
         "Longitude (°E/°W),Latitude (°N/°S)",
-        "Longitude (d m s),Latitude (d m s)",
+        "Longitude (deg min s),Latitude (deg min s)",
         "Site W longitude,Plant S latitude",
     ],
 )
@@ -188,3 +188,13 @@ def test_skipping_holds_for_land_and_needs_a_row_to_remain(upload, refused):
     )
     fault = refused(upload, clients="name,lon,lat\nAsh,,\n", clients_skip_incomplete="true")
     assert "No row has coordinates" in fault.msg
+
+
+def test_an_id_column_of_zeros_is_passed_over(upload):
+    read = upload(clients=towns(), facilities="Id,lon,lat\n0,7.4,48.3\n0,7.9,48.2\n")
+    assert (read.instance.facility_ids, levels(read)) == ([0, 1], [])
+
+
+def test_codes_and_sizes_are_not_offered_as_weights(upload):
+    clients = "lon,lat,STATE_FIPS,Shape_Area,elevation (m),zip\n7.5,48.2,51,0.4,300,24060\n"
+    assert levels(upload(clients=clients, facilities=sites())) == []

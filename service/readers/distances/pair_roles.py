@@ -33,7 +33,7 @@ def find_pairs(table: Table, sides: Sequence[Side]) -> Records | None:
 
 
 def _heads_pairs(row: Row, below: list[Row], source: Source, sides: Sequence[Side]) -> bool:
-    """It names both ends. Less will do where a place recurs, as it never does in a matrix."""
+    """Whether the row names both ends, or heads a column in which a place recurs."""
     # pandas calls the values of a stacked matrix 0.
     if len(row.cells) > _MAX_COLUMNS or any(is_number(c) and c != "0" for c in row.cells):
         return False

@@ -10,7 +10,7 @@ from service.readers.content.numerals import parse_row
 from service.readers.places.ids import aliases, read_ids
 from service.readers.places.place_list import PlaceList
 from service.readers.roles.mapping import ColumnMapping
-from service.readers.roles.names import ROW_INDEX
+from service.readers.roles.names import NO_AMOUNT, ROW_INDEX
 from service.readers.roles.summaries import warn_of_summary
 from service.schemas.upload import Mark
 from solver.arrays import Floats
@@ -106,7 +106,7 @@ def _capacity_column(mapping: ColumnMapping) -> int | None:
 
 
 def _optional_column(mapping: ColumnMapping, role: str) -> int | None:
-    """A weak name is only worth a warning where the request depends on the role."""
+    """A column with a weak name is taken only if the request depends on the role."""
     needed = role in mapping.source.shared.needed_roles
     likely = mapping.header.likely(role)
     column = mapping.choose(role, lambda k: (needed or k in likely) and mapping.has_digits(k))
@@ -116,12 +116,12 @@ def _optional_column(mapping: ColumnMapping, role: str) -> int | None:
 
 
 def weight_column(mapping: ColumnMapping, demand: int | None = None) -> int | None:
-    """A demand serves as the weight too, for want of another."""
+    """Without a column of weights, the demand is the weight too."""
     header = mapping.header
     sure = header.likely("weight")
 
     def fits(column: int) -> bool:
-        """A weak name is no reason to refuse a table, nor to pass over a demand."""
+        """Under a weak name, a column must hold plain amounts, and yields to a demand."""
         if column in sure:
             return mapping.has_digits(column)
         return demand not in sure and _holds_amounts(mapping, column)
@@ -152,8 +152,10 @@ def read_weights(amounts: Amounts, column: int | None) -> Floats | None:
 
 
 def _unused_numbers(mapping: ColumnMapping) -> list[int]:
+    """The columns of numbers whose names do not show them to be codes, positions or sizes."""
     header = mapping.header
     named = {k for role in ("id", "x", "y", "lon", "lat") for k in header.likely(role)}
     named |= {k for k, name in enumerate(header.folded) if ROW_INDEX.fullmatch(name)}
+    named |= {k for k, name in enumerate(header.folded) if NO_AMOUNT.search(name)}
     known = {k for k in named if header.names[k] or k == 0}
     return [k for k in mapping.free() if k not in known and mapping.is_numeric(k)]

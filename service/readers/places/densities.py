@@ -42,12 +42,14 @@ def as_counts(cells: Populated) -> Floats:
         message = "This raster looks like a map of classes, but its values count as people."
         source.warn("looks_like_classes", f"{message} For land, send it as an exclusion.")
     if unit is None and not np.allclose(areas, 1, rtol=0.01) and (sign := _sign(cells, areas)):
-        total = f", which gives {cells.values @ areas:,.0f}" * bool(np.isfinite(areas).all())
+        field = source.field_name("unit")
+        total = f" ({cells.values @ areas:,.0f} in all)" * bool(np.isfinite(areas).all())
         source.warn(
             "looks_like_densities",
             f"This grid looks like densities: {sign}. Its values count as people, "
-            f"{cells.values.sum():,.0f} in all. If they are densities, set "
-            f'{source.field_name("unit")} to "per_km2"{total}. If not, set it to "count".',
+            f"{cells.values.sum():,.0f} in all. If they are counts, set {field} to "
+            f'"count". If not, best send a grid of counts. Setting {field} to "per_km2" multiplies '
+            f"by the cells' whole areas{total}, which counts too many along a coast.",
         )
     return cells.values.copy()
 

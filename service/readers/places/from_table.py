@@ -54,7 +54,7 @@ def locate(records: Records, prefer_planar: bool) -> tuple[ColumnMapping, Positi
     try:
         return mapping, read_positions(mapping, axes, prefer_planar)
     except InputError:
-        # Beside a matrix, shapes that nobody asked for are no reason to refuse.
+        # Beside a matrix, a column of bad shapes is left out unless the request needs it.
         optional = axes.kind == ("geometry",) and "client_distances" in source.form
         if not optional or mapping.header.asked("geometry") or "area" in source.form:
             raise
@@ -92,7 +92,7 @@ def _find_header(table: Table, head: list[Row]) -> Row:
         found = {
             role
             for role in (*DEGREES, *PLANAR, "geometry", "id", "weight", "group")
-            # Many a title holds a weak name for the weight.
+            # A title often mentions people, so a weak name for the weight does not count.
             if any(header.names[k] for k in header.candidates(role, role != "weight"))
         }
         only_names = not any(map(is_number, head[position].cells))

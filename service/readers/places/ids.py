@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from service.readers.content.numerals import Cell, is_text, text_of
+from service.readers.content.numerals import is_text, text_of
 from service.readers.content.records import Records
 from service.readers.roles.header import NO_COLUMN
 from service.readers.roles.mapping import MAX_SEARCHED, ColumnMapping
@@ -14,10 +14,9 @@ from solver.instance import Id
 from solver.wording import quote, quote_all
 
 # Under these names a gap or a repeat is an error.
-_OWN_ID = {
-    "clients": re.compile("(client ?)?id"),
-    "facilities": re.compile("(facility ?|site ?)?id"),
-}
+_CLIENT_ID, _SITE_ID = re.compile("(client ?)?id"), re.compile("(facility ?|site ?)?id")
+# ArcGIS gives every new shapefile a column Id, and fills it with 0.
+_UNFILLED = {"", "0"}
 # Names that say where a place lies or whose it is, and not which one it is.
 _ADDRESS = re.compile(
     r"\b(town|city|place|municipality|county|district|region|state|country|zip|post(al)?|address"
@@ -34,7 +33,7 @@ def read_ids(mapping: ColumnMapping, located: bool) -> list[Id] | None:
 def aliases(mapping: ColumnMapping) -> Iterator[tuple[str, Sequence[str]]]:
     """Each free column that could serve for ids, with its texts."""
     if mapping.header.asked("id") is None:
-        for column in _candidates(mapping, hinted=True):
+        for column in dict.fromkeys(_named(mapping) + _labels(mapping)):
             if keys := _distinct(mapping, column):
                 yield mapping.header.shown(column), keys
 
@@ -42,62 +41,74 @@ def aliases(mapping: ColumnMapping) -> Iterator[tuple[str, Sequence[str]]]:
 def _choose(mapping: ColumnMapping) -> int | None:
     """The first candidate that serves, unless the rules name ids that only another one holds."""
     source, header = mapping.source, mapping.header
-    best = next((k for k in _candidates(mapping) if _serves(mapping, k)), None)
+    named = _named(mapping)
+    best = next((k for k in _candidates(mapping, named) if _serves(mapping, k)), None)
+    if best is not None and _is_index(mapping, best) and _counts_up(_texts(mapping, best)):
+        # A planner's own numbers beat those that a program gave the rows.
+        own = (k for k in named if mapping.is_numeric(k) or header.folded[k].endswith("id"))
+        best = next((k for k in own if not _is_index(mapping, k) and _distinct(mapping, k)), best)
     wanted = set(source.shared.named_ids if source.field == "facilities" else ())
-    if not wanted.issubset(_texts(mapping, best) if wanted else ()):
-        for column in _candidates(mapping, hinted=True):
+    if wanted and not wanted.issubset(_texts(mapping, best)):
+        for column in named + _labels(mapping):
             if wanted.issubset(_distinct(mapping, column)):
                 message = f"{quote(header.shown(column))} is taken as the id, as the rules use it."
                 source.warn("role_in_doubt", message, level="note")
                 return mapping.give("id", column)
     rivals = _rivals(mapping, best, wanted)
     if best is None and source.field == "facilities":
-        named = [k for k in header.likely("id") + header.hinted("id") if k in mapping.free()]
-        unused = [k for k in dict.fromkeys(named + rivals) if any(_texts(mapping, k))]
+        unused = [k for k in dict.fromkeys(named + rivals) if {*_texts(mapping, k)} - _UNFILLED]
         mapping.miss("id", unused, "The ids are the positions, from 0")
     return mapping.give("id", best, rivals)
 
 
-def _candidates(mapping: ColumnMapping, hinted: bool = False) -> list[int]:
-    """The likeliest first: named columns, then addresses, a row index, and any column of text."""
-    header, records = mapping.header, mapping.records
-    named = [k for k in header.likely("id")[:MAX_SEARCHED] if k not in mapping.taken]
-    named = [k for k in named if header.names[k] or not any(header.names[:k])]
-    texts = [k for k in mapping.free() if all(map(_is_label, records.sample(k, 20)))]
-    numbers = [k for k in header.hinted("id") if k in mapping.free() and k not in named]
-    own = [k for k in named + numbers if not ROW_INDEX.fullmatch(header.folded[k])]
-    addresses = [k for k in own if _ADDRESS.search(header.folded[k])]
-    own = [k for k in own if k not in addresses]
-    # A town's name is a client's own, unless another column is called its id or name.
-    if addresses and mapping.source.field == "facilities":
-        named = own + [k for k in texts if k < max(addresses)] + addresses + named
-    elif addresses:
-        named = [k for k in own if header.folded[k].endswith(("id", "name"))] + named
-    first = next((k for k in named if _distinct(mapping, k)), None)
-    if first is not None and first not in own + addresses and _counts_up(_texts(mapping, first)):
-        # A planner's own numbers beat those that a program gave the rows.
-        named = [k for k in own if k not in texts or header.folded[k].endswith("id")] + named
-    return list(dict.fromkeys(named + numbers * hinted + texts))
+def _named(mapping: ColumnMapping) -> list[int]:
+    """The columns whose names suggest ids, the likeliest first. The first may lack a name."""
+    header = mapping.header
+    named = dict.fromkeys(header.likely("id") + header.hinted("id"))
+    free = [k for k in named if k not in mapping.taken][:MAX_SEARCHED]
+    return [k for k in free if header.names[k] or not any(header.names[:k])]
+
+
+def _labels(mapping: ColumnMapping) -> list[int]:
+    """The columns of short texts."""
+    samples = ((k, mapping.records.sample(k, 20)) for k in mapping.free())
+    return [k for k, cells in samples if all(is_text(c) and len(str(c)) < 80 for c in cells)]
+
+
+def _candidates(mapping: ColumnMapping, named: list[int]) -> list[int]:
+    """The likely names and then any text. A place's own name or number goes before its address."""
+    folded, labels = mapping.header.folded, _labels(mapping)
+    likely = [k for k in named if k in mapping.header.likely("id")]
+    addresses = [k for k in likely if _ADDRESS.search(folded[k])]
+    own = [k for k in named if not _ADDRESS.search(folded[k]) and not _is_index(mapping, k)]
+    if mapping.source.field == "clients":  # a town is as a rule the client itself
+        own = [k for k in own if folded[k].endswith(("id", "name"))]
+    else:
+        own += [k for k in labels if k < max(addresses, default=0)]
+    at = likely.index(addresses[0]) if addresses else 0
+    return list(dict.fromkeys(likely[:at] + own * bool(addresses) + likely + labels))
 
 
 def _serves(mapping: ColumnMapping, column: int) -> bool:
-    """A column called id is taken whatever it holds, and one called name if it has no gap."""
+    """A column called id serves if it is filled in at all, and one called name if it has no gap."""
     records, name = mapping.records, mapping.header.folded[column]
-    own = _OWN_ID.get(mapping.source.field, _OWN_ID["facilities"]).fullmatch(name)
-    if not (own or name == "name"):
+    if (_CLIENT_ID if mapping.source.field == "clients" else _SITE_ID).fullmatch(name):
+        cells = records.cells(column)
+        return any(text_of(cell) not in _UNFILLED for cell in cells) or cells in (["0"], [0])
+    if name != "name":
         return bool(_distinct(mapping, column))
     cells = records.cells(column)
-    if not own and 0 < cells.count("") < len(cells):
+    if 0 < cells.count("") < len(cells):
         message = "Not every place has a name, so names do not serve as ids."
         mapping.source.warn("names_incomplete", message, records.row_number(cells.index("")))
-    return cells.count("") < (len(cells) if own else 1)
+    return "" not in cells
 
 
 def _rivals(mapping: ColumnMapping, best: int | None, wanted: set[str]) -> list[int]:
     """The other numberings under which the rules, or a matrix's labels, would mean other places."""
     if not wanted and not any(name in mapping.source.form for name in MATRICES):
         return []
-    ids, named = _texts(mapping, best), mapping.header.likely("id") + mapping.header.hinted("id")
+    ids = _texts(mapping, best)
 
     def is_rival(column: int) -> bool:
         texts = _texts(mapping, column)
@@ -106,9 +117,12 @@ def _rivals(mapping: ColumnMapping, best: int | None, wanted: set[str]) -> list[
             moved & wanted if wanted else moved and set(texts) == set(ids)
         )
 
-    is_index = _counts_up(ids)
-    columns = [k for k in mapping.free() if k != best and (k in named or is_index)]
-    return [k for k in columns if not ROW_INDEX.fullmatch(mapping.header.folded[k]) and is_rival(k)]
+    columns = mapping.free() if _counts_up(ids) else _named(mapping)
+    return [k for k in columns if k != best and not _is_index(mapping, k) and is_rival(k)]
+
+
+def _is_index(mapping: ColumnMapping, column: int) -> bool:
+    return bool(ROW_INDEX.fullmatch(mapping.header.folded[column]))
 
 
 def _texts(mapping: ColumnMapping, column: int | None) -> list[str]:
@@ -124,10 +138,6 @@ def _distinct(mapping: ColumnMapping, column: int) -> list[str]:
         return []
     texts = _texts(mapping, column)
     return texts if "" not in texts and len(set(texts)) == len(texts) else []
-
-
-def _is_label(cell: Cell) -> bool:
-    return is_text(cell) and len(str(cell)) < 80
 
 
 def _counts_up(texts: Sequence[str]) -> bool:

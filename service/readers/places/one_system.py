@@ -41,7 +41,7 @@ def in_system(
         source.warn(
             "crs_converted",
             f"Coordinates were converted from {name} to longitude and latitude, so distances "
-            'between them are in kilometres. The metric "euclidean" keeps their own unit.',
+            "between them are in kilometres.",
         )
     return PlaceList(Places(degrees, geographic=True))
 

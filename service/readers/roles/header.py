@@ -98,6 +98,6 @@ class Header:
     def _allowed(self, role: str, column: int) -> bool:
         """`Population (%)` is a weight only where a form field says so."""
         if role in ("x", "y") and "client_distances" not in self.source.form:
-            return True  # there must be coordinates, so `pop_x` is no leftover of a merge
+            return True  # without a matrix the table needs coordinates, so even `pop_x` serves
         is_rate = role == "weight" and _RATE.search(self.names[column])
         return not (is_rate or re.search(NAMES[role].never, self.words[column]))

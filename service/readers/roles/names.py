@@ -12,8 +12,8 @@ class Names:
     """Patterns for a name in lower-case words, without accents.
 
     `likely` runs from the surest to the least sure, and matches a whole name without what it has
-    in brackets. So does `weak`: such a column is taken only for want of another, and never in
-    silence. The rest are searched for in all its words. A `hint` makes a column a rival but no
+    in brackets. So does `weak`: such a column is taken only if there is no other, and with a
+    doubt. The rest are searched for in all its words. A `hint` makes a column a rival but no
     more, `lesser` puts it behind the others, and `never` rules it out.
     """
 
@@ -35,7 +35,7 @@ HEMISPHERE = r"hem|hemi|hemis[pf]\w+|ns|ew|n s|s n|[eo] w|w [eo]|e o"
 _NO_DEGREES = rf"^(?!.*\b(deg\w*|grad\w*|dms|dd|d)\b).*\b({MINUTES}|{SECONDS})\b|^[a-z]+ m$"
 _FORMER = _any("old|former|previous|prev|orig|original|raw|alt|ancien(ne)?")
 
-# What stands beside an x or a y that is a coordinate, and what beside one that is not.
+# The words that may stand beside an x or a y that is a coordinate.
 _POSITION = (
     r"(point|pt|centroid|cent(er|re)|mid|inside|pos|position|loc|location|geo|geom|geometry|map"
     r"|grid|site|client|facility|town|axis|value|m|km|ft|mp|\w*[ck]oord\w*|wgs|etrs|utm|gk|lv|rd"
@@ -69,7 +69,7 @@ def _axis(letter: str, word: str, others: str, number: int) -> Names:
         likely=(rf"{letter}|{word}ings?", known),
         weak=rf".* {letter}|{letter} .*",
         lesser=_FORMER,
-        # As in `area_x`, where a merge of two tables has told namesakes apart.
+        # Merging two tables in pandas leaves names such as `area_x`.
         never=rf"\b({_MEASURE}|{_PEOPLE}) {letter}\b",
     )
 
@@ -181,6 +181,11 @@ NAMES = {
         ),
     ),
 }
+# Names of numbers that count neither people nor money.
+NO_AMOUNT = re.compile(
+    r"(fips\w*|\b(geo|obj)?id|code|\bkey|\bzip|\byear|\b(z|alt|altitude|elev|elevation|height))$"
+    r"|^(shape )?(area|perimeter|len|leng|length|acres|hectares)\b"
+)
 # Numbers that a program gives its rows.
 ROW_INDEX = re.compile(r"|unnamed 0|(ogc )?fid|o?bject ?id( 1)?|oid|index|feature id|field 1|row")
 
