@@ -96,7 +96,9 @@ def _by_pandarm(points: Floats, graph: Any, starts: Any, ends: Any) -> Any:
 
 
 def matrix(bench: Bench) -> Report:
-    """1,000 by 1,000 from the same lines and points, which are vertices, so that all must agree.
+    """1,000 by 1,000 from the same lines and points, which are vertices.
+
+    Answers differ only for those on motorways, bridges and tunnels, which our places do not join.
 
     pandarm is under the AGPL, and takes part only if it has been installed by hand.
     """

@@ -12,7 +12,7 @@ from solver.roads import ByRoad
 from solver.roads.routing import route
 from worker import road_codec
 from worker.lease import Lease
-from worker.store import StoreFullError
+from worker.room import JobTooLargeError, StoreFullError
 
 _SAVE_SECONDS = 0.3
 
@@ -24,7 +24,7 @@ def route_and_store(
     stored, due = roads.routed.copy(), 0.0
 
     def save() -> None:
-        with suppress(RedisError, StoreFullError):
+        with suppress(RedisError, StoreFullError, JobTooLargeError):
             for searches in road_codec.batches(roads, np.flatnonzero(roads.routed & ~stored)):
                 lease.store.check(8 * max(roads.shape) * len(searches))
                 flags = stored.copy()

@@ -8,7 +8,7 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from solver.arrays import Floats
+from solver.arrays import Flags, Floats
 from solver.checks.lengths import METRES
 from solver.distances import Straight
 from solver.errors import Notice
@@ -16,7 +16,7 @@ from solver.instance import Instance
 from solver.roads.chains import contract
 from solver.roads.crossings import joined_at_crossings, mostly_unjoined
 from solver.roads.given import LOC, Roads
-from solver.roads.joining import join
+from solver.roads.joining import gaps_to, join
 from solver.roads.lines import beside_places, check_size, lines_of
 from solver.roads.network import ByRoad, Joins
 from solver.roads.remoteness import far_people
@@ -45,17 +45,18 @@ def with_roads(instance: Instance, roads: Roads) -> Instance:
     extent = float(np.ptp(segments.points, axis=0).max())
     kilometre = 1000 / METRES[unit] if unit else extent / _USUAL_KM
     reach = _ELSEWHERE_KM * kilometre
-    piece, share = _main_piece(segments, ground, places, reach)
-    joined, vertices = join(piece, places, ground)
+    main, share = _main_piece(segments, ground, places, reach)
+    joined, vertices = join(segments.take(main), places, ground)
     legs = ground.apart(ground.positions(places), ground.positions(joined.points[vertices]))
     n = len(clients)
-    for kind, some in (("clients", slice(n)), ("facilities", slice(n, None))):
-        if legs[some].min() > reach:
-            raise refusal(LOC, _elsewhere(segments.points, places[some], kind))
+    if legs[:n].min() > reach:
+        raise refusal(LOC, _elsewhere(segments.points, places[:n]))
     network, junctions = contract(joined, vertices, ground)
     joins = Joins(junctions[:n], legs[:n]), Joins(junctions[n:], legs[n:])
     instance = replace(instance, roads=ByRoad(network, *joins, by_air, unit, kilometre, from_osm))
-    notices += [*_in_pieces(share), *far_people(instance)]
+    cut_off = segments.take(~main)
+    notices += _in_pieces(share)
+    notices += far_people(instance, lambda some: gaps_to(cut_off, places[some], ground))
     return replace(instance, warnings=(*instance.warnings, *notices))
 
 
@@ -89,7 +90,7 @@ def _segments(roads: Roads, ground: Ground) -> tuple[Segments, bool, list[Notice
 
 def _main_piece(
     roads: Segments, ground: Ground, places: Floats, reach: float
-) -> tuple[Segments, float]:
+) -> tuple[Flags, float]:
     """The longest piece in which every road can reach every other, of those that come within
     `reach` of the places' box. Also its share of all the roads that do."""
     tail, head, count = roads.tail, roads.head, len(roads.points)
@@ -104,7 +105,7 @@ def _main_piece(
     near = (np.maximum(tails, heads) >= spots.min(axis=0) - reach).all(axis=1)
     near &= (np.minimum(tails, heads) <= spots.max(axis=0) + reach).all(axis=1)
     if not near.any():
-        raise refusal(LOC, _elsewhere(roads.points, places, "places"))
+        raise refusal(LOC, _elsewhere(roads.points, places))
     lengths, inside = ground.apart(tails, heads), piece[tail] == piece[head]
     if not (inside & near).any():
         message = "The roads are one-way and lead nowhere back. Check their oneway tags."
@@ -114,7 +115,7 @@ def _main_piece(
         raise refusal(LOC, message)
     largest = joinable[np.bincount(piece[tail], lengths * inside)[joinable].argmax()]
     main = inside & (piece[tail] == largest)
-    return roads.take(main), float(lengths[main & near].sum() / lengths[near].sum())
+    return main, float(lengths[main & near].sum() / lengths[near].sum())
 
 
 def _in_pieces(share: float) -> Iterator[Notice]:
@@ -126,10 +127,10 @@ def _in_pieces(share: float) -> Iterator[Notice]:
         yield Notice("roads_in_pieces", message, LOC)
 
 
-def _elsewhere(roads: Floats, places: Floats, kind: str) -> str:
+def _elsewhere(roads: Floats, places: Floats) -> str:
     return (
-        f"No road that can be joined comes near the {kind}: the roads lie {_box(roads)}, and the "
-        f"{kind} {_box(places)}. Are the roads of another region, or in another coordinate system?"
+        f"No road that can be joined comes near the places: the roads lie {_box(roads)}, and the "
+        f"places {_box(places)}. Are the roads of another region, or in another coordinate system?"
     )
 
 

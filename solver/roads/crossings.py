@@ -3,25 +3,30 @@
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from solver.arrays import Floats, Ints
 from solver.roads.lines import check_size
 from solver.roads.segments import Segments, nearest_on
 
-_SAMPLE = 200  # lines
+_SAMPLE, _PAIRS_A_LINE, _MOST_PAIRS = 200, 20, 5000  # lines, and their meetings with others
 _AT_A_TIME = 1000  # segments
 
 
 def mostly_unjoined(lines: NDArray[np.object_], tolerance: float) -> bool:
     """Whether most pairs of lines that meet do so without sharing a vertex."""
-    sample = np.random.default_rng(0).permutation(len(lines))[:_SAMPLE]
-    one, other = shapely.STRtree(lines).query(lines[sample], "dwithin", tolerance)
-    pairs = np.column_stack([sample[one], other])[sample[one] != other]
-    pairs = pairs[:: len(pairs) // (10 * _SAMPLE) + 1]
-    vertices = shapely.extract_unique_points(lines[pairs])
-    shapely.prepare(vertices[:, 0])
-    sharing = shapely.dwithin(vertices[:, 0], vertices[:, 1], tolerance)
-    return bool(2 * sharing.sum() < len(pairs))
+    tree, rng = shapely.STRtree(lines), np.random.default_rng(0)
+    meeting = sharing = looked_at = 0
+    for k in rng.permutation(len(lines))[:_SAMPLE]:
+        near = tree.query(lines[k], "dwithin", tolerance)
+        others = lines[rng.permutation(near[near != k])[:_PAIRS_A_LINE]]
+        points, owner = shapely.get_coordinates(others, return_index=True)
+        gaps = KDTree(shapely.get_coordinates(lines[k])).query(points)[0]
+        sharing += len(np.unique(owner[gaps <= tolerance]))
+        meeting += len(others)
+        if (looked_at := looked_at + len(near)) > _MOST_PAIRS:
+            break
+    return 2 * sharing < meeting
 
 
 def joined_at_crossings(roads: Segments, tolerance: float, max_vertices: int) -> Segments:

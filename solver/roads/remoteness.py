@@ -1,11 +1,11 @@
 """Pointing out people and sites that are far from the roads."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from solver.arrays import Flags
+from solver.arrays import Flags, Floats, Ints
 from solver.checks.lengths import length_text
 from solver.errors import Notice
 from solver.instance import Instance
@@ -13,7 +13,10 @@ from solver.result import Result
 from solver.roads.given import LOC
 from solver.wording import counted, listing, quote
 
-_FAR_PEOPLE_KM, _FAR_SITE_KM = 2.0, 0.5
+# A site is far from a road when it is off the road. People are when they are remote, or when they
+# are off the road and so many times nearer to one that is cut off from the rest.
+_OFF_ROAD_KM, _REMOTE_KM, _NEARER = 0.5, 2.0, 4
+_FEW = 0.002  # of the demand
 _FAR_SITE = "site_far_from_road"
 
 
@@ -22,26 +25,29 @@ def far_sites(instance: Instance) -> Flags:
     roads, limit = instance.roads, instance.constraints.max_road_distance
     if roads is None:
         return np.zeros(len(instance.facility_ids), bool)
-    return roads.sites.leg > (_FAR_SITE_KM * roads.kilometre if limit is None else limit)
+    return roads.sites.leg > (_OFF_ROAD_KM * roads.kilometre if limit is None else limit)
 
 
-def far_people(instance: Instance) -> Iterator[Notice]:
+def far_people(instance: Instance, to_cut_off: Callable[[Ints], Floats]) -> Iterator[Notice]:
+    """`to_cut_off` gives some clients' distances from the roads outside the main piece."""
     roads = instance.roads
     assert roads is not None
-    limit, legs = _FAR_PEOPLE_KM * roads.kilometre, roads.clients.leg
-    demands = instance.hauling.weights
-    if not (far := np.flatnonzero((legs > limit) & (demands > 0))).size:
+    legs, demands = roads.clients.leg, instance.hauling.weights
+    off = np.flatnonzero((legs > _OFF_ROAD_KM * roads.kilometre) & (demands > 0))
+    far = off[(legs[off] > _REMOTE_KM * roads.kilometre) | (legs[off] > _NEARER * to_cut_off(off))]
+    if not far.size:
         return
+    share = demands[far].sum() / demands.sum()
     far = far[np.argsort(-demands[far], kind="stable")]
     named = (f"{quote(instance.client_ids[k])} ({_rounded(legs[k], roads.unit)})" for k in far)
     message = (
-        f"Over {_rounded(limit, roads.unit)} from the connected roads: "
+        "Far from the connected roads: "
         f"{counted(len(far), 'client')} with a weight of {instance.weights[far].sum():,.10g} and "
-        f"{100 * demands[far].sum() / demands.sum():.2g}% of the demand, namely "
+        f"{share:.1%} of the demand, namely "
         f"{listing(named, len(far))}. Their waste goes in a straight line to the nearest of those "
         "roads. Are they on another island, or past the roads' edge? Ferries are not modelled."
     )
-    yield Notice("people_far_from_roads", message, LOC)
+    yield Notice("people_far_from_roads", message, LOC, "note" if share < _FEW else "doubt")
 
 
 def with_far_sites(result: Result, instance: Instance) -> Result:

@@ -190,6 +190,14 @@ def test_people_past_the_roads_and_roads_in_pieces_are_pointed_out():
     assert '"isle" (4 km)' in instance.warnings[1].message
 
 
+def test_people_just_across_the_water_are_pointed_out_but_not_those_in_the_fields():
+    shores = layer(line((0, 0), (9, 0)), line((0, 1), (2, 1)))
+    people = Places([(5, -1), (1, 0.9)], ids=["farm", "isle"], weights=[999, 1])
+    (notice,) = make_instance(1, people, [(4, 0)], roads=Roads(shores), unit="km").warnings
+    assert (notice.code, notice.level) == ("people_far_from_roads", "note")
+    assert "isle" in notice.message and "farm" not in notice.message
+
+
 def study(seed, n=25, m=11, p=3, **options):
     rng, clients, sites = np.random.default_rng(seed), spots(seed, n), spots(seed + 50, m)
     people = Places(clients, weights=rng.integers(1, 50, n), demands=rng.integers(0, 4, n))
