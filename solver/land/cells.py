@@ -32,7 +32,8 @@ def bounds_near(area: Any, distance: float, crs: str | None) -> list[Box]:
 def points_over(area: Any, crs: str | None) -> Floats:
     """Points in `crs` that are spread evenly over the area."""
     ground, system = _ground(area, crs), parse_crs(crs, _CLIENTS)
-    axes = np.linspace(*np.reshape(ground.shape.bounds, (2, 2)), 2 * _SAMPLED + 1)[1::2].T
+    low, high = np.reshape(ground.shape.bounds, (2, 2))
+    axes = np.linspace(low, high, 2 * _SAMPLED + 1)[1::2].T
     mesh = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
     shapely.prepare(ground.shape)
     points: Floats = mesh[shapely.intersects_xy(ground.shape, mesh)]
