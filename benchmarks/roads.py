@@ -30,6 +30,8 @@ from solver.roads.segments import Ground
 from solver.roads.tags import read_tags
 
 _EXTRACTS = ("liechtenstein/liechtenstein.osm.pbf", "porto-alegre/poa_osm.pbf")
+# Junctions, clients and sites.
+_SIZES = ((50_000, 1_000, 200), (50_000, 10_000, 2_000), (500_000, 10_000, 2_000))
 _NO_DATA = "This section needs `--data`, with the folder `gis`."
 
 
@@ -122,7 +124,7 @@ def _race(roads: Roads, places: Floats, peers: dict[str, Any]) -> list[list[str]
         for name, peer in peers.items()
     }
     runs["biopm"] = lambda places: _ours(roads, *places).block(ALL, ALL)
-    runs["biopm, one thread"] = lambda places: _ours(roads, *places, threads=1).block(ALL, ALL)
+    runs["biopm, one thread"] = lambda places: _ours(roads, places[0], places[1], 1).block(ALL, ALL)
     found, rows = {}, []
     for name, run in runs.items():
         run(places[:, : 10 if name in peers else None])  # so that its code is loaded
@@ -202,10 +204,12 @@ def size(bench: Bench) -> Report:
         stack.redis()
         api, worker = stack.api(), stack.worker(threads=2)
         api.await_ready()
-        for counts in ((50_000, 1_000, 200), (50_000, 10_000, 2_000), (500_000, 10_000, 2_000)):
+        for counts in _SIZES:
             files = _write_country(Path(folder), *counts)
             job, moments = _first_front(api, files, {"p": "10", "impact_radius": "2 km"})
-            peaks = [peak_megabytes(process.pid) for process in (api.popen, *worker.children())]
+            peaks = [
+                *map(peak_megabytes, [api.popen.pid, *(child.pid for child in worker.children())])
+            ]
             api.http.post(f"/jobs/{job}/stop")
             api.ended(job)
             files["roads"].unlink()

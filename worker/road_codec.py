@@ -92,7 +92,8 @@ def decode_roads(
     assert instance.client_points is not None and instance.facility_points is not None
     roads = ByRoad(
         Network(**arrays),
-        *(Joins(some["junction"].copy(), some["leg"].copy()) for some in (clients, sites[chosen])),
+        Joins(clients["junction"].copy(), clients["leg"].copy()),
+        Joins(sites["junction"][chosen], sites["leg"][chosen]),
         Straight(
             instance.client_points,
             instance.facility_points,

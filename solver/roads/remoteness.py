@@ -43,7 +43,7 @@ def far_people(instance: Instance, to_cut_off: Callable[[Ints], Floats]) -> Iter
     message = (
         "Far from the connected roads: "
         f"{counted(len(far), 'client')} with a weight of {instance.weights[far].sum():,.10g} and "
-        f"{share:.1%} of the demand, namely "
+        f"{_percent(share)} of the demand, namely "
         f"{listing(named, len(far))}. Their waste goes in a straight line to the nearest of those "
         "roads. Are they on another island, or past the roads' edge? Ferries are not modelled."
     )
@@ -72,6 +72,10 @@ def with_far_sites(result: Result, instance: Instance) -> Result:
             Notice(_FAR_SITE, message, ("instance", "constraints", "max_road_distance"))
         )
     return replace(result, warnings=warnings)
+
+
+def _percent(share: float) -> str:
+    return f"{share:.1%}" if share >= 0.001 else "under 0.1%"
 
 
 def _rounded(length: float, unit: str | None) -> str:

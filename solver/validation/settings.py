@@ -28,8 +28,8 @@ def check_settings(instance: Instance, settings: Settings) -> None:
     if HAUL in criteria and DISTANCE in criteria and _haul_is_distance(instance):
         raise refusal(
             ("settings", "objective"),
-            f'"{settings.objective}" needs an impact_radius, or else haul_distances or a demand '
-            "that differ from the client distances and the weights. Without them distance and "
+            f'"{settings.objective}" needs an impact_radius, or else roads, haul_distances or a '
+            "demand that differ from the client distances and weights. Without them distance and "
             "haul are the same sum, maximised and minimised, so every plan would be optimal. Set "
             "impact_radius to where the harm ends.",
         )
@@ -39,7 +39,7 @@ def check_settings(instance: Instance, settings: Settings) -> None:
 
 def _haul_is_distance(instance: Instance) -> bool:
     """Whether every plan's haul is its distance, but for a constant factor."""
-    if instance.impact_radius is not None:
+    if instance.impact_radius is not None or instance.roads is not None:
         return False
     by_road, by_air = instance.haul_distances, instance.client_distances
     if by_road is not None and (by_air is None or not np.array_equal(by_road, by_air)):

@@ -219,6 +219,13 @@ def test_fronts_by_road_equal_brute_force(objective, algorithm):
     assert result.haul_by == "road"
 
 
+def test_roads_alone_set_haul_apart_from_distance():
+    instance = make_instance(2, spots(1, 20), spots(2, 8), roads=Roads(town(1)))
+    oracle = Oracle(instance, "distance-haul", road_hauls(town(1), spots(1, 20), spots(2, 8))[0])
+    front = solve(instance, Settings(objective="distance-haul")).front
+    np.testing.assert_allclose(points(front), oracle.front(), rtol=1e-11)
+
+
 def test_max_road_distance_rules_sites_out_and_a_revision_routes_nothing():
     instance, _, legs = study(4)
     limit, reports = np.sort(legs)[5] + 1e-6, []
