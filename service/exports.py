@@ -89,21 +89,27 @@ def site_columns(site: Site, plan: PlanDetail) -> dict[str, Any]:
     other = site.nearest_facility
     also = {"capacity", "full", "turned_away"} if plan.diverted else set()
     also |= {"road_distance"} if plan.haul_by == "road" else set()
-    return {
-        "id": site.id,
-        "group": site.group,
-        "nearest_client": site.nearest_client.id,
-        "nearest_client_distance": site.nearest_client.distance,
-        "nearest_facility": other and other.id,
-        "nearest_facility_distance": other and other.distance,
-        "clients": site.clients,
-        "weight": site.weight,
-        "unit": plan.unit if other is None or plan.unit == plan.facility_unit else None,
-        "existing": site.existing,
-        "cost": site.cost,
-        "exposed_weight": site.exposed_weight,
-        "demand": site.demand,
-    } | site.model_dump(include=also)
+    labels = {"label": site.label, "nearest_client_label": site.nearest_client.label}
+    labels = labels if any(one.label or one.nearest_client.label for one in plan.sites) else {}
+    return (
+        {
+            "id": site.id,
+            "group": site.group,
+            "nearest_client": site.nearest_client.id,
+            "nearest_client_distance": site.nearest_client.distance,
+            "nearest_facility": other and other.id,
+            "nearest_facility_distance": other and other.distance,
+            "clients": site.clients,
+            "weight": site.weight,
+            "unit": plan.unit if other is None or plan.unit == plan.facility_unit else None,
+            "existing": site.existing,
+            "cost": site.cost,
+            "exposed_weight": site.exposed_weight,
+            "demand": site.demand,
+        }
+        | site.model_dump(include=also)
+        | labels
+    )
 
 
 def _as_text(value: Any) -> Any:

@@ -68,6 +68,7 @@ def describe(instance: Instance, plan: Sequence[int], front: Front, index: int) 
             "mean_haul": figures["haul"] / demand if demand else None,
             "worst_client": {
                 "id": instance.client_ids[worst],
+                "label": _label(instance.client_labels, worst),
                 "distance": served.distance[worst],
                 "facility": ids[served.index[worst]],
             },
@@ -76,6 +77,10 @@ def describe(instance: Instance, plan: Sequence[int], front: Front, index: int) 
             "diverted": diversions(instance, assignment),
         }
     )
+
+
+def _label(labels: Sequence[str | None] | None, position: int) -> str | None:
+    return labels[position] if labels else None
 
 
 def _sites(instance: Instance, assignment: Assignment) -> list[Site]:
@@ -88,14 +93,20 @@ def _sites(instance: Instance, assignment: Assignment) -> list[Site]:
         Site.model_validate(
             {
                 "id": ids[k],
+                "label": _label(instance.facility_labels, facility),
                 "group": instance.groups[facility],
                 "coordinates": None if points is None else points[facility].tolist(),
                 "nearest_client": {
                     "id": instance.client_ids[client.index[k]],
+                    "label": _label(instance.client_labels, client.index[k]),
                     "distance": client.distance[k],
                 },
                 "nearest_facility": other
-                and {"id": ids[other.index[k]], "distance": other.distance[k]},
+                and {
+                    "id": ids[other.index[k]],
+                    "label": _label(instance.facility_labels, plan[other.index[k]]),
+                    "distance": other.distance[k],
+                },
                 "clients": int(totals.clients[k]),
                 "weight": totals.weight[k],
                 "road_distance": instance.roads and instance.roads.sites.leg[facility],

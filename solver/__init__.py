@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from solver.constraints import Constraints
     from solver.errors import InputError, NoPlanError, Notice
     from solver.instance import Instance
-    from solver.land import Exclusion, Land, Raster, Shapes
+    from solver.labels import with_labels
+    from solver.land import Exclusion, Land, Near, Raster, Shapes
     from solver.result import Front, Progress, Result
     from solver.roads import Roads
     from solver.settings import Settings
@@ -25,6 +26,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Land",
+    "Near",
     "NoPlanError",
     "Notice",
     "Places",
@@ -37,9 +39,20 @@ __all__ = [
     "make_instance",
     "revise_instance",
     "solve",
+    "with_labels",
 ]
 
-_HOMES = ("errors", "instance", "land", "roads", "settings", "result", "validation", "solving")
+_HOMES = (
+    "errors",
+    "instance",
+    "land",
+    "roads",
+    "labels",
+    "settings",
+    "result",
+    "validation",
+    "solving",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -54,6 +54,8 @@ class Instance:
     spread: bool = True  # false if everybody was asked to stay at their client's point
     crs: str | None = None  # the planner's own system, as a code or WKT; planar points are in it
     roads: ByRoad | None = None
+    client_labels: Sequence[str | None] | None = None  # such as "near Triesen"
+    facility_labels: Sequence[str | None] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", tuple(doubts_first(self.warnings)))

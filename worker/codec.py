@@ -62,6 +62,9 @@ def encode_instance(instance: Instance) -> Fields:
     for name in ("weights", "demands", "costs", "capacities", "client_points", "facility_points"):
         if (array := getattr(instance, name)) is not None:
             fields[name] = array.astype("<f8").tobytes()
+    for name in ("client_labels", "facility_labels"):
+        if (labels := getattr(instance, name)) is not None:
+            fields[name] = msgspec.json.encode(list(labels))
     if instance.land is not None:
         fields["land"] = msgspec.json.encode(instance.land)
     if instance.footprints is not None:
@@ -88,6 +91,7 @@ def stored_bytes(instance: Instance) -> int:
     land = len(msgspec.json.encode(instance.land)) + footprint_codec.size(instance.footprints)
     matrices = sum(int(1.25 * matrix.nbytes) for _, matrix in _matrices(instance))
     roads = road_codec.stored_bytes(instance.roads) if instance.roads else 0
+    land += 20 * len([*(instance.client_labels or ()), *(instance.facility_labels or ())])
     return 50 * places + land + matrices + roads
 
 
@@ -110,6 +114,10 @@ def decode_instance(
     rules = msgspec.json.decode(stored[b"header"], type=Constraints)
     client_ids, facility_ids, groups = (
         msgspec.json.decode(stored[name]) for name in (b"client_ids", b"facility_ids", b"groups")
+    )
+    client_labels, facility_labels = (
+        msgspec.json.decode(stored.get(name, b"null"))
+        for name in (b"client_labels", b"facility_labels")
     )
     kept: Sequence[int] = range(len(facility_ids))
     rows: Any = slice(None)
@@ -162,6 +170,8 @@ def decode_instance(
         costs=None if costs is None else costs[rows],
         capacities=None if capacities is None else capacities[rows],
         land=land,
+        client_labels=client_labels,
+        facility_labels=facility_labels and [facility_labels[k] for k in kept],
         unit=header.unit,
         footprints=footprint_codec.decode(stored.get(b"footprints")),
         spread=header.spread,

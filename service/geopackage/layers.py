@@ -59,11 +59,11 @@ def _layers(
     points = [site.coordinates for site in detail.sites]
     yield "sites", f"The open facilities of plan {index}. {units}", "Point", points, columns
 
-    columns = {"id": clients} | _clients(opened, assignment, chosen)
+    columns = {"id": clients, "label": places.client_labels} | _clients(opened, assignment, chosen)
     kind = None if places.client_points is None else "Point"
     yield "clients", f"Where each client's waste goes. {units}", kind, places.client_points, columns
 
-    columns = {"id": sites} | _candidates(places, front, index)
+    columns = {"id": sites, "label": places.facility_labels} | _candidates(places, front, index)
     yield "candidates", "Every facility.", "Point", places.facility_points, columns
 
     yield "front", f"A row for each plan. {units}", None, None, _plans(places, front, index)

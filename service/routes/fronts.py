@@ -112,13 +112,15 @@ def get_places(parts: Server, record: OwnJob) -> Response:
             "metric": instance.metric if instance.client_distances is None else None,
             "has_land": instance.land is not None,
             "settings": parts.store.settings(record.id).model_dump(),
-            "clients": listed(instance.client_ids, instance.client_points, **amounts),
+            "clients": listed(instance.client_ids, instance.client_points, **amounts)
+            | {"labels": instance.client_labels},
             "facilities": listed(
                 instance.facility_ids,
                 instance.facility_points,
                 costs=instance.costs,
                 capacities=instance.capacities,
-            ),
+            )
+            | {"labels": instance.facility_labels},
         }
     )
 

@@ -181,7 +181,17 @@ def _read(content: bytes, order: dict[str, Any], in_order: bool) -> dict[str, An
     assembly = areas.second_pass_handler(tagged, found)
     apply(osmium.osm.NODE | osmium.osm.WAY, 0.1, 0.9, locations, assembly, chosen, found)
     osmium.apply(osmium.io.FileBuffer(b"", "opl"), assembly)  # hands over the last areas
-    return found.answer()
+    return found.answer() | {"extent": _extent(content, order["format"], pool)}
+
+
+def _extent(content: bytes, format: str, pool: Any) -> tuple[float, ...] | None:
+    """The region that the file's header says it was cut to."""
+    start = content[: _block_end(content, 0)] if format == "pbf" else content
+    with osmium.io.Reader(osmium.io.FileBuffer(start, format), osmium.osm.NOTHING, pool) as reader:
+        box = reader.header().box()
+    if not box.valid() or not box.size():
+        return None
+    return box.bottom_left.lon, box.bottom_left.lat, box.top_right.lon, box.top_right.lat
 
 
 def _pieces(content: bytes) -> Iterator[tuple[float, bytes]]:

@@ -30,6 +30,36 @@ class RasterClass(BaseModel):
 
     value: float = Field(description="The value, as `FILE_values` takes it.")
     cells: int = Field(description="The cells that hold it, among those read.")
+    name: str | None = Field(default=None, description="Its name, in CORINE Land Cover.")
+
+
+class ValueCount(BaseModel):
+    """One value of a column or a tag."""
+
+    value: str = Field(description="The value, as `FILE_where` takes it.")
+    count: int = Field(description="The rows or features that have it.")
+    name: str | None = Field(description="Its name, if it is a class of CORINE Land Cover.")
+
+
+class ColumnValues(BaseModel):
+    """A column, or a tag of an OpenStreetMap extract, before any filter."""
+
+    name: str = Field(description="Its name, as `FILE_where` takes it.")
+    count: int = Field(description="The rows or features that have a value in it.")
+    distinct: int = Field(description="How many values it has; of a tag, 2,000 are counted.")
+    low: float | None = Field(description="The least value, if all are numbers.")
+    high: float | None = Field(description="The greatest value, likewise.")
+    values: list[ValueCount] = Field(description="Up to 50 values, from the commonest.")
+
+
+class UsualLayer(BaseModel):
+    """A layer that studies often take from an OpenStreetMap extract."""
+
+    field: str = Field(description="`area`, or an exclusion's field, to send with `FILE_from`.")
+    title: str = Field(description="What to call it.")
+    where: str = Field(description="Its `FILE_where`.")
+    buffer: str | None = Field(description="An illustration. The law that applies sets the length.")
+    count: int = Field(description="Its features in the extract.")
 
 
 class FileReading(BaseModel):
@@ -54,6 +84,13 @@ class FileReading(BaseModel):
     classes: list[RasterClass] | None = Field(
         default=None, description="For a raster of land, its values, if there are at most 256."
     )
+    value_range: list[float] | None = Field(
+        default=None, description="For a raster of land, its least and its greatest value."
+    )
+    values: list[ColumnValues] = Field(default=[], description="Its columns or tags, with values.")
+    usual_layers: list[UsualLayer] = Field(
+        default=[], description="For an extract: its borders, from the largest, and exclusions."
+    )
     errors: list[Obstacle] = Field(default=[], description="This file's share of the errors.")
 
 
@@ -73,4 +110,4 @@ class Inspection(BaseModel):
     warnings: Warnings
     files: dict[str, FileReading] = Field(description="Each file, by its form field.")
     places: MapPlaces = Field(description="The places as read.")
-    land: Survey | None = Field(description="The area, and what each exclusion removes.")
+    land: Survey | None = Field(description="The area, and what each criterion removes.")

@@ -13,6 +13,11 @@ class Neighbour(BaseModel):
 
     id: Id = Field(description="Its id.")
     distance: float = Field(description="How far it is.")
+    label: str | None = Field(
+        default=None,
+        exclude_if=lambda label: label is None,
+        description="Such as `near Triesen`. It is left out where there is none.",
+    )
 
 
 class WorstClient(Neighbour):
@@ -32,6 +37,7 @@ class Site(BaseModel):
     """An open facility."""
 
     id: Id = Field(description="Its id.")
+    label: str | None = Field(default=None, description="Such as `near Triesen`, from `names`.")
     group: str | None = Field(description="Its group.")
     coordinates: list[float] | None = Field(
         description="Longitude and latitude where the plan is `geographic`, else x and y."
@@ -135,6 +141,9 @@ class PlaceList(BaseModel):
     costs: list[float | None] | None = Field(description="For facilities, their costs, if any.")
     capacities: list[float | None] | None = Field(
         default=None, description="For facilities, the capacities of their own, if any."
+    )
+    labels: list[str | None] | None = Field(
+        default=None, description="With `names`, a label for each place that has only a code."
     )
 
 

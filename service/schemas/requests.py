@@ -158,6 +158,16 @@ class ExclusionRequest(_Request):
     )
 
 
+class NearRequest(_Request):
+    """A layer that sites must lie near."""
+
+    name: StrictStr = Field(description="What messages and the report call it.")
+    shapes: dict[str, Any] = Field(description="GeoJSON points, lines or polygons.")
+    within: Length | None = Field(
+        default=None, description="How far a site may be from the shapes, such as `400 m`."
+    )
+
+
 class LandRequest(_Request):
     """Where a site may lie. It screens the listed facilities, and may make more."""
 
@@ -172,6 +182,17 @@ class LandRequest(_Request):
     )
     exclusions: list[ExclusionRequest] | None = Field(
         default=None, fail_fast=True, description="The layers that rule out land."
+    )
+    near: list[NearRequest] | None = Field(
+        default=None, fail_fast=True, description="The layers that a site must lie near, each."
+    )
+    min_site_area: Length | None = Field(
+        default=None,
+        description="A site must lie in a connected piece of eligible land of this size: `20 ha`, "
+        "`50 acres`, `0.2 km2`. A plain number is in the square of the instance's unit.",
+    )
+    area_group_column: StrictStr | None = Field(
+        default=None, description="The property of the area's features that is a made site's group."
     )
 
 
@@ -228,6 +249,11 @@ class InstanceRequest(_Request):
         "`haul_distances`.",
     )
     land: LandRequest | None = Field(default=None, description="Where a site may lie.")
+    names: dict[str, Any] | None = Field(
+        default=None,
+        description="GeoJSON points with the property `name`. Cells and made sites get a `label` "
+        "from the nearest, such as `near Triesen`.",
+    )
     demand_per_weight: Distance | None = Field(
         default=None,
         description="The demand of a client that has none, for each unit of its weight: tonnes a "

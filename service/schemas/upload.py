@@ -35,7 +35,7 @@ FILE_FIELDS = (*COLUMN_ROLES, "instance")
 TOP_FIELDS = ("name", "webhook_url")
 INSTANCE_FIELDS = ("p", "metric", "unreachable_distance", "impact_radius", "demand_per_weight")
 RULE_FIELDS = tuple(name for name, rule in DECLARATIONS.items() if rule.kind != "group_counts")
-LAND_FIELDS = ("spacing", "site_radius")
+LAND_FIELDS = ("spacing", "site_radius", "min_site_area")
 SETTING_FIELDS = tuple(name for name in Settings.model_fields if name != "initial_plans")
 
 EXCLUSION, NEAR = "exclusion_", "near_"
@@ -116,6 +116,11 @@ class _UploadBase(BaseModel):
     )
     site_radius: str | None = Field(
         default=None, description="How much eligible land a site needs on every side."
+    )
+    min_site_area: str | None = Field(
+        default=None,
+        description="A site must lie in a connected piece of eligible land of this size: `20 ha`, "
+        "`50 acres`, `0.2 km2`.",
     )
     constraints: str | None = Field(
         default=None, description='Siting rules as JSON text, such as `{"required": ["moor"]}`.'

@@ -3,7 +3,7 @@
 Importing this package loads no GIS library. `screening` and `cells` do.
 """
 
-from solver.land.given import Exclusion, Land, LandLimitError, LandLimits, Raster, Shapes
+from solver.land.given import Exclusion, Land, LandLimitError, LandLimits, Near, Raster, Shapes
 from solver.survey import Layer, Rejection, Survey
 
 __all__ = [
@@ -12,6 +12,7 @@ __all__ = [
     "LandLimitError",
     "LandLimits",
     "Layer",
+    "Near",
     "Raster",
     "Rejection",
     "Shapes",

@@ -1,5 +1,6 @@
 """The part of a raster that matters to an area. Distances are in kilometres on the ground."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from solver.land.given import LandLimits, Raster
 from solver.land.ground import AREA, Ground
 from solver.land.plane import WGS84, parse_crs, transformer
 from solver.land.rasters import has_data, locate
-from solver.land.shapes import Box, as_layer
+from solver.land.shapes import Box, GeoJson, as_layer, fits_degrees
 
 _CLIENTS = ("instance", "clients")
 _FARTHEST_KM = 2000
@@ -27,6 +28,13 @@ def bounds_near(area: Any, distance: float, crs: str | None) -> list[Box]:
         side = 360.0 if system and system.is_geographic else 1e9
         return [(-side, -side, side, side)]
     return ground.plane.windows(ground.shape.bounds, distance, system)
+
+
+def in_system(area: Any, crs: str) -> Any:
+    """The area, in the places' projection `crs` unless it says otherwise."""
+    layer = as_layer(area, AREA)
+    is_degrees = isinstance(layer, GeoJson) and fits_degrees(shapely.bounds(layer.geometries))
+    return layer if layer.crs or is_degrees else replace(layer, crs=crs)
 
 
 def points_over(area: Any, crs: str | None) -> Floats:

@@ -1,4 +1,4 @@
-"""Land as it is given: an area, and buffered exclusions."""
+"""Land as it is given: an area, and the criteria that rule out parts of it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -17,10 +17,12 @@ class Shapes:
     """Shapely geometries, with x or longitude first.
 
     `crs` is an authority's code such as "EPSG:3035", or WKT. None means the places' coordinates.
+    `extent` is the west, south, east and north of the region that they were taken from, if known.
     """
 
     geometries: Sequence[Any] | NDArray[Any]
     crs: str | None = None
+    extent: tuple[float, float, float, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,13 +44,28 @@ class Exclusion:
     """A layer that sites keep `buffer` away from.
 
     `shapes` is `Shapes`, GeoJSON as a dict, a shapely geometry, or a `Raster`. Of a raster, the
-    cells with one of `values` count; by default all that are not 0.
+    cells with one of `values` count: numbers, or text such as "1,2", "15-90" or ">400". With a
+    `max_slope` such as "10 deg" or "15 %" it holds heights, and steeper cells count. By default
+    all count that are not 0. `about` says what the shapes are, for the survey.
     """
 
     name: str
     shapes: Any
     buffer: Length = 0.0
-    values: Sequence[float] | None = None
+    values: Sequence[float] | str | None = None
+    max_slope: str | None = None
+    about: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Near:
+    """A layer that sites must lie `within` some length of. The other fields are an exclusion's."""
+
+    name: str
+    shapes: Any
+    within: Length = 0.0
+    values: Sequence[float] | str | None = None
+    about: str | None = None
 
 
 @dataclass(frozen=True)
@@ -72,6 +89,9 @@ class Land:
     """Where a site may lie. `area` holds polygons, in any form that an exclusion's shapes take.
 
     `crs` names the coordinate system of planar places, so that layers in others can join them.
+    A site must lie in a connected piece of eligible land of `min_site_area`, such as "20 ha".
+    `area_groups` gives made sites the group of the area's shape that they lie in. It is a text
+    for each shape, or the name of a property of GeoJSON features.
     """
 
     area: Any
@@ -80,3 +100,6 @@ class Land:
     site_radius: Length = 0.0
     crs: str | None = None
     limits: LandLimits = field(default_factory=LandLimits)
+    near: Sequence[Near] = ()
+    min_site_area: float | str | None = None
+    area_groups: Sequence[str | None] | str | None = None

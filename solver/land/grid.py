@@ -42,6 +42,7 @@ class Figure:
         vertices, line = shapely.get_coordinates(lines, return_index=True)
         # A point is a line of no length.
         dots = shapely.get_coordinates(parts[kinds == 0]).repeat(2, axis=0)
+        self.thin_parts = parts[kinds < 2]
         self.vertices = np.vstack([vertices, dots])
         self._line = np.concatenate([line, len(lines) + np.arange(len(dots)) // 2])
         self.edges = np.flatnonzero(np.diff(self._line) == 0)  # each by its first vertex
@@ -147,13 +148,13 @@ class Grid:
                 break
         return near
 
-    def _local(self, points: Floats) -> Complexes:
+    def local(self, points: Floats) -> Complexes:
         """In columns and rows, so that the grid's points have whole coordinates."""
         return _complex(points) / self.unit - self.origin - (0.5 + 0.5j)
 
     def _ends(self, vertices: Floats, edges: Ints) -> tuple[Complexes, Complexes]:
         """The lower and the upper end of each edge."""
-        local = self._local(vertices)
+        local = self.local(vertices)
         falls = local.imag[edges] > local.imag[edges + 1]
         return local[edges + falls], local[edges + ~falls]
 
@@ -165,7 +166,7 @@ class Grid:
     def _crossings(self, figure: Figure) -> Iterator[tuple[Ints, Ints]]:
         """Where rows enter polygons (1) and leave them (-1)."""
         low, high = self._ends(figure.vertices, figure.ring_edges)
-        turn = np.where(self._local(figure.vertices[figure.ring_edges]) == high, 1, -1)
+        turn = np.where(self.local(figure.vertices[figure.ring_edges]) == high, 1, -1)
         for edge, row in self._pairs(low.imag, high.imag):
             start, span = low[edge], high[edge] - low[edge]
             x = start.real + (row - start.imag) / span.imag * span.real

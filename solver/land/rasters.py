@@ -1,20 +1,35 @@
 """A raster's cells as polygons. It is worked in strips, as GDAL holds the GIL while it traces."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pyproj
 import shapely
 from rasterio import Affine, features
 
 from solver.arrays import Flags, Floats
 from solver.errors import Location
 from solver.land.given import Raster
+from solver.land.quantities import Choice
 from solver.land.shapes import Box, Geometries
+from solver.land.slope import gradient, ground_steps
 from solver.wording import refusal
 
 _STRIP_CELLS = 500_000
+CHOSEN, UNKNOWN = 1, 2
+
+
+@dataclass(frozen=True, eq=False)
+class Chosen(Raster):
+    """A raster once its cells are chosen. Each is 0, `CHOSEN`, or `UNKNOWN` for lack of data.
+
+    In a survey, such as of heights or land cover, a cell without data is a gap. In a raster that
+    only marks some land, it is the usual way to say no.
+    """
+
+    is_survey: bool = False
 
 
 def locate(transform: Sequence[float], cells: Floats) -> Floats:
@@ -44,25 +59,41 @@ def has_data(raster: Raster) -> Flags:
     return known if raster.nodata is None else known & (cells != raster.nodata)
 
 
-def chosen_cells(raster: Raster, values: Sequence[float] | None) -> Raster:
-    """A raster that is true in the cells with one of `values`; by default with any but 0."""
-    cells = np.ma.getdata(raster.cells)
-    if values is None or cells.dtype == bool:
-        chosen = cells != 0
-    else:
-        chosen = np.zeros(cells.shape, bool)
-        for value in values:
-            chosen |= cells == (int(value) if value == int(value) else value)
-    return replace(raster, cells=chosen & has_data(raster), nodata=None)
+def strips(shape: tuple[int, ...]) -> Iterator[slice]:
+    height = max(_STRIP_CELLS // max(shape[1], 1), 1)
+    return (slice(top, min(top + height, shape[0])) for top in range(0, shape[0], height))
+
+
+def chosen_cells(raster: Raster, choice: Choice, crs: pyproj.CRS | None) -> Chosen:
+    """The cells are read strip by strip, so they may be any object that gives slices of rows."""
+    if isinstance(raster, Chosen):
+        return raster
+    states = np.empty(shape := raster.cells.shape, np.uint8)
+    steps = None if choice.slope is None else ground_steps(raster.transform, crs, shape)
+    is_survey = steps is not None or (choice.classes is None and bool(choice.ranges))
+    for rows in strips(shape):
+        wider = slice(max(rows.start - 1, 0), min(rows.stop + 1, shape[0]))
+        strip = replace(raster, cells=raster.cells[wider])
+        cells, known = np.ma.getdata(strip.cells), has_data(strip)
+        chosen = np.zeros_like(known) if str(choice) and cells.dtype != bool else cells != 0
+        for one in choice.ranges if cells.dtype != bool else ():
+            chosen |= one.holds(cells)
+        if steps is not None and choice.slope is not None:
+            heights = np.where(known, cells, np.float32(np.nan))
+            chosen |= gradient(heights, steps[wider]) > np.tan(np.radians(choice.slope))
+        is_survey = is_survey or bool((known & ~chosen).any())
+        own = slice(rows.start - wider.start, rows.stop - wider.start)
+        states[rows] = np.where(known[own], chosen[own], np.uint8(UNKNOWN))
+    return Chosen(states, raster.transform, raster.crs, is_survey=is_survey)
 
 
 def crop(raster: Raster, box: Box) -> Raster:
-    """The part of the raster that covers the box."""
+    """The part of the raster that covers the box, and a cell more for the slope."""
     inverse = (~Affine(*raster.transform[:6]))[:6]
     corners = locate(inverse, shapely.get_coordinates(shapely.box(*box))).T
     size = np.shape(raster.cells)[::-1]
-    left, top = np.clip(np.floor(corners.min(axis=1)), 0, size).astype(int)
-    right, bottom = np.clip(np.ceil(corners.max(axis=1)), 0, size).astype(int)
+    left, top = np.clip(np.floor(corners.min(axis=1)) - 1, 0, size).astype(int)
+    right, bottom = np.clip(np.ceil(corners.max(axis=1)) + 1, 0, size).astype(int)
     cells = np.asanyarray(raster.cells)[top:bottom, left:right]
     return replace(raster, cells=cells, transform=_from_cell(raster.transform, left, top))
 
@@ -80,11 +111,10 @@ def trace(mask: Flags, transform: Sequence[float], whole: bool = False) -> Geome
     """The polygons of the true cells, which are cut between strips unless `whole`."""
 
     def polygons() -> Iterator[Any]:
-        height = max(1, len(mask) if whole else _STRIP_CELLS // max(mask.shape[1], 1))
-        for top in range(0, len(mask), height):
-            strip = np.ascontiguousarray(mask[top : top + height])
+        for rows in [slice(0, None)] if whole else strips(mask.shape):
+            strip = np.ascontiguousarray(mask[rows] == CHOSEN)
             if strip.any():
-                moved = Affine(*_from_cell(transform, 0, top))
+                moved = Affine(*_from_cell(transform, 0, rows.start))
                 for found, _ in features.shapes(strip.view(np.uint8), strip, transform=moved):
                     shell, *holes = map(np.array, found["coordinates"])
                     yield shapely.Polygon(shell, holes)

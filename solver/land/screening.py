@@ -1,8 +1,9 @@
 """Making candidate sites on eligible land, and screening those that are listed."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
@@ -13,17 +14,18 @@ from solver.checks.values import id_key
 from solver.constraints import Id
 from solver.errors import Fault, InputError, Notice
 from solver.land import ground
+from solver.land.doubts import doubts
 from solver.land.given import Land
 from solver.land.grid import Grid, Scatter
+from solver.land.groups import groups_at
 from solver.land.outlines import area_outline, cover_outline
-from solver.land.study import Study, two_digits
+from solver.land.quantities import surface_text
+from solver.land.study import SAMPLE_ANGLE, SAMPLE_POINTS, Study, two_digits
 from solver.survey import AREA, Layer, Rejection, Survey
-from solver.wording import counted, listing, quote
+from solver.wording import counted
 
 DEFAULT_SITES = 2000
 
-# Areas are measured on a grid of their own. It is turned, so that no straight road follows a row.
-_SAMPLE_POINTS, _SAMPLE_ANGLE = 300_000, 0.3
 _OUTLINE_CORNERS = 60_000
 _DEGREE_DIGITS = 7  # a centimetre
 
@@ -37,6 +39,7 @@ class Screening:
     rejected: Ints
     survey: Survey
     warnings: list[Notice]
+    groups: list[str | None]
 
 
 def screen(
@@ -54,22 +57,23 @@ def screen(
     """
     study = Study(land, geographic)
     size = study.ground.shape.area
-    sample = study.grid(math.sqrt(size / _SAMPLE_POINTS), _SAMPLE_ANGLE)
+    sample = study.grid(math.sqrt(size / SAMPLE_POINTS), SAMPLE_ANGLE)
     covered = study.covers(sample)
-    shares = size / max(len(sample.keys), 1) / study.plane.scale(sample.points) ** 2
+    shares = study.shares(sample)
     depth = covered.sum(axis=0)
     eligible = float(shares[depth == 0].sum())
 
-    listed = np.empty((0, 2)) if listed is None else listed
+    listed = np.empty((0, 2)) if listed is None else np.asarray(listed, float)
     names, exempt = ids if len(ids) else range(len(listed)), set(map(id_key, existing))
     open_to = np.array([k for k in range(len(listed)) if id_key(names[k]) not in exempt], np.intp)
     inside, barred = _screen_listed(study, listed[open_to])
     causes = np.zeros(len(open_to), np.intp)
     causes[inside] = np.where(barred.any(axis=0), barred.argmax(axis=0), -1)
-    layer_names = [AREA, *(zone.name for zone in study.zones)]
+    criteria = _criteria(study)
+    culprits = [(AREA, AREA), *((one["name"], one["kind"]) for one in criteria)]
     rejected = open_to[causes >= 0]
     rejections = [
-        Rejection(names[k], layer_names[cause])
+        Rejection(names[k], *culprits[cause])
         for k, cause in zip(rejected.tolist(), causes[causes >= 0].tolist(), strict=True)
     ]
 
@@ -83,6 +87,7 @@ def screen(
         on_grid = study.covers(grid)
         points, made_ids = _made_sites(study, grid, on_grid.sum(axis=0) == 0, listed, names)
         barred = np.hstack([barred, on_grid])
+    groups = groups_at(land, study.ground, study.plane.from_places(points))
 
     left = len(open_to) - len(rejected) + len(made_ids)
     if left < needed and (len(rejected) or spacing is not None):
@@ -102,22 +107,40 @@ def screen(
         listed=len(listed),
         layers=[
             Layer(
-                name=zone.name,
-                buffer=zone.buffer.length,
-                values=zone.values,
-                shapes=zone.shapes,
+                **criterion,
                 removes=float(shares[cover].sum()),
                 removes_alone=float(shares[cover & (depth == 1)].sum()),
                 sites=int(sites.sum()),
                 outline=cover_outline(sample, cover, study.plane, corners),
             )
-            for zone, cover, sites in zip(study.zones, covered[1:], barred[1:], strict=True)
+            for criterion, cover, sites in zip(criteria, covered[1:], barred[1:], strict=True)
         ],
         rejected=rejections,
         outline=area_outline(study.ground.shape, study.plane),
         excluded_outline=cover_outline(sample, depth > 0, study.plane, _OUTLINE_CORNERS),
     )
-    return Screening(points, made_ids, rejected, survey, [*study.warnings, *_doubts(study, survey)])
+    warnings = [*study.warnings, *doubts(study, survey, sample, covered[1:])]
+    return Screening(points, made_ids, rejected, survey, warnings, groups)
+
+
+def _criteria(study: Study) -> list[dict[str, Any]]:
+    """The fields of each `Layer` that say what it is."""
+    criteria: list[dict[str, Any]] = [
+        {
+            "name": zone.name,
+            "kind": zone.kind,
+            "criterion": zone.criterion(study.unit),
+            "buffer": zone.buffer.length,
+            "values": zone.choice.classes,
+            "shapes": zone.shapes,
+        }
+        for zone in study.zones
+    ]
+    if study.least_area:
+        words = f"in a piece of less than {surface_text(study.least_area.length, study.unit)}"
+        named = dict.fromkeys(("name", "kind"), "min_site_area")
+        criteria.append({**named, "criterion": words, "buffer": 0.0, "values": None, "shapes": 0})
+    return criteria
 
 
 def _screen_listed(study: Study, listed: Floats) -> tuple[Flags, Flags]:
@@ -164,37 +187,21 @@ def _blame(
         )
         return Fault(ground.AREA, message)
     worst = max(range(len(counts)), key=lambda k: (counts[k], taken[k]))
+    if study.least_area and worst == len(counts) - 1:
+        least = surface_text(study.least_area.length, study.unit)
+        message = f"{shortage} {taken[worst]:.0%} of the area is in eligible pieces below {least}."
+        return Fault(study.least_area.loc, f"{message} Lower min_site_area, or relax a layer.")
     zone = study.zones[worst - 1] if worst else None
     length = zone.buffer if zone else study.site_radius
     size = length_text(length.length, study.unit)
     cause = f"The site_radius of {size}"
-    if zone:
-        cause = f"The exclusion {quote(zone.name)}, with its buffer of {size},"
+    if zone and (zone.kind == "near" or str(zone.choice)):
+        cause = f"{zone.title} ({zone.criterion(study.unit)})"
+    elif zone:
+        cause = f"{zone.title}, with its buffer of {size},"
     hint = length.hint or study.site_radius.hint or " Relax it, or take a smaller spacing."
     message = (
         f"{shortage} {cause} takes {taken[worst]:.0%} of the area and {counts[worst]:,} of "
         f"{counted(candidates, 'site')}.{hint}"
     )
     return Fault(zone.loc if zone and not length.doubtful else length.loc, message)
-
-
-def _doubts(study: Study, survey: Survey) -> Iterator[Notice]:
-    for zone, layer in zip(study.zones, survey.layers, strict=True):
-        if layer.removes or layer.sites:
-            continue
-        advice = "Check its place and its crs."
-        if zone.values is not None and not zone.shapes:
-            advice = "No cell near the area has one of its values."
-        elif zone.shapes and not (len(zone.figure.polygons) or layer.buffer):
-            advice = "Points and lines need a buffer."
-        elif 0 < layer.buffer < 10 and survey.unit in ("m", "ft"):
-            advice = f"Its buffer is only {length_text(layer.buffer, survey.unit)}."
-        message = f"The exclusion {quote(zone.name)} removes nothing. {advice}"
-        yield Notice("exclusion_removes_nothing", message, zone.loc)
-    if rejected := survey.rejected:
-        named = (f"{quote(one.id)} ({quote(one.layer)[1:-1]})" for one in rejected)
-        message = (
-            f"The land rules out {counted(len(rejected), 'listed facility')}: "
-            f"{listing(named, len(rejected))}."
-        )
-        yield Notice("facilities_rejected", message, ("instance", "facilities"))

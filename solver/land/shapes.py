@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,28 +23,70 @@ _CODE = re.compile(r"(EPSG|ESRI)[:/]+(?:[\d.]+[:/]+)?(\d{1,7})$|CRS:?84$", re.IG
 _FIRST_COLLECTION = 4  # shapely's type ids from here on hold other geometries
 _VERTICES_AT_A_TIME = 100_000
 _MALFORMED = (AttributeError, LookupError, OverflowError, TypeError, ValueError)
+_ALL_BUT_CLOSED = 0.01  # of its length, between the ends of a line that was drawn by hand
+
+
+class GeoJson(Shapes):
+    """Without a crs these are in degrees, as the standard says, wherever they can be."""
 
 
 def as_layer(given: Any, loc: Location) -> Shapes | Raster:
     """A `Raster` as it is, and anything else as `Shapes` of single parts in two dimensions."""
     if isinstance(given, Raster):
         return given
-    if isinstance(given, shapely.Geometry):
-        given = Shapes([given])
-    elif isinstance(mapping := getattr(given, "__geo_interface__", given), Mapping):
-        given = Shapes(list(geojson_geometries(mapping, loc)), named_crs(mapping, loc))
-    elif not isinstance(given, Shapes):
-        given = Shapes(given if isinstance(given, list | tuple | np.ndarray) else [given])
-    geometries = np.fromiter(given.geometries, dtype=object)
-    if not shapely.is_valid_input(geometries).all():
-        raise refusal(loc, "Must be GeoJSON, shapely geometries, Shapes or a Raster.")
-    parts = single_parts(geometries)
+    given = whole_shapes(given, loc)
+    parts = single_parts(given.geometries)
     if (flat := shapely.has_z(parts)).any():
         parts[flat] = shapely.force_2d(parts[flat])
     sizes = (np.abs(shapely.get_coordinates(parts[some])) for some in batches(parts))
     if not all((size <= MAX_MAGNITUDE).all() for size in sizes):
         raise refusal(loc, f"Coordinates must be finite, and at most {MAX_MAGNITUDE:g} in size.")
-    return Shapes(parts, given.crs)
+    return replace(given, geometries=parts)
+
+
+def whole_shapes(given: Any, loc: Location) -> Shapes:
+    """A geometry, or None, for each feature."""
+    if isinstance(given, shapely.Geometry):
+        given = Shapes([given])
+    elif isinstance(mapping := getattr(given, "__geo_interface__", given), Mapping):
+        given = GeoJson(list(geojson_geometries(mapping, loc)), named_crs(mapping, loc))
+    elif not isinstance(given, Shapes):
+        given = Shapes(given if isinstance(given, list | tuple | np.ndarray) else [given])
+    geometries = np.fromiter(given.geometries, dtype=object)
+    if not shapely.is_valid_input(geometries).all():
+        raise refusal(loc, "Must be GeoJSON, shapely geometries, Shapes or a Raster.")
+    return replace(given, geometries=geometries)  # type: ignore[no-any-return]
+
+
+def fits_degrees(bounds: Any) -> bool:
+    return bool((np.abs(bounds) <= (360, 90) * 2).all())
+
+
+def closed_lines(parts: Geometries, merge: bool = True) -> tuple[Geometries, Geometries]:
+    """The polygons that lines enclose, and the lines that stay open.
+
+    With `merge`, a loop may be drawn in several strokes. A loop inside another is a hole.
+    """
+    lines = parts[shapely.get_dimensions(parts) == 1]
+    closed, lines = _loops(lines)
+    if merge and len(lines):
+        more, lines = _loops(single_parts(shapely.line_merge(shapely.multilinestrings(lines))))
+        closed = np.concatenate([closed, more])
+    closed = polygons_of(mend(closed)[0])
+    outer, inner = shapely.STRtree(closed).query(closed, "contains_properly")
+    depth = np.bincount(inner, minlength=len(closed))
+    for shell, hole in zip(outer.tolist(), inner.tolist(), strict=True):
+        if depth[shell] % 2 == 0 and depth[hole] == depth[shell] + 1:
+            closed[shell] = shapely.difference(closed[shell], closed[hole])
+    return single_parts(closed[depth % 2 == 0]), lines
+
+
+def _loops(lines: Geometries) -> tuple[Geometries, Geometries]:
+    gaps = shapely.distance(shapely.get_point(lines, 0), shapely.get_point(lines, -1))
+    closed = (gaps <= _ALL_BUT_CLOSED * shapely.length(lines)) & (shapely.get_num_points(lines) > 3)
+    points, owner = shapely.get_coordinates(lines[closed], return_index=True)
+    rings = shapely.linearrings(points, indices=owner) if len(points) else lines[:0]
+    return shapely.polygons(rings) if len(rings) else rings, lines[~closed]
 
 
 def single_parts(geometries: Any) -> Geometries:
@@ -110,10 +153,9 @@ def geojson_geometries(document: Mapping[str, Any], loc: Location) -> Iterator[A
     for number, feature in enumerate(features):
         try:
             geometry = feature["geometry"] if feature["type"] == "Feature" else feature
-            if geometry is not None:
-                with np.errstate(invalid="ignore"):
-                    made = shape(geometry)
-                yield made
+            with np.errstate(invalid="ignore"):
+                made = None if geometry is None else shape(geometry)
+            yield made
         except (*_MALFORMED, shapely.errors.ShapelyError) as error:
             cause = f"It lacks {error}" if isinstance(error, KeyError) else str(error)
             raise refusal(

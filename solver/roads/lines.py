@@ -56,8 +56,7 @@ def _features(given: Any) -> tuple[Shapes, dict[str, Sequence[Any]]]:
         return Shapes(given if isinstance(given, list | tuple | np.ndarray) else [given]), {}
     shapes = Shapes(list(geojson_geometries(given, LOC)), named_crs(given, LOC))
     features = given["features"] if given["type"] == "FeatureCollection" else [given]
-    drawn = (one for one in features if one["type"] != "Feature" or one["geometry"] is not None)
-    rows = [row if isinstance(row := one.get("properties"), Mapping) else {} for one in drawn]
+    rows = [row if isinstance(row := one.get("properties"), Mapping) else {} for one in features]
     names = [name for name in dict.fromkeys(k for row in rows for k in row) if tag_of(str(name))]
     return shapes, {name: [row.get(name) for row in rows] for name in names}
 

@@ -9,6 +9,13 @@ from solver.rules.rule import Rule, Violation
 from solver.survey import AREA
 from solver.wording import quote
 
+_CAUSES = {
+    AREA: "it lies outside the area, or too near its edge",
+    "exclusion": "the exclusion {} rules it out",
+    "near": "it is too far from {}",
+    "min_site_area": "its piece of eligible land is smaller than min_site_area",
+}
+
 
 class EligibleLand(Rule):
     name = "land"
@@ -32,8 +39,8 @@ class EligibleLand(Rule):
 
 def _causes(instance: Instance) -> dict[str, str]:
     return {
-        str(rejection.id): "it lies outside the area, or too near its edge"
-        if rejection.layer == AREA
-        else f"the exclusion {quote(rejection.layer)} rules it out"
+        str(rejection.id): _CAUSES[AREA if rejection.layer == AREA else rejection.kind].format(
+            quote(rejection.layer)
+        )
         for rejection in (instance.land.rejected if instance.land else ())
     }

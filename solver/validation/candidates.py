@@ -43,7 +43,7 @@ def on_land(
             else np.vstack([sites.points, found.points]),
             ids=[*sites.ids, *found.ids],
             weights=np.ones(len(sites) + made),
-            groups=[*sites.groups, *[None] * made],
+            groups=[*sites.groups, *found.groups],
             costs=None if sites.costs is None else np.append(sites.costs, np.full(made, np.nan)),
             capacities=None
             if sites.capacities is None

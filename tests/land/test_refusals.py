@@ -37,7 +37,7 @@ def with_well(buffer=0, shapes=WELL, **more):
         (with_well(shapes=Shapes([WELL], "EPSG:1")), "exclusions.1", "not known"),
         (with_well(shapes="wells.shp"), "exclusions.1", "Must be GeoJSON"),
         (Land(AREA, [ROAD, ROAD]), "exclusions.1.name", "a name of its own"),
-        (Land(AREA.boundary), "area", "no polygon"),
+        (Land(ROAD.shapes), "area", "no polygon"),
         (Land(box(-180, -90, 180, 90)), "area", "round the Earth"),
         (Land(None), "area", "missing"),
         (Land({"type": "FeatureCollection", "features": [{}]}), "area.features.0", "lacks 'type'"),

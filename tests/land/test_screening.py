@@ -218,5 +218,6 @@ def test_a_raster_of_clients_is_read_near_the_area_and_served_in_it():
         ".........",
     ]
     assert cells_near(area, raster, None)[0].sum() == 53
-    west, east = sorted(bounds_near(box(179.9, 0, 180.1, 1), 20, "EPSG:4326"))
-    assert west[0] == -180 and -179.72 < west[2] < -179 and 179 < east[0] < 179.72
+    boxes = bounds_near(box(179.9, 0, 180.1, 1), 20, "EPSG:4326")
+    west, east = sorted(one for one in boxes if abs(one[0]) < 360)
+    assert west[0] < -180 and -179.72 < west[2] < -179 and 179 < east[0] < 179.72

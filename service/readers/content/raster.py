@@ -19,7 +19,11 @@ Window = tuple[int, int, int, int]
 
 @dataclass(frozen=True)
 class RasterFile:
-    """`transform` is that of `Raster`, and `about` the text that the file describes itself with."""
+    """`transform` is that of `Raster`, and `about` the text that the file describes itself with.
+
+    `keep` counts a window against the request's limit, at so many bytes a cell. `look` gives cells
+    without counting them, and forgets them again.
+    """
 
     source: Source
     shape: tuple[int, int]
@@ -27,7 +31,9 @@ class RasterFile:
     system: System | None
     about: str
     has_palette: bool
-    read: Callable[[Window], Cells]
+    cell_bytes: int
+    keep: Callable[[Window, int], None]
+    look: Callable[[Window], Cells]
 
     @property
     def whole(self) -> Window:
@@ -65,8 +71,11 @@ class RasterFile:
         covered: Flags = inside.any(axis=0)
         return covered
 
-    def part(self, window: Window, system: System | None) -> Raster:
+    def transform_of(self, window: Window) -> tuple[float, ...]:
         a, b, c, d, e, f = self.transform
         top, _, left, _ = window
-        transform = a, b, a * left + b * top + c, d, e, d * left + e * top + f
-        return Raster(self.read(window), transform, system.text if system else None)
+        return a, b, a * left + b * top + c, d, e, d * left + e * top + f
+
+    def part(self, window: Window, system: System | None) -> Raster:
+        self.keep(window, self.cell_bytes)
+        return Raster(self.look(window), self.transform_of(window), system.text if system else None)

@@ -21,6 +21,7 @@ class Layer:
     records: Records
     geometries: Geometries
     system: System | None
+    extent: tuple[float, float, float, float] | None = None  # the region that it was cut to
 
 
 def lacks_shape(geometries: Geometries) -> Flags:

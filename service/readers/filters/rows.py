@@ -22,61 +22,59 @@ from solver.arrays import Flags
 from solver.wording import refusal
 
 
-def filtered(content: Content, where: Filter, source: Source) -> Content:
+def records_in(content: Content, source: Source, keys: Sequence[str] = ()) -> Records | None:
+    """All the rows or features. A table's header is the first row with the most of `keys`."""
     if isinstance(content, Layer):
-        kept = _kept(content.records, where)
-        records = content.records.without(np.flatnonzero(~kept).tolist())
+        return content.records
+    if isinstance(content, Table):
+
+        def fit(row: Row) -> tuple[int, int]:
+            names = [text_of(cell) for cell in row.cells]
+            found = sum(_column(names, key) is not None for key in keys)
+            return found, 0 if found else row.extent
+
+        return content.below(max(content.head(), key=fit))
+    if not isinstance(content, Document) or (items := _items(content.value, source)) is None:
+        return None
+    are_features = is_geojson(content.value) or all(one.get("type") == "Feature" for one in items)
+    return properties_of(items, source) if are_features else records_of(items, source)
+
+
+def filtered(content: Content, where: Filter, source: Source) -> Content:
+    if (records := records_in(content, source, where.keys)) is None:
+        message = "Only rows and features can be filtered. A raster's cells are chosen in"
+        raise refusal((where.field,), f"{message} {source.field_name('values')}.")
+    records.show()
+    kept = _kept(records, where)
+    if isinstance(content, Layer):
+        records = records.without(np.flatnonzero(~kept).tolist())
         records.show()
         return replace(content, records=records, geometries=content.geometries[kept])
     if isinstance(content, Table):
-        return _table(content, where)
-    if isinstance(content, Document) and (value := _json(content.value, where, source)) is not None:
-        return Document(value)
-    message = "Only rows and features can be filtered. A raster's cells are chosen in"
-    raise refusal((where.field,), f"{message} {source.field_name('values')}.")
-
-
-def _json(value: Any, where: Filter, source: Source) -> Any:
-    """GeoJSON, or a list of objects, which may be the one list of an object."""
-    if is_geojson(value):
-        features = features_of(value, source)
-        kept = _kept(properties_of(features, source), where)
-        rest = {"crs": value["crs"]} if "crs" in value else {}
-        return rest | {"type": "FeatureCollection", "features": _some(features, kept, source)}
-    if isinstance(value, dict):
-        lists = [key for key, item in value.items() if _are_objects(item)]
-        return (
-            value | {lists[0]: _json(value[lists[0]], where, source)} if len(lists) == 1 else None
-        )
-    if not _are_objects(value):
-        return None
-    are_features = all(item.get("type") == "Feature" for item in value)
-    records = properties_of(value, source) if are_features else records_of(value, source)
-    return _some(value, _kept(records, where), source)
-
-
-def _are_objects(value: Any) -> bool:
-    return isinstance(value, list) and bool(value) and all(isinstance(v, dict) for v in value)
-
-
-def _some(items: list[Any], kept: Flags, source: Source) -> list[Any]:
+        return _without(content, records.rows[~kept].tolist())
+    assert isinstance(content, Document)
+    value, items = content.value, list(compress(_items(content.value, source) or (), kept))
     source.row_numbers = (np.flatnonzero(kept) + 1).tolist()
-    return list(compress(items, kept))
+    if not is_geojson(value):
+        return Document(items)
+    return Document({"type": "FeatureCollection", "features": items, "crs": value.get("crs")})
 
 
-def _table(table: Table, where: Filter) -> Table:
-    """The header is the first row that has the most of the filter's columns."""
+def _items(value: Any, source: Source) -> list[dict[str, Any]] | None:
+    """GeoJSON's features, or a list of objects, which may be the one list of an object."""
+    if is_geojson(value):
+        return features_of(value, source)
+    lists = [
+        items
+        for items in (value.values() if isinstance(value, dict) else [value])
+        if isinstance(items, list) and items and all(isinstance(one, dict) for one in items)
+    ]
+    return lists[0] if len(lists) == 1 else None
 
-    def named(row: Row) -> int:
-        names = [text_of(cell) for cell in row.cells]
-        return 1000 * sum(_column(names, key) is not None for key in where.keys) + row.extent
 
-    head = table.head()
-    header = max(head, key=lambda row: named(row) // 1000 or named(row) / 1000)
-    records = table.below(header)
-    records.show()
-    dropped = set(records.rows[~_kept(records, where)].tolist())
-    dropped -= {row.number for row in head if row.number == header.number + 1 and row.is_units}
+def _without(table: Table, numbers: list[int]) -> Table:
+    """A row of units, below the header, stays."""
+    dropped = set(numbers) - {row.number for row in table.head() if row.is_units}
 
     def batches() -> Iterator[Batch]:
         for batch in table.batches():

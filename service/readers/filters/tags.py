@@ -1,5 +1,6 @@
 """The layer that a filter takes from an OpenStreetMap extract, with tags as its columns."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -19,13 +20,14 @@ from solver.arrays import Flags, Ints
 from solver.wording import counted, listing, quote
 
 # The filter of a field that is given none.
-USUAL = {"roads": "highway=*", "names": "place=* and name=*"}
+USUAL = {"roads": "highway=*", "names": "place=city,town,village,suburb,hamlet and name=*"}
 # The kinds of object that a field can use, where that is not all.
 _KINDS = {
     "roads": [Kind.LINE],
     "names": [Kind.POINT],
     "area": [Kind.POLYGON, Kind.AREA, Kind.BROKEN_WAY, Kind.BROKEN_AREA],
 }
+_PLACES = ("clients", "facilities", "existing_sites")
 _LETTERS = "nwwrwr"  # OpenStreetMap's letter for each kind
 _SHOWN_COLUMNS = 12
 
@@ -80,7 +82,8 @@ def layer_of(
     limit = "max_road_vertices" if source.field == "roads" else "max_vertices"
     if (count := objects.vertex_count(positions)) > getattr(source.limits, limit):
         raise source.too_large(limit, f"The filter keeps {count:,} vertices")
-    return Layer(_records(objects, kept, source), objects.geometries(positions), WGS84)
+    shapes = objects.geometries(positions)
+    return Layer(_records(objects, kept, source), shapes, WGS84, objects.extent)
 
 
 def _lead(branch: Sequence[Condition]) -> Condition:
@@ -120,14 +123,19 @@ class _Columns(Sequence[bytes]):
 
 
 def _records(objects: Objects, kept: Flags, source: Source) -> Records:
-    """The `id`, such as `w123`, and then the tags, with the commonest first."""
+    """An `id` such as `w123`, or a place's own name, and then the tags from the commonest."""
     positions, keys = np.flatnonzero(kept), list(objects.key_numbers)
     counts = np.bincount(objects.key_of[objects.tags[kept[objects.owners]]])
     order = np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts), MAX_COLUMNS - 1)]
     names = list(dict.fromkeys(["id", *(keys[k] for k in order)]))
 
+    uses = Counter(objects.cells("name", positions) if source.field in _PLACES else ())
+
     def cells(name: str, some: Ints = positions) -> list[str]:
-        return _ids(objects, some) if name == "id" else objects.cells(name, some)
+        if name != "id":
+            return objects.cells(name, some)
+        known = zip(objects.cells("name", some), _ids(objects, some), strict=True)
+        return [text if uses[text] == 1 and text else number for text, number in known]
 
     first = [cells(name, positions[:SHOWN_ROWS]) for name in names[:_SHOWN_COLUMNS]]
     show(source, names[:_SHOWN_COLUMNS], list(zip(*first, strict=True)))

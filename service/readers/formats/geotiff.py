@@ -37,22 +37,25 @@ def read_geotiff(content: bytes, source: Source) -> RasterFile:
 
     unpacked: dict[Window, int] = {}
 
-    def count_cells(window: Window, size: int, what: str) -> None:
-        """The file counts once: by its own bytes or by the cells read, whichever is more."""
-        counted = max(len(content), sum(unpacked.values()))
-        unpacked[window] = size
-        source.count(max(len(content), sum(unpacked.values())), what, instead_of=counted)
+    cell_bytes = np.dtype(about["dtype"]).itemsize
 
-    def read(window: Window) -> Cells:
+    def keep(window: Window, bytes_a_cell: int) -> None:
+        """The file counts once: by its own bytes or by the cells kept, whichever is more."""
+        height, width = window[1] - window[0], window[3] - window[2]
+        if "cells" not in about:
+            counted = max(len(content), sum(unpacked.values()))
+            unpacked[window] = height * width * bytes_a_cell
+            what = f"Unpacked, the {height:,} by {width:,} cells to read are"
+            source.count(max(len(content), sum(unpacked.values())), what, instead_of=counted)
+            reserve(height * width * (bytes_a_cell + 1))
+
+    def look(window: Window) -> Cells:
         top, bottom, left, right = window
-        shape = bottom - top, right - left
         if "cells" in about:
             return _cells(about, about["shape"], np.s_[top:bottom, left:right])
-        cells, itemsize = shape[0] * shape[1], np.dtype(about["dtype"]).itemsize
-        what = f"Unpacked, the {shape[0]:,} by {shape[1]:,} cells to read are"
-        count_cells(window, cells * itemsize, what)
-        reserve(size := cells * (itemsize + 1))  # with a flag for no data
-        return _cells(ask(window, size, size), shape, np.s_[:, :])
+        shape = bottom - top, right - left
+        size = shape[0] * shape[1] * (cell_bytes + 1)  # with a flag for no data
+        return _cells(ask(window, size, max(size, len(content))), shape, np.s_[:, :])
 
     return RasterFile(
         source=source,
@@ -61,7 +64,9 @@ def read_geotiff(content: bytes, source: Source) -> RasterFile:
         system=system_of(source, about["crs"], np.array([about["transform"][2::3]])),
         about=about["about"],
         has_palette=about["has_palette"],
-        read=read,
+        cell_bytes=cell_bytes,
+        keep=keep,
+        look=look,
     )
 
 

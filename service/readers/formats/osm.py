@@ -59,6 +59,7 @@ class _Answer(msgspec.Struct):
     pairs: list[tuple[str, str]] = []
     areas: list[bytes] = []
     census: list[tuple[str, str, int]] = []
+    extent: tuple[float, float, float, float] | None = None
     damaged: bool = False
 
 
@@ -77,7 +78,7 @@ class Objects:
         self._sizes = np.frombuffer(answer.sizes, np.int32)
         self._starts = np.cumsum(self._sizes) - self._sizes
         self._vertices = np.frombuffer(answer.vertices, np.int32).reshape(-1, 2)
-        self._areas = answer.areas
+        self._areas, self.extent = answer.areas, answer.extent
         self.census: dict[str, Counter[str]] = {}
         for key, value, count in answer.census:
             self.census.setdefault(key, Counter())[value] = count

@@ -15,8 +15,10 @@ from service.readers.distances.matrix import Grid, Side
 from service.readers.formats.json_file import Document
 from service.readers.instance.opening import Opener
 from service.readers.instance.request import Bulk
-from service.readers.land.from_file import as_area, classes_asked, read_raster, read_shapes
+from service.readers.land.criteria import LandFiles
+from service.readers.land.names import Names, read_names
 from service.readers.places.coverage import check_coverage
+from service.readers.places.existing import with_existing
 from service.readers.places.from_json import read_json_places
 from service.readers.places.from_layer import places_of_layer
 from service.readers.places.from_raster import Reach, places_of_raster
@@ -24,13 +26,11 @@ from service.readers.places.from_table import places_of_records, records_of_tabl
 from service.readers.places.one_system import FLAT_METRICS, ListReader, align, rereadable
 from service.readers.places.place_list import PlaceList
 from service.readers.roads.from_file import read_roads
-from service.readers.source import Source, Upload
+from service.readers.source import Shared, Source, Upload
 from service.schemas.requests import InstanceRequest
-from service.schemas.upload import EXCLUSION, LISTS, MATRICES
-from solver.checks.lengths import METRES, checked_length
+from service.schemas.upload import LISTS, MATRICES
 from solver.checks.values import id_key
 from solver.errors import Fault, InputError
-from solver.land import Exclusion, Land
 from solver.roads import Roads
 from solver.validation import Places
 from solver.validation.places import check_places
@@ -47,10 +47,11 @@ class Files:
         self.files, self.sources, self.faults = files, sources, faults
         self.lists: dict[str, PlaceList] = {}
         self.grids: dict[str, Grid] = {}
-        self.exclusions: list[str] = []
         self.bulk = Bulk(sources=dict(sources))
         self._grid: RasterFile | None = None  # of the clients
-        self.open = Opener(files, sources).open
+        self._opener = Opener(files, sources, census=faults is not None)
+        self.open = self._opener.open
+        self.land = LandFiles(self.open, sources)
 
     def attempt(self, step: Callable[..., Value], *arguments: Any) -> Value | None:
         try:
@@ -65,23 +66,23 @@ class Files:
     def read(self, spec: InstanceRequest) -> Bulk:
         """The area comes first, as it says which part of a raster matters."""
         flat = spec.metric in FLAT_METRICS
-        area = self.attempt(self._area, flat) if "area" in self.files else None
-        self._read_lists(Reach(area, spec.impact_radius), spec.metric)
+        if "area" in self.files:
+            self.attempt(self.land.read_area, flat)
+        self._read_lists(Reach(self.land.area, spec.impact_radius), spec.metric)
+        if "existing_sites" in self.files:
+            self.attempt(self._add_existing)
         self.bulk.add_lists(self.lists)
-        if (
-            area is not None
-            and self._planar
-            and not self.bulk.system
-            and "crs_assumed" in self._codes("area")
-        ):
-            self.sources["area"].notices.clear()
-            area = self.attempt(self._area, True)
+        self.attempt(self.land.settle_area, self._planar, self.bulk.system)
+        area = self.land.area
         if self._grid and "clients" in self.lists:
             self.attempt(check_coverage, self._grid, Reach(area, spec.impact_radius), self.lists)
         self._read_matrices()
-        self._read_land(area)
+        for name in self.land.fields:
+            self.attempt(self.land.read_layer, name)
+        self.bulk.land = self.land.land
         if "roads" in self.files:
             self.bulk.roads = self.attempt(self._roads)
+        self.bulk.names = self.attempt(self._names)
         confirm_assumed(self.sources.values())
         return self.bulk
 
@@ -90,18 +91,13 @@ class Files:
         return read_roads(self.open("roads"), self.sources["roads"], bare)
 
     @property
+    def _shared(self) -> Shared:
+        return next(iter(self.sources.values())).shared
+
+    @property
     def _planar(self) -> bool:
         places = (found.places for found in self.lists.values())
         return any(one.points is not None and not one.geographic for one in places)
-
-    def _codes(self, name: str) -> list[str]:
-        return [notice.code for notice in self.sources[name].notices]
-
-    def _area(self, planar: bool) -> Any:
-        content, source = self.open("area"), self.sources["area"]
-        if isinstance(content, RasterFile):
-            return as_area(read_raster(content, None, None, planar), source)
-        return read_shapes(content, source, planar)
 
     def _read_lists(self, reach: Reach, metric: str | None) -> None:
         readers = {}
@@ -155,7 +151,7 @@ class Files:
             return Side(field)
         places = check_places(field, found.places, None)
         ids, degrees = places.ids, places.points if places.geographic else None
-        excluded = self.sources[field].shared.excluded_ids if field == "facilities" else ()
+        excluded = self._shared.excluded_ids if field == "facilities" else ()
         aliases = cache(lambda: list(found.aliases()))
         return Side(field, len(ids), [id_key(name) for name in ids], aliases, excluded, degrees)
 
@@ -165,30 +161,20 @@ class Files:
         if clients.weights is None and not declined:
             self.bulk.parts["clients"] = replace(clients, weights=weights_beside(grid))
 
-    def _read_land(self, area: Any) -> None:
-        exclusions = []
-        for name in self.files:
-            if name.startswith(EXCLUSION) and (found := self.attempt(self._exclusion, name, area)):
-                exclusions.append(found)
-                self.exclusions.append(name)
-        if area is not None:
-            form = self.sources["area"].form
-            spacing, site_radius = form.get("spacing"), form.get("site_radius", 0.0)
-            self.bulk.land = Land(area, exclusions, spacing, site_radius)
-
-    def _exclusion(self, name: str, area: Any) -> Exclusion:
-        content, source = self.open(name), self.sources[name]
-        planar = self._planar
-        bare = planar and not self.bulk.system
-        title, buffer = name.removeprefix(EXCLUSION), source.option("buffer") or 0.0
-        if not isinstance(content, RasterFile):
-            return Exclusion(title, read_shapes(content, source, bare), buffer)
-        reach = None
-        if unit := self.bulk.unit if planar else "km":
-            lengths = {f"{name}_buffer": buffer, "site_radius": source.form.get("site_radius", 0.0)}
-            reach = (
-                sum(checked_length(v, unit, (k,)) for k, v in lengths.items()) * METRES[unit] / 1000
-            )
-        return Exclusion(
-            title, read_raster(content, area, reach, bare), buffer, classes_asked(source)
+    def _add_existing(self) -> None:
+        name = "existing_sites"
+        located = (found for found in self.lists.values() if found.places.points is not None)
+        self.lists["facilities"], self.bulk.existing = with_existing(
+            self.lists.get("facilities"),
+            self._list_reader(name, Reach()),
+            self.sources[name],
+            max(located, key=lambda found: bool(found.system), default=None),
         )
+
+    def _names(self) -> Names | None:
+        """An extract that is sent as `roads` serves by default, where it can be placed."""
+        planar, system = self._planar, self.bulk.system
+        if "names" in self.files:
+            return read_names(self.open("names"), self.sources["names"], planar, system)
+        layer = None if planar and not system else self._opener.names_beside_roads()
+        return layer and read_names(layer, layer.records.source, planar, system)

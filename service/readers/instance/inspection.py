@@ -113,7 +113,7 @@ def _as_far_as_possible(
         reserve(LAND_BYTES, heavy=True)
         nobody = CheckedPlaces("clients", None, [], np.ones(0), [], geographic)
         rules = request.instance.constraints
-        existing = getattr(rules, "existing", None) or ()
+        existing = [*(getattr(rules, "existing", None) or ()), *bulk.existing]
         if screened := attempt(on_land, land, clients or nobody, facilities, existing, 0):
             facilities, survey, found = screened
             warnings += found
@@ -136,21 +136,30 @@ def _places_of(instance: Instance) -> dict[str, Any]:
     amounts = {"weights": instance.weights, "demands": instance.demands}
     return {
         "geographic": instance.geographic,
-        "clients": _mapped(instance.client_ids, instance.client_points, **amounts),
+        "clients": _mapped(
+            instance.client_ids, instance.client_points, instance.client_labels, **amounts
+        ),
         "facilities": _mapped(
             instance.facility_ids,
             instance.facility_points,
+            instance.facility_labels,
             costs=instance.costs,
             capacities=instance.capacities,
         ),
     }
 
 
-def _mapped(ids: Sequence[Id], points: Floats | None, **amounts: Floats | None) -> dict[str, Any]:
+def _mapped(
+    ids: Sequence[Id],
+    points: Floats | None,
+    labels: Sequence[str | None] | None = None,
+    **amounts: Floats | None,
+) -> dict[str, Any]:
     some = np.linspace(0, len(ids) - 1, min(len(ids), _MAPPED)).astype(int)
     arrays = {"coordinates": None if points is None else points.round(5)}
     arrays |= {name: amounts.get(name) for name in ("weights", "demands", "costs", "capacities")}
     listed = {name: None if v is None else v[some].tolist() for name, v in arrays.items()}
+    listed["labels"] = labels and [labels[k] for k in some.tolist()]
     return {"ids": [ids[k] for k in some.tolist()], **listed}
 
 

@@ -1,6 +1,6 @@
 """JSON requests, and the last steps that uploads share with them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -17,9 +17,11 @@ from service.limits import (
     naming_land_limits,
 )
 from service.readers.content.crs import System
+from service.readers.formats.json_file import Document
 from service.readers.formats.json_matrix import read_matrix
 from service.readers.formats.json_text import parse_json
 from service.readers.instance.own_system import own_system
+from service.readers.land.names import Names, read_names
 from service.readers.places.from_json import read_json_places
 from service.readers.places.one_system import FLAT_METRICS, align, rereadable
 from service.readers.places.place_list import PlaceList
@@ -37,8 +39,9 @@ from service.schemas.upload import LISTS, MATRICES
 from solver.checks.values import id_key
 from solver.constraints import DECLARATIONS
 from solver.errors import Notice
-from solver.instance import Constraints, Instance
-from solver.land import Exclusion, Land
+from solver.instance import Constraints, Id, Instance
+from solver.labels import with_labels
+from solver.land import Exclusion, Land, Near
 from solver.roads import Roads
 from solver.settings import Settings
 from solver.validation import check_settings, make_instance, plan_positions
@@ -75,6 +78,8 @@ class Bulk:
     sources: dict[str, Source] = field(default_factory=dict)
     land: Land | None = None
     system: System | None = None  # of planar places
+    existing: Sequence[Id] = ()  # the facilities that came in the file `existing_sites`
+    names: Names | None = None
     roads: Roads | None = None
 
     @property
@@ -197,6 +202,9 @@ def _build(
     spec: InstanceRequest, bulk: Bulk, limits: Limits, notices: Iterable[Notice]
 ) -> Instance:
     rules = spec.constraints.model_dump(exclude_none=True) if spec.constraints else {}
+    if bulk.existing:
+        named = [*rules.get("existing", ()), *bulk.existing]
+        rules["existing"] = list({id_key(name): name for name in named}.values())
     if land := land_of(spec, bulk, limits):
         reserve(LAND_BYTES, heavy=True)
     with naming_land_limits():
@@ -213,6 +221,8 @@ def _build(
             unit=bulk.unit,
             demand_per_weight=spec.demand_per_weight,
         )
+    if names := bulk.names or _names_in(spec, instance, bulk, limits):
+        instance = with_labels(instance, *names)
     read = [notice for source in bulk.sources.values() for notice in source.notices]
     crs = own_system(bulk.sources) if instance.geographic else bulk.system and bulk.system.text
     return replace(instance, warnings=(*notices, *read, *instance.warnings), crs=crs)
@@ -227,11 +237,28 @@ def roads_of(spec: InstanceRequest, bulk: Bulk, limits: Limits) -> Roads | None:
     return replace(roads, crs=crs, max_vertices=limits.max_road_vertices)
 
 
+def _names_in(
+    spec: InstanceRequest, instance: Instance, bulk: Bulk, limits: Limits
+) -> Names | None:
+    if spec.names is None:
+        return None
+    source = Source(("instance", "names"), limits)
+    return read_names(Document(spec.names), source, not instance.geographic, bulk.system)
+
+
 def land_of(spec: InstanceRequest, bulk: Bulk, limits: Limits) -> Land | None:
     """That of the files, or else that of the JSON."""
     land = bulk.land
     if given := spec.land:
         exclusions = [Exclusion(e.name, e.shapes, e.buffer or 0.0) for e in given.exclusions or ()]
-        land = Land(given.area, exclusions, given.spacing, given.site_radius or 0.0)
+        land = Land(
+            given.area,
+            exclusions,
+            given.spacing,
+            given.site_radius or 0.0,
+            near=[Near(one.name, one.shapes, one.within or 0.0) for one in given.near or ()],
+            min_site_area=given.min_site_area,
+            area_groups=given.area_group_column,
+        )
     crs = bulk.system.text if bulk.system else None
     return land and replace(land, crs=crs, limits=land_limits(limits))

@@ -49,7 +49,4 @@ class Origins:
     def _land_field(self, loc: Location) -> Location | None:
         if loc[:2] != ("instance", "land") or "area" not in self.files.sources:
             return None
-        if loc[2:3] != ("exclusions",) or len(loc) < 4:
-            return loc[2:3] if loc[2:3] in (("spacing",), ("site_radius",)) else ("area",)
-        name = self.files.exclusions[int(loc[3])]
-        return (f"{name}_{loc[4]}",) if loc[4:5] in (("buffer",), ("values",)) else (name,)
+        return self.files.land.field_of(loc[2:])

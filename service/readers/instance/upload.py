@@ -94,7 +94,7 @@ class UploadReader:
             bulk = self._given
         else:
             bulk = read_bulk(self._given, request.instance, self.limits, self.shared)
-        for name in self.files.lists:
+        for name in self.files.lists.keys() & self.sources.keys():
             places, reading = bulk.parts[name], self.sources[name].reading
             parts = (
                 part for part in (places.points, places.ids, places.weights) if part is not None

@@ -79,7 +79,7 @@ def _pair(mapping: ColumnMapping, kind: tuple[str, str]) -> Axes | None:
 
 
 def _is_land(source: Source) -> bool:
-    return source.field not in ("clients", "facilities")
+    return source.field not in ("clients", "facilities", "existing_sites")
 
 
 def _stem(header: Header, column: int) -> str:

@@ -140,6 +140,13 @@ NAMES = {
         )
     ),
     "group": Names(likely=(r"groups?", r"group (id|name)|gruppe|groupe|grupo|gruppo|groep|grupa")),
+    "name": Names(
+        likely=(
+            r"name",
+            r"(place|town|city|village) ?name|nom|nombre|nome|naam|label",
+            r"town|city",
+        )
+    ),
     "id": Names(
         likely=(
             r"id",

@@ -61,7 +61,8 @@ def run_child(name: str, content: bytes, source: Source, size: int, **order: Any
         raise TooLargeError(Fault(source.loc, source.say(message))) from None
     if not compact:
         source.charge(max(len(answer) - size, 0), "Unpacked, this grows by")
-    source.shared.answers[key] = answer
+    if not order.get("window"):  # the blocks of a large raster are not kept
+        source.shared.answers[key] = answer
     return answer
 
 
