@@ -11,6 +11,7 @@ from rich.text import Text
 
 from service.cli.outcome import Outcome
 from service.measures import shown
+from service.verdict import margin, prospect
 from solver.instance import Id
 from solver.objectives import CRITERIA, DISTANCE
 from solver.plans.selection import spread
@@ -19,7 +20,6 @@ _PLANS_SHOWN, _IDS_SHOWN, _NAME_SHOWN = 7, 8, 18
 _SITES, _SITES_WIDTH = "facilities", 14  # with less room they get a table of their own
 _FIGURES = ("exposed_weight", "distance", "haul", "cost")  # shown whatever the objective is
 _LEAST_WIDTH = 110  # of a table that goes to a file or a pipe
-_SETTLED = 0.001  # of late growth, below which more time is not worth the wait
 _ENDINGS = {
     "complete": "the search was complete",
     "time_limit": "the time was up",
@@ -86,14 +86,14 @@ def _columns(outcome: Outcome, indices: list[int]) -> Iterator[tuple[str, list[s
 
 def _remarks(outcome: Outcome) -> Iterator[str]:
     result, plans, scale = outcome.result, len(outcome.front), outcome.recommended
-    proof = ", proven optimal" if result["proven_optimal"] else ""
+    proof = ", proven optimal for this model" if result["proven_optimal"] else ""
     yield f"{plans:,} {'plan' if plans == 1 else 'plans'} on the front{proof}; * is recommended."
+    if not proof and (gap := result["gap"]) is not None:
+        yield f"In this model, {margin(gap, outcome.front.objective, bool(scale.impact_radius))}."
     ending = _ENDINGS[result["stopped_by"]]
     yield f"{result['algorithm']} with seed {result['seed']} ended because {ending}."
-    if (growth := result["late_growth"]) is not None:
-        grew = "did not improve" if growth <= 0 else f"improved by {_percent(growth)}"
-        verdict = "is unlikely to help" if growth < _SETTLED else "may well help"
-        yield f"The result {grew} in the second half of the run, so more time {verdict}."
+    if more_time := prospect(result["late_growth"]):
+        yield more_time
     if existing := [site.id for site in scale.sites if site.existing]:
         yield f"Open already, and counted in every plan: {_names(existing)}."
     if scale.impact_radius and DISTANCE in CRITERIA[outcome.front.objective]:
@@ -103,10 +103,6 @@ def _remarks(outcome: Outcome) -> Iterator[str]:
             "This is the paper's model, which rewards distance without end. To weigh people "
             "exposed against the haul, add --objective distance-haul --impact-radius LENGTH."
         )
-
-
-def _percent(share: float) -> str:
-    return "under 0.01%" if share < 1e-4 else f"{100 * share:.2f}%"
 
 
 def _aligned(values: list[float]) -> list[str]:

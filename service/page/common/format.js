@@ -32,6 +32,13 @@ export function listed(names, most = 12) {
   return names.slice(0, most).join(", ") + (rest > 0 ? ` and ${number(rest)} more` : "");
 }
 
+export const HAUL_WAYS = {
+  road: "by road",
+  straight: "in a straight line",
+  manhattan: "along the axes",
+  matrix: "by the given distances",
+};
+
 export const moment = (iso) =>
   new Date(iso).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
 

@@ -82,8 +82,7 @@ export function offerRevision(job, places, { range }) {
   if (!parent) draft = currentTexts();
   const texts = textsOf(places, places.unit);
   if (range.length) Object.assign(texts, { p: `${range[0].p}`, last_p: `${range.at(-1).p}` });
-  const groups = Object.keys(places.constraints.group_limits ?? {});
-  parent = { id: job.id, name: jobName(job), family, texts, groups };
+  parent = { id: job.id, name: jobName(job), family, texts, rules: places.constraints };
   if (!fresh) return;
   showMode();
   fill(texts);

@@ -16,19 +16,28 @@ function groupLimit(line) {
   );
 }
 
+function siteCapacity(line) {
+  const [, id, most] = /^(.+?)\s*[:=]\s*([^:=]+)$/.exec(line) ?? [];
+  if (id) return [id, NUMBER.read(most)];
+  throw refusal(
+    "capacities",
+    `Write a site, a colon and its capacity, such as “dump: 20%”, not “${line}”.`,
+  );
+}
+
 // How a field's text becomes a request's value, and back. A length may be text, as "2 km" is.
 const TEXT = { read: String, write: String };
 const NUMBER = { read: (text) => (Number.isFinite(+text) ? +text : text), write: String };
 const LENGTH = { ...NUMBER, write: (value, unit) => (unit ? `${value} ${unit}` : String(value)) };
 const LEAST = { ...LENGTH, write: (value, unit) => (value === 0 ? "" : LENGTH.write(value, unit)) };
 const IDS = { read: linesOf, write: (ids) => ids.join("\n") };
-const LIMITS = {
-  read: (text) => Object.fromEntries(linesOf(text).map(groupLimit)),
+const limitsOf = (entryOf) => ({
+  read: (text) => Object.fromEntries(linesOf(text).map(entryOf)),
   write: (limits) =>
     Object.entries(limits)
       .map((limit) => limit.join(": "))
       .join("\n"),
-};
+});
 const FIELDS = {
   instance: { p: NUMBER, impact_radius: LENGTH },
   constraints: {
@@ -38,7 +47,9 @@ const FIELDS = {
     min_client_distance: LEAST,
     min_separation: LEAST,
     budget: NUMBER,
-    group_limits: LIMITS,
+    capacity: NUMBER,
+    capacities: limitsOf(siteCapacity),
+    group_limits: limitsOf(groupLimit),
   },
   settings: { objective: TEXT, time_limit: NUMBER, seed: NUMBER, threads: NUMBER, workers: NUMBER },
 };

@@ -28,8 +28,16 @@ function setRule(id, wanted) {
   }
 }
 
+/** Gives a site a capacity, in place of any that the form has for it. */
+export function setCapacity(id, capacity) {
+  const isOwn = (line) => line.replace(/\s*[:=][^:=]*$/, "") === String(id);
+  const others = linesOf(byId("capacities").value).filter((line) => !isOwn(line));
+  byId("capacities").value = [...others, `${id}: ${capacity}`].join("\n");
+  byId("capacities").dispatchEvent(new Event("change", { bubbles: true }));
+}
+
 /** Buttons for a site on the map. */
-export function siteMenu(id, onDone) {
+export function siteMenu(id, title, onDone) {
   const current = ruleOf(id, siteRules());
   const choices = [...Object.entries(RULES), ["", "No rule"]].filter(([rule]) => rule !== current);
   const button = ([rule, text]) => {
@@ -39,7 +47,7 @@ export function siteMenu(id, onDone) {
     };
     return element("button", { type: "button", onclick }, text);
   };
-  const name = element("strong", {}, String(id));
+  const name = element("strong", {}, title);
   return element("div", { className: "site-menu" }, name, ...choices.map(button));
 }
 

@@ -20,12 +20,12 @@ async function revise(id, patch) {
   return (await send(`jobs/${id}/revise`, { method: "POST", headers, body })).json();
 }
 
-/** A merge patch merges objects, so the groups that are no longer limited must be named. */
-function patchFor({ texts, groups }, name) {
+/** A merge patch merges objects, so the groups and sites that lose their limit must be named. */
+function patchFor({ texts, rules }, name) {
   const { instance, constraints, settings } = changes(texts);
-  if (constraints.group_limits) {
-    const lifted = Object.fromEntries(groups.map((group) => [group, null]));
-    constraints.group_limits = { ...lifted, ...constraints.group_limits };
+  for (const rule of ["group_limits", "capacities"].filter((it) => constraints[it])) {
+    const lifted = Object.keys(rules[rule] ?? {}).map((key) => [key, null]);
+    constraints[rule] = { ...Object.fromEntries(lifted), ...constraints[rule] };
   }
   if (!byId("p").value) throw refusal("p", "Give the number of sites to open.");
   return { name, settings, instance: { ...instance, p: byId("p").valueAsNumber, constraints } };

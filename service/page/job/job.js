@@ -37,7 +37,7 @@ export async function followJob(link, signal) {
     offerRevision(job, places, link);
     range.followOthers(signal, () => explorer?.setFronts(range.fronts));
     for (;;) {
-      showStatus(job);
+      showStatus(job, places);
       const news = `${job.status} ${job.warnings.length}`;
       if (news !== remarked) {
         remarked = news;

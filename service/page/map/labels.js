@@ -8,11 +8,12 @@ const MOST_TOWNS = 2000;
 /**
  * The names worth writing, heaviest first, each with its client's position `k`.
  * Of "Lagoa 1" and "Lagoa 2" the heavier stands for both. Any other id with a digit is a code.
+ * Likewise the heaviest cell "near Triesen" stands for Triesen.
  */
-export function townsOf({ ids, weights, count }) {
+export function townsOf({ ids, labels, weights, count }) {
   const towns = new Map();
   for (let k = 0; k < count; k++) {
-    const name = String(ids[k]).replace(/ \d+$/, "");
+    const name = labels[k]?.replace(/^near /, "") ?? String(ids[k]).replace(/ \d+$/, "");
     if (/\d/.test(name)) continue;
     if (!towns.has(name)) towns.set(name, { name, k, weight: 0 });
     const town = towns.get(name);

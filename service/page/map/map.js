@@ -2,6 +2,7 @@
 
 import { element, showTip } from "../common/dom.js";
 import { measure, number } from "../common/format.js";
+import { namesOf } from "../common/names.js";
 import { onSiteRules, siteMenu, siteRules } from "../form/site-rules.js";
 import { addBaseMap } from "./base.js";
 import { drawCountries, drawLand, drawMarks, drawPlaces, drawRings } from "./drawing.js";
@@ -10,6 +11,7 @@ import { townsOf } from "./labels.js";
 import { addOverlay, viewOf } from "./overlay.js";
 import { Points } from "./points.js";
 import { Polygon } from "./polygons.js";
+import { drawRoads, drawRoutes, projected } from "./roads.js";
 import { openView } from "./view.js";
 
 const POINTING_RADIUS = 12;
@@ -38,7 +40,13 @@ export class SiteMap {
   #towns;
   #isWeighted;
   #radiusOf;
+  #names;
   #repaint;
+  #repaintGround;
+  #repaintRoutes;
+  #roads = [];
+  #routes = [];
+  #plan;
   #keptName;
   #marked = Object.fromEntries(["kept", ...Object.keys(SITE_KINDS)].map((kind) => [kind, []]));
   #tip = element("p", { className: "tip", hidden: true });
@@ -55,10 +63,16 @@ export class SiteMap {
     [this.#map, this.#frame, this.#places, this.#land] = [map, frame, places, land];
     this.#clients = new Points(places.clients, frame);
     this.#sites = new Points(places.facilities, frame);
+    this.#names = namesOf(places);
     this.#towns = townsOf(this.#clients);
     this.#isWeighted = this.#clients.weights.some((weight) => weight !== 1);
 
+    // Leaflet takes a credit as HTML.
+    if (places.credit) map.attributionControl.addAttribution(element("span", {}, places.credit).innerHTML);
     this.#addGround(signal);
+    this.#repaintRoutes = addOverlay(map, "routes", 0, (context, view) =>
+      drawRoutes(context, view, this.#routes),
+    );
     this.#repaint = addOverlay(map, "marks", 0, (context, view) => this.#drawMarks(context, view));
     map.on("mousemove click", (event) => this.#point(event));
     map.on("mouseout movestart", () => (this.#tip.hidden = true));
@@ -73,8 +87,37 @@ export class SiteMap {
 
   /** Marks the sites of a plan, and those of the plan that it is compared with. */
   setPlans(plan, kept, keptName) {
-    this.#keptName = keptName;
+    if (plan !== this.#plan && this.#routes.length) this.setRoutes(null, []);
+    [this.#plan, this.#keptName] = [plan, keptName];
     this.#mark({ open: plan.facilities, kept: kept?.facilities ?? [] });
+  }
+
+  setRoads(lines) {
+    this.#roads = lines.map((line) => projected(line, this.#frame));
+    this.#repaintGround();
+    this.#showLegend();
+  }
+
+  /** The routes of the plan with this detail, as the API gives them. */
+  setRoutes(detail, routes) {
+    const numbers = new Map(detail?.sites.map(({ id }, k) => [id, k]));
+    this.#routes = routes.map(({ coordinates, facility, demand, off_road }) => ({
+      corners: projected(coordinates, this.#frame),
+      site: numbers.get(facility),
+      demand,
+      off_road,
+    }));
+    this.#repaintRoutes();
+    this.#showLegend();
+  }
+
+  /** Without roads, straight lines show the waste that goes past its nearest site. */
+  setDiverted(detail) {
+    if (!this.#clients.count || !detail.diverted) return;
+    const at = (points, id) => points.coordinates[points.find([id])[0]];
+    const line = (flow) => [at(this.#clients, flow.client), at(this.#sites, flow.facility)];
+    const routes = detail.diverted.largest.map((flow) => ({ ...flow, coordinates: line(flow) }));
+    this.setRoutes(detail, routes);
   }
 
   setRecurring(ids) {
@@ -87,16 +130,17 @@ export class SiteMap {
     const { outline, excluded_outline } = this.#land ?? {};
     const land = outline && { area: polygons(outline), excluded: polygons(excluded_outline) };
     let countries = null;
-    const repaint = addOverlay(this.#map, "ground", PAINTED_MARGIN, (context, view) => {
+    this.#repaintGround = addOverlay(this.#map, "ground", PAINTED_MARGIN, (context, view) => {
       if (countries) drawCountries(context, view, countries);
       if (land) drawLand(context, view, land);
+      drawRoads(context, view, this.#roads);
       this.#radiusOf = drawPlaces(context, view, this.#clients, this.#sites);
     });
     const atlas = this.#places.geographic && (await addBaseMap(this.#map, signal));
     if (!atlas) return;
     // Where the area is a whole island, the atlas's coarser coast would only stick out from under it.
     countries = atlas.filter((it) => !(it.isIsland && land?.area.some((own) => own.resembles(it))));
-    repaint();
+    this.#repaintGround();
   }
 
   /** The rules are the form's, which are for the next job. A job's own existing sites stay. */
@@ -127,7 +171,7 @@ export class SiteMap {
       context,
       this.#ringed.map((k) => ring(k).map(pixel)),
     );
-    const placed = (k) => ({ id: this.#sites.ids[k], at: this.#sites.pixel(k, view) });
+    const placed = (k) => ({ id: this.#sites.titleOf(k), at: this.#sites.pixel(k, view) });
     const marked = Object.entries(this.#marked).map(([kind, sites]) => [kind, sites.map(placed)]);
     const towns = this.#towns.map(({ name, k }) => ({
       id: name,
@@ -139,10 +183,16 @@ export class SiteMap {
 
   #showLegend() {
     const { impact_radius, unit } = this.#places;
+    const routes = this.#roads.length
+      ? "Route, wider where more waste goes"
+      : "Waste sent past its nearest site (the largest flows)";
     const entries = [
       ...Object.entries(SITE_KINDS).filter(([kind]) => this.#marked[kind].length),
       this.#marked.kept.length && ["kept", `Open in ${this.#keptName}`],
       this.#ringed.length && ["reach", `Within ${measure(impact_radius, unit)}`],
+      this.#routes.length && ["route", routes],
+      this.#routes.some((route) => route.off_road) && ["off-road", "Straight to the road"],
+      this.#roads.length && ["road", "Road"],
       this.#clients.count && ["place", this.#isWeighted ? "Population" : "Place"],
       this.#sites.count && ["candidate", "Candidate site"],
       this.#land && ["eligible", "Eligible land"],
@@ -166,10 +216,12 @@ export class SiteMap {
     const client = marked ? null : near(this.#clients);
     let text = null;
     if (client && !(site?.gap <= client.gap)) {
-      text = `${this.#clients.ids[client.k]}: weight ${number(this.#clients.weights[client.k])}`;
+      const name = this.#names.place(this.#clients.ids[client.k]);
+      text = `${name}: weight ${number(this.#clients.weights[client.k])}`;
     } else if (site) {
       const kind = Object.keys(SITE_KINDS).find((it) => this.#marked[it].includes(site.k));
-      text = `${this.#sites.ids[site.k]}: ${(SITE_KINDS[kind] ?? "Candidate site").toLowerCase()}`;
+      const name = this.#names.site(this.#sites.ids[site.k]);
+      text = `${name}: ${(SITE_KINDS[kind] ?? "Candidate site").toLowerCase()}`;
       const rejection = this.#land?.rejected.find(({ id }) => id === this.#sites.ids[site.k]);
       if (rejection) text += ` (${rejection.layer})`;
     }
@@ -178,7 +230,8 @@ export class SiteMap {
   }
 
   #offerRules(k) {
-    const menu = siteMenu(this.#sites.ids[k], () => this.#map.closePopup());
+    const id = this.#sites.ids[k];
+    const menu = siteMenu(id, this.#names.site(id), () => this.#map.closePopup());
     const at = this.#frame.latLng(this.#sites.coordinates[k]);
     this.#map.openPopup(menu, at, { closeButton: false, minWidth: 150 });
   }

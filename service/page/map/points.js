@@ -5,6 +5,7 @@ export class Points {
   constructor(list, frame) {
     this.coordinates = list?.coordinates ?? [];
     this.ids = list?.ids ?? [];
+    this.labels = list?.labels ?? [];
     this.count = this.coordinates.length;
     this.weights = new Float64Array(list?.weights ?? this.count);
     this.x = new Float64Array(this.count);
@@ -18,6 +19,11 @@ export class Points {
   find(ids) {
     this.positions ??= new Map(this.ids.slice(0, this.count).map((id, k) => [String(id), k]));
     return ids.map((id) => this.positions.get(String(id))).filter((k) => k !== undefined);
+  }
+
+  /** What to write beside a point. */
+  titleOf(k) {
+    return this.labels[k] ?? this.ids[k];
   }
 
   pixel(k, { scale, left, top }) {

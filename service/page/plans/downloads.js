@@ -10,7 +10,7 @@ export function offerDownloads(job, chosen) {
   const short = job.slice(0, 8);
   const save = (part, name) =>
     download(`jobs/${job}/${part}`, name).catch((error) => showError(error.message));
-  for (const format of ["csv", "geojson"]) {
+  for (const format of ["csv", "geojson", "gpkg"]) {
     byId(`plan-${format}`).onclick = () =>
       save(`plans/${chosen()}?format=${format}`, `plan-${chosen() + 1}-${short}.${format}`);
   }

@@ -4,6 +4,7 @@ import { address, readAddress } from "../common/address.js";
 import { read } from "../common/api.js";
 import { byId, setText, showText } from "../common/dom.js";
 import { measure, number, planName } from "../common/format.js";
+import { namesOf } from "../common/names.js";
 import { onSiteRules } from "../form/site-rules.js";
 import { showError } from "../job/status.js";
 import { SiteMap } from "../map/map.js";
@@ -23,6 +24,7 @@ export class Explorer {
   #signal;
   #places;
   #measures;
+  #names;
   #spaced;
   #plot;
   #map;
@@ -38,6 +40,7 @@ export class Explorer {
   constructor(link, places, land, signal) {
     [this.#link, this.#places, this.#signal] = [link, places, signal];
     this.#measures = measuresOf(places);
+    this.#names = namesOf(places);
     this.#spaced = weighsSpacing(places) && places.p + places.constraints.existing.length > 1;
     this.#plot = new FrontPlot(signal, (front, position) => {
       if (front.own) this.#choose(position);
@@ -48,6 +51,8 @@ export class Explorer {
     byId("where").hidden = !places.facilities.coordinates;
     this.#map = places.facilities.coordinates && new SiteMap(byId("map"), places, land, signal);
     byId("plan-geojson").hidden = !(this.#map && places.geographic);
+    byId("plan-gpkg").hidden = !this.#map;
+    if (this.#isRouted) this.#read("roads", ({ lines }) => this.#map.setRoads(lines));
     signal.addEventListener("abort", () => clearTimeout(this.#timer));
     offerDownloads(link.job, () => this.#chosen);
     this.#listen();
@@ -55,6 +60,10 @@ export class Explorer {
 
   get #plans() {
     return this.#front.plans;
+  }
+
+  get #isRouted() {
+    return this.#map && this.#places.haul_by === "road";
   }
 
   get #axes() {
@@ -71,7 +80,7 @@ export class Explorer {
     const plotted = [x, y].every(({ value }) => value(front.plans[0]) !== null);
     byId("trade-off").hidden = !plotted || (alone && !this.#link.range.length);
     this.#showPlot();
-    const recurring = showRecurring(fronts);
+    const recurring = showRecurring(fronts, this.#names);
     this.#map?.setRecurring(recurring);
     if (front.plans === before?.plans) return;
 
@@ -84,7 +93,7 @@ export class Explorer {
     byId("slider").hidden = byId("ends").hidden = alone;
     byId("plan-actions").hidden = !front.final;
     byId("slider").max = front.plans.length;
-    if (front.final) showSites(front.plans[this.#chosen], null, front.shares);
+    if (front.final) this.#showSites(null);
     this.#show();
   }
 
@@ -126,8 +135,8 @@ export class Explorer {
     };
     addEventListener("keydown", step, { signal: this.#signal });
     onSiteRules(() => {
-      showSites(this.#plans[this.#chosen], this.#details.get(this.#chosen), this.#front.shares);
-      showRecurring(this.#fronts);
+      this.#showSites(this.#details.get(this.#chosen));
+      showRecurring(this.#fronts, this.#names);
     }, this.#signal);
   }
 
@@ -140,7 +149,7 @@ export class Explorer {
 
   /** Shows at once what the front itself says, and the details when they arrive. */
   #show() {
-    const { size, final, recommended, shares } = this.#front;
+    const { size, final, recommended } = this.#front;
     const [plan, kept] = [this.#plans[this.#chosen], this.#plans[this.#kept]];
     const isRecommended = this.#chosen === recommended;
     const title = `${planName(plan.index)} of ${number(size)}${final ? "" : " so far"}`;
@@ -155,13 +164,17 @@ export class Explorer {
       this.#plot.mark(size > 1 && this.#plans[recommended], plan, kept);
     }
     this.#map?.setPlans(plan, kept, kept && planName(kept.index));
-    showChanges(plan, kept);
+    showChanges(plan, kept, this.#names);
     this.#showFigures();
 
     clearTimeout(this.#timer);
     byId("sites").ariaBusy = String(final);
     if (final) this.#timer = setTimeout(() => this.#settle(), REST_MS);
-    else showSites(plan, null, shares);
+    else this.#showSites(null);
+  }
+
+  #showSites(detail) {
+    showSites(this.#plans[this.#chosen], detail, this.#front.shares, this.#names);
   }
 
   #showFigures() {
@@ -170,7 +183,7 @@ export class Explorer {
       const detail = this.#details.get(position);
       return position === null ? null : { ...this.#plans[position], ...detail, detail };
     });
-    showFigures(plan, kept, this.#measures, this.#spaced);
+    showFigures(plan, kept, this.#measures, this.#names, this.#spaced);
   }
 
   async #settle() {
@@ -193,8 +206,19 @@ export class Explorer {
       return;
     }
     this.#showFigures();
-    showSites(this.#plans[chosen], this.#details.get(chosen), this.#front.shares);
+    const detail = this.#details.get(chosen);
+    this.#showSites(detail);
     byId("sites").ariaBusy = "false";
+    if (!this.#isRouted) return this.#map?.setDiverted(detail);
+    this.#read(`plans/${chosen}/routes`, ({ routes }) => {
+      if (chosen === this.#chosen) this.#map.setRoutes(detail, routes);
+    });
+  }
+
+  /** For a part of the job that the rest of the page does not wait for. */
+  #read(part, use) {
+    const report = (error) => this.#signal.aborted || showError(error.message);
+    read(`jobs/${this.#link.job}/${part}`, this.#signal).then(use, report);
   }
 }
 

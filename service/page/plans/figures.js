@@ -12,20 +12,21 @@ const NOTES = {
     return `${distance.text(plan)} when weighted by nearness${exposed_weight ? already : ""}`;
   },
   distance: () => "from a place, by weight",
-  dispersion({ detail }) {
+  dispersion({ detail }, _, { site }) {
     if (!detail?.closest_pair) return "from a site to the next one";
     const { facilities, distance } = detail.closest_pair;
-    return `the closest are ${facilities.join(" and ")}, at ${measure(distance, detail.facility_unit, 3)}`;
+    return `the closest are ${facilities.map(site).join(" and ")}, at ${measure(distance, detail.facility_unit, 3)}`;
   },
   haul: () => "of the waste, from a place to its site",
-  nearest_client_distance: ({ detail }) =>
-    detail && `${detail.worst_client.id} and ${detail.worst_client.facility}`,
+  longest_haul: () => "of any place that has waste",
+  nearest_client_distance: ({ detail }, _, { place, site }) =>
+    detail && `${place(detail.worst_client.id)} and ${site(detail.worst_client.facility)}`,
   farthest_client_distance: () => "from its nearest site",
 };
 
 const line = (className, text) => element("dd", { className }, text);
 
-function tile(name, measures, plan, kept) {
+function tile(name, measures, names, plan, kept) {
   const { label, value, text, unit, digits } = measures[name];
   const known = (it) => value(it) != null;
   const comparison = () =>
@@ -37,7 +38,7 @@ function tile(name, measures, plan, kept) {
     {},
     element("dt", {}, label),
     line("value", known(plan) ? text(plan) : "…"),
-    line("hint", NOTES[name]?.(plan, measures) ?? "\u00a0"),
+    line("hint", NOTES[name]?.(plan, measures, names) ?? "\u00a0"),
     kept && kept.index !== plan.index && line("versus", comparison()),
   );
 }
@@ -46,17 +47,19 @@ function tile(name, measures, plan, kept) {
  * Plans carry their `detail` once it has loaded, which it only does for a `final` front.
  * Spacing shows only in a job that is `spaced`, since it tells nothing of the other aims.
  */
-export function showFigures(plan, kept, measures, spaced) {
+export function showFigures(plan, kept, measures, names, spaced) {
   const { distance, haul } = measures;
+  // Without data of their own, the hauls are the distances again.
+  const repeats = (one, other) => Math.abs(one.value(plan) / other.value(plan) - 1) < 1e-9;
   const untold = {
     distance: distance.counts_people, // it stands under the headcount
     dispersion: !spaced,
-    // Without data of its own, the haul is the mean distance again.
-    haul: !distance.counts_people && Math.abs(haul.value(plan) / distance.value(plan) - 1) < 1e-9,
+    haul: !distance.counts_people && repeats(haul, distance),
+    longest_haul: plan.longest_haul === plan.farthest_client_distance,
   };
   const tiles = Object.keys(measures)
     .filter((name) => plan[name] != null && !untold[name])
-    .map((name) => tile(name, measures, plan, kept));
+    .map((name) => tile(name, measures, names, plan, kept));
   byId("figures").replaceChildren(...tiles);
 }
 
@@ -65,7 +68,7 @@ function without(plan, other) {
   return plan.facilities.filter((id) => !others.has(id));
 }
 
-export function showChanges(plan, kept) {
+export function showChanges(plan, kept, names) {
   const box = byId("changes");
   box.hidden = !kept;
   if (!kept) return;
@@ -77,7 +80,7 @@ export function showChanges(plan, kept) {
   const [opened, closed] = [without(plan, kept), without(kept, plan)];
   box.replaceChildren(
     row("In both plans:", counted(plan.facilities.length - opened.length, "site")),
-    row(`Only in ${planName(plan.index)}:`, listed(opened)),
-    row(`Only in ${planName(kept.index)}:`, listed(closed)),
+    row(`Only in ${planName(plan.index)}:`, listed(opened.map(names.site))),
+    row(`Only in ${planName(kept.index)}:`, listed(closed.map(names.site))),
   );
 }

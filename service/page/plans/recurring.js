@@ -21,7 +21,7 @@ function recurringSites(fronts) {
 }
 
 /** Gives the ids of the sites that it lists. */
-export function showRecurring(fronts) {
+export function showRecurring(fronts, names) {
   byId("recurring").hidden = fronts.length < 2;
   const sites = recurringSites(fronts);
   const shareOn =
@@ -31,7 +31,7 @@ export function showRecurring(fronts) {
       return shares.has(id) ? star + percent(shares.get(id)) : "–";
     };
   const columns = [
-    ["Site", (site) => site.id],
+    ["Site", (site) => names.site(site.id)],
     ...fronts.map((front) => [front.name, shareOn(front), true]),
     ["Next time", (site) => ruleChooser(site.id, "recurring")],
   ];

@@ -1,37 +1,60 @@
 // The table of a plan's open sites.
 
-import { byId, refill, showText, tableOf } from "../common/dom.js";
-import { measure, number, percent } from "../common/format.js";
+import { byId, element, refill, showText, tableOf } from "../common/dom.js";
+import { listed, measure, number, percent } from "../common/format.js";
 import { ruleChooser } from "../form/site-rules.js";
+import { offerWhatIfs, showDiverted } from "./loads.js";
 
-function detailColumns({ sites, unit, facility_unit, closest_pair, impact_radius }) {
+const flagged = (text, flag) =>
+  element("span", {}, flag && element("b", { className: "flag" }, flag), flag && " ", text);
+
+function capacityOf({ capacity, full }) {
+  if (capacity === null) return "no limit";
+  return flagged(number(capacity), capacity === 0 ? "closed" : full ? "full" : null);
+}
+
+function detailColumns(detail, names) {
+  const { sites, unit, facility_unit, haul_unit, closest_pair, impact_radius, weighted } = detail;
+  const some = (field) => sites.some((site) => site[field] != null);
   return [
-    sites.some((site) => site.group !== null) && ["Group", (site) => site.group ?? ""],
-    ["Nearest place", (site) => site.nearest_client.id],
+    some("group") && ["Group", (site) => site.group ?? ""],
+    ["Nearest place", (site) => names.place(site.nearest_client.id)],
     ["Distance to it", (site) => measure(site.nearest_client.distance, unit, 3), true],
     closest_pair && [
       "To the next site",
       (site) => measure(site.nearest_facility.distance, facility_unit, 3),
       true,
     ],
+    some("road_distance") && [
+      "From a road",
+      (site) => flagged(measure(site.road_distance, haul_unit, 2), site.far_from_road ? "far" : null),
+      true,
+    ],
     impact_radius && [
-      `Weight within ${measure(impact_radius, unit)}`,
+      `${weighted ? "People" : "Places"} within ${measure(impact_radius, unit)}`,
       (site) => number(site.exposed_weight, 3),
       true,
     ],
     ["Places nearest it", (site) => number(site.clients), true],
-    ["Their weight", (site) => number(site.weight), true],
-    sites.some((site) => number(site.demand) !== number(site.weight)) && [
+    weighted && ["Their people", (site) => number(site.weight), true],
+    [
       "Hauled to it",
-      (site) => number(site.demand),
+      ({ demand }) => `${number(demand)} (${percent(demand / (detail.total_demand || 1))})`,
       true,
     ],
-    sites.some((site) => site.cost != null) && [
-      "Cost",
-      (site) => (site.existing ? "" : number(site.cost)),
-      true,
-    ],
+    some("capacity") && ["Capacity", capacityOf, true],
+    some("cost") && ["Cost", (site) => (site.existing ? "" : number(site.cost)), true],
   ].filter(Boolean);
+}
+
+function farFromRoads({ sites }, names) {
+  const far = sites.filter((site) => site.far_from_road).map(({ id }) => names.site(id));
+  const [is, it] = far.length > 1 ? ["are", "they"] : ["is", "it"];
+  return (
+    far.length &&
+    `${listed(far)} ${is} far from any road, so ${it} would need a new one. ` +
+      "The haul counts that stretch as a straight line."
+  );
 }
 
 function totals(detail) {
@@ -42,10 +65,10 @@ function totals(detail) {
 }
 
 /** Without `detail`, as while the job runs, it has only the sites and their shares. */
-export function showSites(plan, detail, shares) {
+export function showSites(plan, detail, shares, names) {
   const columns = [
-    ["Site", (site) => site.id],
-    ...(detail ? detailColumns(detail) : []),
+    ["Site", (site) => names.site(site.id)],
+    ...(detail ? detailColumns(detail, names) : []),
     [
       "Plans that open it",
       (site) => (site.existing ? "existing" : percent(shares.get(site.id))),
@@ -55,5 +78,8 @@ export function showSites(plan, detail, shares) {
   ];
   const sites = detail?.sites ?? plan.facilities.map((id) => ({ id }));
   refill(byId("site-table"), tableOf(columns, sites));
+  showText(byId("far-from-roads"), detail && farFromRoads(detail, names));
   showText(byId("totals"), detail && totals(detail));
+  showDiverted(detail, names);
+  offerWhatIfs(detail, names);
 }
