@@ -20,8 +20,9 @@ class Settings(BaseModel):
 
     algorithm: Literal["auto", Algorithm] = Field(
         default="auto",
-        description="`auto` takes `exact` where that fits the time limit, else `pbm-tabu`, the "
-        "fast search. `pbm` is the method of Aïder, Azzi and Hifi as published.",
+        description="`pbm-tabu` is the fast search. `auto` also tries for a proof with the time "
+        "that the search can spare, and `exact` with most of the time. `pbm` is the method of "
+        "Aïder, Azzi and Hifi as published.",
     )
     objective: Objective = Field(
         default="both",

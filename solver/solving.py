@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from solver.algorithms.capacitated.search import capacitated, needs_own_search
-from solver.algorithms.exact import exact, fits
 from solver.algorithms.pbm import pbm
+from solver.algorithms.proof.race import with_proof
 from solver.algorithms.tabu.search import pbm_tabu
 from solver.arrays import Ints
 from solver.instance import Instance
@@ -29,10 +29,8 @@ from solver.running.run import Run, Steps
 from solver.running.seeds import find_seeds
 from solver.running.stopping import stop_criteria
 from solver.running.warm_up import warm_up_for
-from solver.settings import Algorithm, Settings
+from solver.settings import Settings
 from solver.validation import check_settings
-
-_ALGORITHMS = {"pbm": pbm, "pbm-tabu": pbm_tabu, "exact": exact}
 
 
 def solve(
@@ -96,18 +94,16 @@ def _search(
     started = time.monotonic()
     with closing(ThreadPool(threads)) as pool:
         problem = reduce(instance, settings.objective, pool)
-        algorithm = settings.algorithm
-        if algorithm == "auto":
-            algorithm = "exact" if fits(problem, settings.time_limit) else "pbm-tabu"
         rng = np.random.default_rng(seed)
         run = Run(problem, settings, scale, rng, pool, started + settings.time_limit, incoming)
         reporter = Reporter(run, started, on_progress)
-        reason = _drive(
-            _steps(run, algorithm, start_from), stop_criteria(reporter, should_stop), reporter
-        )
+        reason = _drive(_steps(run, start_from), stop_criteria(reporter, should_stop), reporter)
         searched = time.monotonic() - started
         front = reporter.final_front(reason)
         late_growth = reporter.late_growth(front, searched)
+    algorithm = settings.algorithm
+    if algorithm == "auto":
+        algorithm = "exact" if run.proven else "pbm-tabu"
     return Result(
         front=front,
         recommended=knee(front),
@@ -121,15 +117,18 @@ def _search(
         elapsed=time.monotonic() - started,
         warnings=run.warnings,
         late_growth=late_growth,
-        gap=reported_gap(settings.objective, run.proven, run.gap),
+        gap=reported_gap(settings.objective, run.proven, reporter.gap),
     )
 
 
-def _steps(run: Run, algorithm: Algorithm, start_from: Front | None) -> Steps:
+def _steps(run: Run, start_from: Front | None) -> Steps:
     yield from find_seeds(run, start_from)
-    if algorithm == "pbm-tabu" and needs_own_search(run.problem):
-        return (yield from capacitated(run))
-    return (yield from _ALGORITHMS[algorithm](run))
+    if run.settings.algorithm == "pbm":
+        return (yield from pbm(run))
+    search = capacitated if needs_own_search(run.problem) else pbm_tabu
+    return (
+        yield from search(run) if run.settings.algorithm == "pbm-tabu" else with_proof(run, search)
+    )
 
 
 def _drive(

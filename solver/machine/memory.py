@@ -5,6 +5,7 @@ import numpy as np
 from solver.distances import Straight
 from solver.instance import Instance
 from solver.machine.cores import usable_cores
+from solver.machine.proof_size import branching_bytes, enumeration_bytes, may_branch
 from solver.model.pair import pair_for
 from solver.model.scaling import choose_scale
 from solver.settings import Settings
@@ -57,6 +58,6 @@ def table_bytes(instance: Instance, settings: Settings) -> int:
         total += (settings.threads or usable_cores()) * 40 * p * (n + p)
         total += 8 * m * len(pair.sums) * min(n, 2 * most_capacitated_clusters(m))
     if settings.algorithm == "exact":
-        rows = spaced + n * len(pair.sums)
-        total += 8 * ((2 * rows + n * (pair.haul is not None)) * m + p * (rows + m))
+        branches = may_branch(instance, settings)
+        total += (branching_bytes if branches else enumeration_bytes)(instance, settings)
     return total + (instance.roads.table_bytes if instance.roads else 0)

@@ -41,6 +41,11 @@ class Problem:
             return None
         return np.minimum(room[self.candidates], demand)
 
+    @property
+    def fills_in_search(self) -> bool:
+        """Whether capacities change an objective that is searched."""
+        return self.capacities is not None and self.pair.haul is not None
+
     def has_room(self, plans: Ints) -> Flags:
         if self.capacities is None:
             return np.ones(len(plans), bool)

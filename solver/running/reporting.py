@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.machine.memory import MAX_PLANS
-from solver.model.archive import thin
+from solver.model.archive import Archive, thin
 from solver.model.feasibility import no_plan
 from solver.model.ties import break_ties
 from solver.plans.dominance import best_of, ranking
@@ -22,7 +22,6 @@ _SNAPSHOT_SECONDS = 0.5
 _SNAPSHOT_PLANS = 1000
 _SNAPSHOT_SHARE = 0.03  # of the run's time
 _FEWEST_PLANS = 150  # that a front is cut to for want of time
-_FEWEST_SLOW_PLANS = 12  # the same, where each is a large transportation problem
 _GROWTH_PLANS = 400
 _LATEST = 0.7  # seconds of scoring that may fall after the time limit
 _CLOSING_PER_CLIENT = 1.5e-6  # seconds to break ties and to measure the late growth
@@ -39,6 +38,7 @@ class Reporter:
         self.reported = self.snapshot_due = started
         self.snapshot_of, self.searching_since = -1, 0.0
         self.last: list[Front] = []  # a plan in it may look dominated on clusters
+        self.gap: float | None = None  # of the last front
         self.history = History(run.settings.time_limit)
         self.scoring_seconds = 0.1 + 0.04 * run.settings.time_limit
         self.closing_seconds = _CLOSING_PER_CLIENT * len(run.problem.instance.client_ids)
@@ -56,8 +56,6 @@ class Reporter:
             self.searching_since = now - self.started
         elif self.history.is_due(now - self.started):
             plans = run.archive.best(self._growth_plans)
-            if run.scorer.hauler:  # so that its speed is known when it matters
-                run.scorer.hauler.timed_seconds(run.problem.positions(plans))
             self.history.add(Checkpoint(now - self.started, run.improvements, plans))
         wanted = len(run.archive) > 0 and now >= self.snapshot_due
         wanted &= run.improvements != self.snapshot_of
@@ -110,9 +108,7 @@ class Reporter:
         return min(_GROWTH_PLANS, self._affordable(0.05))
 
     def _affordable(self, seconds: float) -> int:
-        within = self.run.scorer.plans_within
-        fewest = min(max(within(0.3), _FEWEST_SLOW_PLANS), _FEWEST_PLANS)
-        return int(max(fewest, min(within(seconds), MAX_PLANS)))
+        return max(_FEWEST_PLANS, int(min(self.run.scorer.plans_within(seconds), MAX_PLANS)))
 
     def _fitted(self, size: int, seconds: float) -> int:
         """`size`, or less if a timed sample shows that so many plans would take longer."""
@@ -132,8 +128,11 @@ class Reporter:
     def _front(self, size: int, most: int = MAX_PLANS) -> Front:
         """The archive's best `size` plans, joined with the last front and thinned to `most`."""
         run, objective = self.run, self.run.problem.objective
-        fresh = [self._score(run.archive.best(size))] if len(run.archive) else []
+        fresh = [self._score(one.best(size)) for one in (run.archive, run.proof) if one]
         front = best_of([*fresh, *self.last, self._floor], objective)
+        self.gap = None
+        if run.proof and run.gap is not None and len(front) <= most and not run.proof.thinned:
+            self.gap = _widened(run.gap, run.proof, size)
         if len(front) > most:
             kept = front.take(thin(*ranking(front, objective), most))
             front = best_of([kept, self._floor], objective)
@@ -152,3 +151,12 @@ class Reporter:
 
     def _score(self, plans: Ints) -> Front:
         return self.run.scorer.score(self.run.problem.positions(plans))
+
+
+def _widened(gap: float, proof: Archive, size: int) -> float:
+    """The gap that holds for the proof's best `size` plans alone."""
+    kept, hauls = thin(proof.first, proof.second, size), -proof.second
+    if len(kept) == len(proof):
+        return gap
+    stand_ins = kept[np.searchsorted(kept, np.arange(len(proof)), side="right") - 1]
+    return float((1 + gap) * (hauls[stand_ins][:-1] / hauls[:-1]).max() - 1)

@@ -61,7 +61,8 @@ class Run:
     swaps: int = 0
     improvements: int = 0
     proven: bool = False
-    gap: float | None = None  # as `Result.gap`, for the plans in the archive
+    proof: Archive | None = None  # the plans of an unfinished proof, in its own numbers
+    gap: float | None = None  # as `Result.gap`, for those plans
     model: Model | None = None  # the latest in whole numbers
     build_seconds: float = 0.0  # that its client matrices took
     _between: Matrix | None = None
@@ -104,6 +105,9 @@ class Run:
             sound[k] = np.array_equal(np.sort(fit(plans[k], 0)), np.sort(plans[k]))
         sound[sound] = self.problem.has_room(plans[sound])
         return sound
+
+    def known_plans(self) -> Ints:
+        return np.vstack([self.archive.plans(), *self.seeds])
 
     def build_model(self, clusters: int | None = None) -> Generator[None, None, Model]:
         """In whole numbers, with the clients in about so many clusters."""

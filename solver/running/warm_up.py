@@ -14,6 +14,7 @@ import numpy as np
 
 from solver.algorithms.capacitated.ground import build_ground
 from solver.algorithms.capacitated.searcher import Searcher
+from solver.algorithms.proof.branching import Branching
 from solver.algorithms.tabu.aims import draw_goal
 from solver.algorithms.tabu.annealer import Annealer, Landscape, build_landscape
 from solver.algorithms.tabu.rebuilder import Rebuilder
@@ -28,6 +29,7 @@ from solver.kernels.sweep import Aim
 from solver.kernels.tables import load
 from solver.kernels.ties import preferred_swap
 from solver.machine.memory import cell_type
+from solver.machine.proof_size import may_branch
 from solver.machine.threads import ThreadPool
 from solver.model.hauling import Hauler
 from solver.model.matrices import Model
@@ -131,6 +133,19 @@ def _walks(run: Run) -> None:
     list(walker.rebuild(_PLAN, _SITES[2:], aim, 0))
     list(walker.walk(aim, 1, 1))
     list(walker.explore(1, 1))
+
+
+@kernels(may_branch, usual=True)
+def _branching(run: Run) -> None:
+    run.seeds.append(_PLAN)
+    finished(Branching(run).steps())
+
+
+@kernels(lambda instance, settings: instance.may_fill and may_branch(instance, settings))
+def _capacitated_branching(run: Run) -> None:
+    instance = replace(run.problem.instance, capacities=np.full(3, 0.5))
+    run = replace(run, problem=reduce(instance, "haul", run.pool), seeds=[_PLAN])
+    finished(Branching(run).steps())
 
 
 @kernels(usual=True)

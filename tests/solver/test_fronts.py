@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from solver import Places, Settings, make_instance, scaling, solve
+from solver import Places, Settings, make_instance, solve
 from solver.algorithms.tabu import search
+from solver.model import scaling
 from tests.oracle import Oracle, from_matrices, planar, points
 
 COMPLETE = ["exact", "pbm-tabu"]
