@@ -6,6 +6,7 @@ from service.readers.content.crs import assumed_system
 from service.readers.content.shapes import Layer, centroids, lacks_shape
 from service.readers.places.attributes import Amounts, with_attributes
 from service.readers.places.extra_rows import without_incomplete
+from service.readers.places.footprints import with_shapes
 from service.readers.places.from_table import places_of_records
 from service.readers.places.one_system import in_system
 from service.readers.places.place_list import PlaceList
@@ -27,6 +28,7 @@ def places_of_layer(layer: Layer, prefer_planar: bool) -> PlaceList:
         points = centroids(shapes, records)
         system = layer.system or assumed_system(points, source, prefer_planar)
         found = in_system(points, system, source, prefer_planar, records.rows)
+        found = with_shapes(found, shapes, system, source)
     elif source.reading.format == "GeoJSON":
         found = PlaceList(Places())
     else:  # a GeoPackage may hold plain tables

@@ -10,6 +10,7 @@ from service.readers.content.crs import System
 from service.readers.content.raster import Cells, RasterFile, Window
 from service.readers.content.records import SHOWN_ROWS, show
 from service.readers.places.densities import Populated, as_counts
+from service.readers.places.footprints import with_cells
 from service.readers.places.one_system import in_system
 from service.readers.places.place_list import PlaceList
 from solver.arrays import Floats
@@ -48,7 +49,9 @@ def places_of_raster(file: RasterFile, reach: Reach, prefer_planar: bool) -> Pla
     a, b, c, d, e, f = file.transform
     x, y = a * (columns + 0.5) + b * (rows + 0.5) + c, d * (columns + 0.5) + e * (rows + 0.5) + f
     weights = as_counts(Populated(file, system, rows, columns, y, weights))
-    found = in_system(np.column_stack([x, y]), system, source, prefer_planar, None)
+    middles = np.column_stack([x, y])
+    found = in_system(middles, system, source, prefer_planar, None)
+    found = with_cells(found, middles, np.array([(a, d), (b, e)]), system)
     ids = list(map("r{}c{}".format, rows.astype(int).tolist(), columns.astype(int).tolist()))
     first = zip(
         ids[:SHOWN_ROWS],

@@ -17,6 +17,7 @@ from service.readers.places.coordinates import (
     read_positions,
 )
 from service.readers.places.extra_rows import units_of, without_extras
+from service.readers.places.footprints import with_shapes
 from service.readers.places.one_system import in_system
 from service.readers.places.place_list import PlaceList
 from service.readers.roles.header import Header
@@ -36,6 +37,8 @@ def places_of_records(records: Records, prefer_planar: bool) -> PlaceList:
     if points.dtype == object:
         points = centroids(points, mapping.records)
     found = in_system(points, positions.system, records.source, prefer_planar, mapping.records.rows)
+    if positions.values.dtype == object:
+        found = with_shapes(found, positions.values, positions.system, records.source)
     return with_attributes(found, Amounts(mapping, positions.mark, positions.in_doubt))
 
 
