@@ -9,7 +9,7 @@ from benchmarks import inputs, land, roads
 from benchmarks.bench import Bench
 from benchmarks.page import speed as page
 from benchmarks.probes import stolen_seconds
-from benchmarks.search import baseline, capacities, limits, paper, quality, scale, siting
+from benchmarks.search import baseline, capacities, limits, median, paper, quality, scale, siting
 from benchmarks.service import faults, islands, load, reading, schema, sharing, soak, speed, turns
 from solver.running.warm_up import warm_up
 
@@ -19,6 +19,8 @@ SECTIONS = {
     "opm": quality.opm,
     "orlib": quality.orlib,
     "haul": siting.haul,
+    "tsplib": median.tsplib,
+    "tsplib-gap": median.tsplib_gap,
     "exposure": siting.exposure,
     "capacitated": capacities.optima,
     "capacitated-highs": capacities.beside_highs,

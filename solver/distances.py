@@ -85,6 +85,9 @@ class Tabulated(Distances):
         return len(self.matrix), self.matrix.shape[1]
 
     def block(self, rows: Selection, columns: Selection) -> Floats:
+        in_rows = self.matrix.flags.c_contiguous  # otherwise `take` would copy them first
+        if isinstance(rows, slice) and not isinstance(columns, slice) and in_rows:
+            return self.matrix[rows].take(columns, axis=1).astype(np.float64, copy=False)
         if isinstance(rows, slice) or isinstance(columns, slice):
             return np.array(self.matrix[rows, columns], dtype=np.float64, order="C")
         return np.ascontiguousarray(self.matrix[np.ix_(rows, columns)], dtype=np.float64)

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver.algorithms.capacitated.search import capacitated, needs_own_search
+from solver.algorithms.median.search import with_median
 from solver.algorithms.pbm import pbm
 from solver.algorithms.proof.race import with_proof
 from solver.algorithms.tabu.search import pbm_tabu
@@ -117,7 +118,7 @@ def _search(
         elapsed=time.monotonic() - started,
         warnings=run.warnings,
         late_growth=late_growth,
-        gap=reported_gap(settings.objective, run.proven, reporter.gap),
+        gap=reporter.final_gap(front),
     )
 
 
@@ -126,6 +127,7 @@ def _steps(run: Run, start_from: Front | None) -> Steps:
     if run.settings.algorithm == "pbm":
         return (yield from pbm(run))
     search = capacitated if needs_own_search(run.problem) else pbm_tabu
+    search = with_median(run.problem.instance, run.settings, search)
     return (
         yield from search(run) if run.settings.algorithm == "pbm-tabu" else with_proof(run, search)
     )

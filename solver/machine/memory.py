@@ -8,6 +8,7 @@ from solver.machine.cores import usable_cores
 from solver.machine.proof_size import branching_bytes, enumeration_bytes, may_branch
 from solver.model.pair import pair_for
 from solver.model.scaling import choose_scale
+from solver.model.sparse import is_plain, is_sparse, sparse_bytes
 from solver.settings import Settings
 from solver.sums import ClientSum
 
@@ -57,6 +58,9 @@ def table_bytes(instance: Instance, settings: Settings) -> int:
     if instance.may_fill:  # each thread's flows and distances, and the search's own matrices
         total += (settings.threads or usable_cores()) * 40 * p * (n + p)
         total += 8 * m * len(pair.sums) * min(n, 2 * most_capacitated_clusters(m))
+    if is_sparse(instance, settings):
+        lists = sparse_bytes(instance, settings.threads or usable_cores())
+        total = lists if is_plain(instance) else total + lists
     if settings.algorithm == "exact":
         branches = may_branch(instance, settings)
         total += (branching_bytes if branches else enumeration_bytes)(instance, settings)

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
@@ -11,9 +10,9 @@ from solver.machine.memory import MAX_PLANS
 from solver.model.archive import Archive, thin
 from solver.model.feasibility import no_plan
 from solver.model.ties import break_ties
-from solver.plans.dominance import best_of, ranking
+from solver.plans.dominance import NOISE, best_of, ranking
 from solver.plans.selection import spread
-from solver.result import Front, Progress, StopReason
+from solver.result import Front, Progress, StopReason, reported_gap
 from solver.running.growth import Checkpoint, History, growth
 from solver.running.run import Run, finished
 
@@ -39,6 +38,7 @@ class Reporter:
         self.snapshot_of, self.searching_since = -1, 0.0
         self.last: list[Front] = []  # a plan in it may look dominated on clusters
         self.gap: float | None = None  # of the last front
+        self._seeded: tuple[int, Front] | None = None
         self.history = History(run.settings.time_limit)
         self.scoring_seconds = 0.1 + 0.04 * run.settings.time_limit
         self.closing_seconds = _CLOSING_PER_CLIENT * len(run.problem.instance.client_ids)
@@ -103,6 +103,14 @@ class Reporter:
         earlier = best_of([self._score(middle.plans), self._floor], final.objective)
         return growth(earlier, final, self._growth_plans)
 
+    def final_gap(self, final: Front) -> float | None:
+        """See `Result.gap`."""
+        run, gap = self.run, self.gap
+        if run.least_haul and final.haul is not None:
+            bounded = max(float(final.haul[0]) * (1 + NOISE) / run.least_haul - 1, 0.0)
+            gap = bounded if gap is None else min(gap, bounded)
+        return reported_gap(final.objective, run.proven, gap)
+
     @property
     def _growth_plans(self) -> int:
         return min(_GROWTH_PLANS, self._affordable(0.05))
@@ -120,10 +128,14 @@ class Reporter:
             size = max(min(size, len(run.archive)) // 2, _FEWEST_PLANS)
         return size
 
-    @cached_property
+    @property
     def _floor(self) -> Front:
-        """No front is worse than the plans that the run began with."""
-        return best_of([self._score(np.array(self.run.seeds))], self.run.problem.objective)
+        """No front is worse than the plans that the search began with."""
+        seeds = self.run.seeds
+        if self._seeded is None or self._seeded[0] != len(seeds):
+            front = best_of([self._score(np.array(seeds))], self.run.problem.objective)
+            self._seeded = len(seeds), front
+        return self._seeded[1]
 
     def _front(self, size: int, most: int = MAX_PLANS) -> Front:
         """The archive's best `size` plans, joined with the last front and thinned to `most`."""
@@ -141,7 +153,8 @@ class Reporter:
 
     def _without_ties(self, front: Front) -> Front:
         run = self.run
-        model = run.model or (finished(run.build_model()) if run.proven else None)
+        needed = run.proven and not run.ties_broken
+        model = run.model or (finished(run.build_model()) if needed else None)
         if model is None:
             return front
         rows = model.rows + 20 * model.p

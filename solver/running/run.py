@@ -63,6 +63,8 @@ class Run:
     proven: bool = False
     proof: Archive | None = None  # the plans of an unfinished proof, in its own numbers
     gap: float | None = None  # as `Result.gap`, for those plans
+    ties_broken: bool = False  # by the search, so that its proven plan needs no model for that
+    least_haul: float | None = None  # for `haul` alone: proven of every plan that keeps the rules
     model: Model | None = None  # the latest in whole numbers
     build_seconds: float = 0.0  # that its client matrices took
     _between: Matrix | None = None

@@ -16,6 +16,7 @@ from solver.running.two_budgets import plan_with_room
 
 _REPAIR_WORK = 3_000_000  # facilities looked at in one attempt
 _REPAIRED_PLANS = 200  # of an earlier front that no longer keeps the rules
+_MANY_PAIRS = 10_000_000
 _PROVABLE = 2_000  # candidates; beyond this no enumeration would end
 
 
@@ -78,7 +79,8 @@ def _first_plan(run: Run) -> Generator[None, None, Ints]:
     problem, repairer = run.problem, run.repairer
     rules, m = repairer.rules, len(problem.candidates)
     steps = _REPAIR_WORK // max(m, 300)
-    plan = repairer.repair(np.zeros(0, np.int32), steps)
+    many = problem.p * m > _MANY_PAIRS  # then looking at all facilities for each takes too long
+    plan = repairer.repair(run.rng.permutation(m if many else 0), steps)
     if plan is not None:
         return plan
     if too_crowded(repairer.between, rules, problem.p):
