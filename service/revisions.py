@@ -48,7 +48,7 @@ def revised(parent: Submission, patch: Any, limits: Limits) -> Submission:
     instance = revise_instance(
         earlier, spec.p, impact_radius=spec.impact_radius, constraints=Constraints(**rules)
     )
-    _check_reach(instance, readings.get("clients", {}).get("within"))
+    _check_reach(instance, readings.get("clients", {}))
     settings = checked_settings(instance, request.settings, limits)
     return Submission(
         request.name,
@@ -102,12 +102,21 @@ def check_patch(patch: Any) -> None:
     validated(RevisionRequest, patch)
 
 
-def _check_reach(instance: Instance, within: float | None) -> None:
-    """A population grid was read only as far round the area as the first job's radius."""
+def _check_reach(instance: Instance, reading: dict[str, Any]) -> None:
+    """A population grid was read only as far round the area as the first job needed."""
+    within, unit = reading.get("within"), instance.client_unit
+    middles = reading.get("middles_within") or within
+    if middles is not None and instance.constraints.min_client_distance > middles:
+        raise refusal(
+            ("instance", "constraints", "min_client_distance"),
+            f"The population grid was read only within {length_text(middles, unit)} of the area, "
+            "so a larger min_client_distance would miss the people beyond. Send the files again "
+            "with this rule.",
+        )
     if within is not None and (instance.impact_radius or float("inf")) > within:
         raise refusal(
             ("instance", "impact_radius"),
-            f"The population grid was read only within {length_text(within, instance.client_unit)} "
+            f"The population grid was read only within {length_text(within, unit)} "
             "of the area, so a larger radius, or none, would miss the people beyond. Send the "
             "files again with the largest radius that you mean to try, and revise that job.",
         )

@@ -20,6 +20,8 @@ FILES = {
 # Each flag below is the form field of `POST /solve/upload` with the same name.
 DATA = {
     "metric": ("NAME", "euclidean, manhattan or haversine"),
+    "cell_size": ("LENGTH", "each client stands for a square of this side, as in a census grid"),
+    "spread": ("true|false", "false keeps the people of a cell or polygon at its middle"),
     "unreachable_distance": ("D", "what a pair without a route counts as"),
     "demand_per_weight": ("N", "the demand for each unit of weight, such as tonnes a person"),
     "spacing": ("LENGTH", "make candidates in the area, on a grid of this spacing"),

@@ -81,6 +81,9 @@ class FileReading(BaseModel):
     within: float | None = Field(
         default=None, description="For a raster of clients, how far round the area it was read."
     )
+    middles_within: float | None = Field(
+        default=None, description="The same for the cells' middles, which a rule may need farther."
+    )
     classes: list[RasterClass] | None = Field(
         default=None, description="For a raster of land, its values, if there are at most 256."
     )

@@ -7,6 +7,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    StrictBool,
     StrictFloat,
     StrictInt,
     StrictStr,
@@ -106,7 +107,8 @@ class FacilityPlace(_Place):
 
 
 class FeatureCollection(BaseModel):
-    """GeoJSON. Points count as they are, without heights; polygons by their centroid."""
+    """GeoJSON. Points count as they are, without heights; polygons by their centroid, and under
+    a radius by their whole area."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -236,6 +238,16 @@ class InstanceRequest(_Request):
         default=None,
         description="Harm ends here: a client's distance counts in `distance` up to this length. "
         "A number, or text such as `2 km` where the unit is known.",
+    )
+    cell_size: Length | None = Field(
+        default=None,
+        description="Each client that is a point stands for a square of this side, as in a census "
+        "grid that was saved as a table. Under a radius its people are spread over the square.",
+    )
+    spread: StrictBool | None = Field(
+        default=None,
+        description="Under a radius, the people of a cell or a polygon are spread evenly over it. "
+        "`false` keeps everybody at the middle.",
     )
     haul_distances: Rows | None = Field(
         default=None,

@@ -33,7 +33,15 @@ _NUMBER_ROLES = ("x", "y", "weight", "demand", "cost", "capacity")
 FILE_FIELDS = (*COLUMN_ROLES, "instance")
 
 TOP_FIELDS = ("name", "webhook_url")
-INSTANCE_FIELDS = ("p", "metric", "unreachable_distance", "impact_radius", "demand_per_weight")
+INSTANCE_FIELDS = (
+    "p",
+    "metric",
+    "unreachable_distance",
+    "impact_radius",
+    "cell_size",
+    "spread",
+    "demand_per_weight",
+)
 RULE_FIELDS = tuple(name for name, rule in DECLARATIONS.items() if rule.kind != "group_counts")
 LAND_FIELDS = ("spacing", "site_radius", "min_site_area")
 SETTING_FIELDS = tuple(name for name in Settings.model_fields if name != "initial_plans")

@@ -7,7 +7,8 @@ import shapely
 from shapely import LineString, Point, Polygon, box
 
 from solver.land import Exclusion, Land, Raster, Shapes
-from solver.land.cells import bounds_near, cells_near
+from solver.land.cells import bounds_near
+from solver.land.reach import Surroundings
 from solver.land.screening import screen
 
 EARTH = pyproj.Geod(ellps="WGS84")
@@ -208,16 +209,16 @@ def test_a_raster_of_clients_is_read_near_the_area_and_served_in_it():
     area = box(0.0225, 0.02, 0.0475, 0.04)
     raster = Raster(np.ones((6, 9)), (0.01, 0, 0, 0, -0.01, 0.06), "EPSG:4326")
     raster.cells[2, 3] = 0
-    kept, served = cells_near(area, raster, 1.0)
+    kept, served, _ = Surroundings(area, 1.0).choose(raster)
     assert ["".join(".kS"[v] for v in row) for row in kept.astype(int) + served] == [
         ".........",
-        "..kkk....",
+        ".kkkkk...",
         ".kS.Sk...",
         ".kSSSk...",
-        "..kkk....",
+        ".kkkkk...",
         ".........",
     ]
-    assert cells_near(area, raster, None)[0].sum() == 53
+    assert Surroundings(area).choose(raster)[0].sum() == 53
     boxes = bounds_near(box(179.9, 0, 180.1, 1), 20, "EPSG:4326")
     west, east = sorted(one for one in boxes if abs(one[0]) < 360)
     assert west[0] < -180 and -179.72 < west[2] < -179 and 179 < east[0] < 179.72

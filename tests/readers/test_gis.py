@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import shapely
 
+from solver.plans.evaluation import evaluate
 from tests.readers.files import (
     PEOPLE,
     TOWNS,
@@ -194,6 +195,45 @@ def test_only_the_cells_near_the_area_are_clients(upload):
     assert read.instance.client_ids == [f"r0c{k}" for k in range(18, 26)]
     assert read.instance.demands.tolist() == [0, 0, 1, 1, 1, 1, 1, 1]
     assert read.inputs["clients"]["within"] == 2.5
+
+
+def test_a_grid_is_read_as_far_as_a_cell_a_rule_or_a_figure_reaches(upload):
+    """The area begins at column 20.5. Its own people are far from its western edge."""
+
+    def columns(peopled, **more):
+        cells = np.zeros((1, 31), "i2")
+        cells[0, [*peopled, 29]] = 100
+        grid = geotiff(cells, 409_500, 5_335_000, 1000, UTM)
+        read = upload(clients=grid, area=AREA, spacing="2 km", **more)
+        return [int(name[3:]) for name in read.instance.client_ids][:-1]
+
+    assert columns([17, 18, 19], impact_radius="1600 m") == [18, 19]  # the middle is 2 km away
+    assert columns([16, 17, 19], impact_radius="1 km", min_client_distance="3100 m") == [17, 19]
+    assert columns([2, 14, 15], impact_radius="1 km") == [15]  # the nearest place of a site
+    dump = b"id,x,y\ndump,412000,5334500\n"
+    existing = {"existing_sites": dump, "existing_sites_crs": UTM}
+    assert columns([1, 2, 9, 20], impact_radius="1 km", **existing) == [1, 2, 20]
+
+
+@pytest.mark.parametrize("metric", ["", "euclidean"])
+def test_the_people_of_cells_and_polygons_are_spread_in_any_system(upload, metric):
+    """Four cells of 1 km with one person each, and a site on their common corner."""
+    crs = {"type": "name", "properties": {"name": UTM}}
+    squares = [box(x, y, x + 1, y + 1) for x in (0, 1) for y in (0, 1)]
+    table = "wkt\n" + "\n".join(f'"{square.wkt}"' for square in squares)
+    middles = "x,y\n" + "\n".join(f"{s.centroid.x},{s.centroid.y}" for s in squares)
+    ways = [
+        {"clients": geotiff(np.ones((2, 2), "i2"), 430_000, 5_332_000, 1000, UTM)},
+        {"clients": geojson(squares, crs=crs)},
+        {"clients": table.encode(), "clients_crs": UTM},
+        {"clients": middles.encode(), "clients_crs": UTM, "cell_size": "1 km"},
+    ]
+    site = {"facilities": b"id,x,y\ncorner,431000,5331000\n", "facilities_crs": UTM}
+    for way in ways:
+        for spread, exposed in (("", np.pi / 4), ("false", 0)):
+            read = upload(**way, **site, p="1", impact_radius="500 m", metric=metric, spread=spread)
+            found = evaluate(read.instance, [0]).figures.exposed_weight
+            assert found == pytest.approx(exposed, rel=0.01), way
 
 
 def test_land_comes_in_any_mix_of_formats_and_systems(upload):

@@ -21,15 +21,17 @@ from service.readers.places.coverage import check_coverage
 from service.readers.places.existing import with_existing
 from service.readers.places.from_json import read_json_places
 from service.readers.places.from_layer import places_of_layer
-from service.readers.places.from_raster import Reach, places_of_raster
+from service.readers.places.from_raster import places_of_raster
 from service.readers.places.from_table import places_of_records, records_of_table
 from service.readers.places.one_system import FLAT_METRICS, ListReader, align, rereadable
 from service.readers.places.place_list import PlaceList
+from service.readers.places.reach import Reach
 from service.readers.roads.from_file import read_roads
 from service.readers.source import Shared, Source, Upload
 from service.schemas.requests import InstanceRequest
 from service.schemas.upload import LISTS, MATRICES
 from solver.checks.values import id_key
+from solver.constraints import Id
 from solver.errors import Fault, InputError
 from solver.roads import Roads
 from solver.validation import Places
@@ -68,9 +70,12 @@ class Files:
         flat = spec.metric in FLAT_METRICS
         if "area" in self.files:
             self.attempt(self.land.read_area, flat)
-        self._read_lists(Reach(self.land.area, spec.impact_radius), spec.metric)
+        rules = spec.constraints.model_dump() if spec.constraints else {}
+        reach = Reach(self.land.area, spec.impact_radius, rules.get("min_client_distance"))
+        self._read_lists(reach, spec.metric)
         if "existing_sites" in self.files:
             self.attempt(self._add_existing)
+        self.attempt(self._read_round, reach, [*(rules.get("existing") or ()), *self.bulk.existing])
         self.bulk.add_lists(self.lists)
         self.attempt(self.land.settle_area, self._planar, self.bulk.system)
         area = self.land.area
@@ -170,6 +175,22 @@ class Files:
             self.sources[name],
             max(located, key=lambda found: bool(found.system), default=None),
         )
+
+    def _read_round(self, reach: Reach, existing: list[Id]) -> None:
+        """Read the grid again with the existing sites, as they may lie outside the area."""
+        windowed = self._grid and reach.area is not None and reach.radius is not None
+        if not (windowed and existing and {"clients", "facilities"} <= self.lists.keys()):
+            return
+        listed = check_places("facilities", self.lists["facilities"].places, None)
+        names, source = set(map(id_key, existing)), self.sources["clients"]
+        rows = [k for k, name in enumerate(listed.ids) if id_key(name) in names]
+        if self._grid and rows and listed.points is not None and listed.geographic != self._planar:
+            notices, sites = (
+                list(source.notices),
+                Places(listed.points[rows], geographic=listed.geographic),
+            )
+            found = places_of_raster(self._grid, replace(reach, sites=sites), self._planar)
+            self.lists["clients"], source.notices[:] = found, notices
 
     def _names(self) -> Names | None:
         """An extract that is sent as `roads` serves by default, where it can be placed."""

@@ -31,7 +31,11 @@ from solver.wording import printable, quote, quote_all, refusal, refuse_any
 _NUMERIC = {*INSTANCE_FIELDS, *SETTING_FIELDS, *RULE_FIELDS} - {"metric", "algorithm", "objective"}
 _ID_LISTS = {name for name, rule in DECLARATIONS.items() if rule.kind == "ids"}
 _NUMERIC -= {*_ID_LISTS, "capacities"}
-_LENGTHS = {"impact_radius", *(k for k, rule in DECLARATIONS.items() if "length" in rule.kind)}
+_LENGTHS = {
+    "impact_radius",
+    "cell_size",
+    *(k for k, rule in DECLARATIONS.items() if "length" in rule.kind),
+}
 _INTEGER = re.compile(r"[+-]?[0-9]{1,30}(?=(\.0*)?$)")
 _DECIMAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
@@ -86,6 +90,8 @@ def with_borrowed(files: Mapping[str, Upload], form: Mapping[str, Any]) -> dict[
 
 def _typed(name: str, text: str) -> int | float | str:
     """A length such as `1.000` stays text, to be judged once its unit is known."""
+    if name == "spread":
+        return {"true": True, "false": False}.get(text.lower(), text)
     if name not in _NUMERIC or (name in _LENGTHS and reads_two_ways(text)):
         return text
     if match := _INTEGER.match(text):

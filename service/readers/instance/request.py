@@ -216,6 +216,8 @@ def _build(
             constraints=Constraints(**rules),
             overwrite=True,
             impact_radius=spec.impact_radius,
+            cell_size=spec.cell_size,
+            spread=spec.spread is not False,
             land=land,
             roads=roads_of(spec, bulk, limits),
             unit=bulk.unit,

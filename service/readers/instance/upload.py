@@ -29,7 +29,16 @@ from solver.checks.values import MAX_MAGNITUDE
 from solver.errors import Fault, InputError
 from solver.wording import printable
 
-_STORED = {"filename", "format", "layer", "crs", "count", "total_weight", "within"}
+_STORED = {
+    "filename",
+    "format",
+    "layer",
+    "crs",
+    "count",
+    "total_weight",
+    "within",
+    "middles_within",
+}
 
 
 def read_files(

@@ -6,8 +6,8 @@ import numpy as np
 
 from service.readers.content.crs import WGS84
 from service.readers.content.raster import RasterFile
-from service.readers.places.from_raster import Reach
 from service.readers.places.place_list import PlaceList
+from service.readers.places.reach import Reach
 from solver.validation import Places
 from solver.wording import quote_all
 
