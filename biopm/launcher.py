@@ -10,20 +10,20 @@ import sys
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 
-_PACKAGES = ("service", "solver", "worker")
+PACKAGES = ("service", "solver", "worker")
 
 
-class _OwnPackages:
+class OwnPackages:
     @staticmethod
     def find_spec(name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        if name not in _PACKAGES:
+        if name not in PACKAGES:
             return None
         return PathFinder.find_spec(name, [str(Path(__file__).parents[1])])
 
 
 def _prepare() -> None:
     """Have the three names mean the packages beside this one, and keep data frames out."""
-    sys.meta_path.insert(0, _OwnPackages)
+    sys.meta_path.insert(0, OwnPackages)
     # pyogrio imports these wherever they are installed, which would double the time to read a file.
     sys.modules.update(dict.fromkeys(("pandas", "geopandas", "pyarrow")))  # type: ignore[arg-type]
 

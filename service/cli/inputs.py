@@ -5,6 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from service.cli.arguments import DATA, FILES, JOB, QUESTION, SETTINGS, flag
+from service.cli.paths import read_path
 from service.errors import UserError
 from service.readers import Upload
 
@@ -54,6 +55,6 @@ def _read(path: str) -> Upload:
     if path == "-":
         return Upload("standard input", sys.stdin.buffer.read())
     try:
-        return Upload(Path(path).name, Path(path).read_bytes())
+        return read_path(Path(path))
     except OSError as error:
         raise UserError(f"Cannot read {path}: {error.strerror}.") from error

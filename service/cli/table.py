@@ -33,16 +33,25 @@ def print_table(outcome: Outcome) -> None:
     console = Console(highlight=False, markup=False, emoji=False)
     if not console.is_terminal:
         console.width = max(console.width, _LEAST_WIDTH)
-    columns = dict(_columns(outcome, spread(outcome.front, _PLANS_SHOWN).tolist()))
+    print_plans(console, outcome)
+    siting = "--objective distance-haul --impact-radius LENGTH"
+    console.print("", " ".join(remarks(outcome, siting)), sep="\n")
+    if outcome.address:
+        console.print(f"To change it: biopm revise {outcome.address} …", soft_wrap=True)
+
+
+def shown_columns(outcome: Outcome) -> dict[str, list[str]]:
+    return dict(_columns(outcome, spread(outcome.front, _PLANS_SHOWN).tolist()))
+
+
+def print_plans(console: Console, outcome: Outcome) -> None:
+    columns = shown_columns(outcome)
     widths = {label: _width(label, cells) for label, cells in columns.items() if label != _SITES}
     if console.width - sum(width + 2 for width in widths.values()) >= _SITES_WIDTH:
         console.print(_table(columns, widths))
     else:
         console.print(_table({label: columns[label] for label in widths}, widths), "")
         console.print(_table({label: columns[label] for label in ("plan", _SITES)}, widths))
-    console.print("", " ".join(_remarks(outcome)), sep="\n")
-    if outcome.address:
-        console.print(f"To change it: biopm revise {outcome.address} …", soft_wrap=True)
 
 
 def _width(label: str, cells: list[str]) -> int:
@@ -84,7 +93,8 @@ def _columns(outcome: Outcome, indices: list[int]) -> Iterator[tuple[str, list[s
     yield _SITES, [_names(plan.facilities) for plan in details]
 
 
-def _remarks(outcome: Outcome) -> Iterator[str]:
+def remarks(outcome: Outcome, siting: str) -> Iterator[str]:
+    """`siting` is how the user would ask for the siting model."""
     result, plans, scale = outcome.result, len(outcome.front), outcome.recommended
     proof = ", proven optimal for this model" if result["proven_optimal"] else ""
     yield f"{plans:,} {'plan' if plans == 1 else 'plans'} on the front{proof}; * is recommended."
@@ -101,7 +111,7 @@ def _remarks(outcome: Outcome) -> Iterator[str]:
     elif outcome.front.objective == "both" and scale.geographic:
         yield (
             "This is the paper's model, which rewards distance without end. To weigh people "
-            "exposed against the haul, add --objective distance-haul --impact-radius LENGTH."
+            f"exposed against the haul, add {siting}."
         )
 
 

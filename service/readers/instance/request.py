@@ -226,7 +226,8 @@ def _build(
     if names := bulk.names or _names_in(spec, instance, bulk, limits):
         instance = with_labels(instance, *names)
     read = [notice for source in bulk.sources.values() for notice in source.notices]
-    crs = own_system(bulk.sources) if instance.geographic else bulk.system and bulk.system.text
+    planar = bulk.system.text if bulk.system else None
+    crs = own_system(bulk.sources) if instance.geographic else planar
     return replace(instance, warnings=(*notices, *read, *instance.warnings), crs=crs)
 
 
