@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
+import msgspec
+
 from service.limits import Limits
 from service.readers import Upload
 from service.readers.roles.header import NO_COLUMN, Header
@@ -58,7 +60,12 @@ def frame_file(
         if column != NO_COLUMN and ids:
             table[column] = ids
         options[f"{field}_id_column"] = column
-    content = _layer(table) if _has_shapes(frame) else table.to_csv(index=False).encode()
+    if _has_shapes(frame):
+        content = _layer(table)
+    elif ids and isinstance(ids[0], int) and column != NO_COLUMN:  # in a CSV they would be text
+        content = msgspec.json.encode(table.to_dict("records"), enc_hook=str)
+    else:
+        content = table.to_csv(index=False).encode()
     positions = {str(name): position for position, name in enumerate(ids)}
     return (
         Upload(f"{field} frame", content),
@@ -88,9 +95,10 @@ def _ids(field: str, frame: Any, asked: str | None) -> tuple[str, list[Id]]:
     texts = [k for k, kind in enumerate(frame.dtypes) if kind.name in ("str", "string", "object")]
     choices = [(names[k], frame.iloc[:, k]) for k in (*header.likely("id"), *texts)]
     choices.insert(len(choices) if _is_unset(index) else 0, (label, index))
+    numbered = _is_unset(index) and (field == "existing_sites" or index.tolist() == positions)
     for name, values in choices:
-        if values is index and _is_unset(index) and field == "existing_sites":
-            break  # their numbers would be those of some candidates
+        if values is index and numbered:
+            break  # the readers number them, and existing sites apart from the candidates
         if "" not in (ids := _as_ids(values)) and len(set(ids)) == len(ids):
             return name, ids
     return NO_COLUMN, positions

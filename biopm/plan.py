@@ -58,6 +58,12 @@ class Plan:
 
     @property
     @own_packages()
+    def assignment(self) -> Any:
+        """A row for each client and each facility that takes some of its demand."""
+        return library("pandas").DataFrame(self._outcome.assignment(self._detail.index))
+
+    @property
+    @own_packages()
     def clients(self) -> Any:
         """A row for each client, with the facility that takes its waste and the haul."""
         return like_given(self._layer("clients"), self._frames.get("clients"))

@@ -11,6 +11,7 @@ from service.cli.terminal import COMPILING, Terminal
 from service.config import load_config
 from service.documents import result_document
 from service.geopackage.layers import geopackage
+from service.hauls import assignment_document
 from service.plans import describe
 from service.readers import Submission, Upload, read_files
 from service.revisions import check_patch, revised, worth_inheriting
@@ -36,6 +37,10 @@ class LocalOutcome(Outcome):
     def detail(self, index: int) -> PlanDetail:
         front = self.found.front
         return describe(self.given.instance, front.facilities[index].tolist(), front, index)
+
+    def assignment(self, index: int) -> list[dict[str, Any]]:
+        plan = self.found.front.facilities[index].tolist()
+        return list(assignment_document(self.given.instance, plan)["rows"])
 
     def report(self, index: int) -> bytes:
         from service.report import render_report

@@ -28,6 +28,10 @@ class Outcome(ABC):
     def detail(self, index: int) -> PlanDetail: ...
 
     @abstractmethod
+    def assignment(self, index: int) -> list[dict[str, Any]]:
+        """The `rows` of the API."""
+
+    @abstractmethod
     def report(self, index: int) -> bytes: ...
 
     @abstractmethod

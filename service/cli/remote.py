@@ -121,6 +121,9 @@ class RemoteOutcome(Outcome):
     def detail(self, index: int) -> PlanDetail:
         return PlanDetail.model_validate(self._get(f"plans/{index}"))
 
+    def assignment(self, index: int) -> list[dict[str, Any]]:
+        return list(self._get(f"plans/{index}/assignment")["rows"])
+
     def report(self, index: int) -> bytes:
         return bytes(self._get("report", "text/html", plan=index))
 

@@ -68,6 +68,9 @@ def _layers(
 
     yield "front", f"A row for each plan. {units}", None, None, _plans(places, front, index)
 
+    if opened.roads is not None:
+        yield _routes(opened, assignment, chosen, units)
+
     if land := places.land:
         about = "Where a site may lie. The outline is simplified: do not take boundaries from it."
         columns = {"area": [land.eligible_area], "unit": [land.unit and f"{land.unit}2"]}
@@ -112,9 +115,23 @@ def _candidates(places: Instance, front: Front, index: int) -> dict[str, Any]:
         "rejected_by": causes,
         "group": places.groups,
         "cost": places.costs,
+        "capacity": None
+        if places.room is None
+        else np.where(np.isinf(places.room), np.nan, places.room),
         "plans": plans,
         "share": plans / len(front),
     }
+
+
+def _routes(opened: Instance, assignment: Assignment, sites: Any, units: str) -> Layer:
+    from solver.roads.drawing import routes
+
+    stretches = routes(opened, assignment, most=None)
+    columns = {"facility": sites[[stretch.facility for stretch in stretches]]}
+    for name in ("demand", "length", "off_road"):
+        columns[name] = np.array([getattr(stretch, name) for stretch in stretches])
+    about = f"Stretches along which the same demand goes to one site. {units}"
+    return "routes", about, "LineString", [stretch.points for stretch in stretches], columns
 
 
 def _plans(places: Instance, front: Front, index: int) -> dict[str, Any]:

@@ -66,6 +66,7 @@ def test_frames_give_the_front_of_files_and_keep_their_system_and_index(
     assert (clients["population"] * clients["haul_distance"]).sum() == pytest.approx(
         frame["haul"].iloc[-1]
     )
+    assert list(result.plan(-1).assignment["facility"]) == list(clients["facility"])
     assert result.plan().routes is None
     written = result.to_geopackage(tmp_path / "plan.gpkg")
     assert list(gpd.read_file(written, layer="candidates")["id"]) == CODES
@@ -122,7 +123,7 @@ PAIRS = MATRIX.stack().rename_axis(["origin", "destination"]).rename("distance")
     [
         (MATRIX, "rig"),
         (MATRIX.reset_index(drop=True), "rig"),
-        (MATRIX.set_axis([7, 5, 3, 1]).set_axis([10, 20, 30, 40, 50], axis=1), 40),
+        (MATRIX.set_axis([7, 5, 3, 1]).set_axis([10, 20, 30, 40, 50], axis=1), "40"),
         (PAIRS.sample(frac=1, random_state=0), "rig"),
         (pd.DataFrame(files.ROADS), 3),
         (np.array(files.ROADS), 3),

@@ -13,7 +13,7 @@ import shapely
 
 from benchmarks.stack import BIOPM
 from tests.readers import files
-from tests.requests import problem, sited
+from tests.requests import ROOT, problem, sited
 
 UTM = "EPSG:25832"
 CUSTOM = pyproj.CRS("+proj=tmerc +lon_0=7.7 +x_0=90000 +ellps=GRS80").to_wkt()
@@ -93,6 +93,20 @@ def test_every_layer_is_in_the_planners_system(service, tmp_path, crs):
 
     listing = check_with_debians_gdal(path)
     assert all(f"id (String) = {name}\n" in listing for name in IDS)
+
+
+def test_the_routes_add_up_to_the_haul(service, tmp_path):
+    folder = ROOT / "examples/liechtenstein"
+    sent = {"clients": "census.csv", "facilities": "census.csv", "roads": "liechtenstein.osm.pbf"}
+    sent = {field: (folder / name).read_bytes() for field, name in sent.items()}
+    job = upload(service, sent, objective="haul", time_limit=5, max_iterations=1)
+    found = layers(path := download(service, job, tmp_path / "plan.gpkg"))
+    routes, (plan,) = found["routes"], job["result"]["front"]
+    on_the_ground = routes.to_crs(UTM).length / 1000
+    assert (routes["demand"] * routes["length"]).sum() == pytest.approx(plan["haul"])
+    assert (routes["demand"] * on_the_ground).sum() == pytest.approx(plan["haul"], rel=0.005)
+    assert set(routes["facility"]) == set(found["sites"]["id"])
+    check_with_debians_gdal(path)
 
 
 def test_planar_places_and_their_revision_keep_their_system(service, tmp_path):
