@@ -5,6 +5,13 @@ import pytest
 from benchmarks.stack import Stack
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"stack", "service", "guarded"} & set(item.fixturenames):
+            item.add_marker("server")
+
+
 @pytest.fixture
 def stack(tmp_path):
     """Nothing is running yet. What the test starts is ended after it."""

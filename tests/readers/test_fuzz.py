@@ -3,6 +3,8 @@
 import random
 from collections import Counter
 
+import pytest
+
 from benchmarks.fuzz_readers import SAMPLES, make_case, try_case
 
 
@@ -11,7 +13,10 @@ def test_the_samples_are_sound_before_they_are_damaged():
     assert set(map(try_case, cases)) == {"accepted"}
 
 
-def test_damaged_input_gives_a_sound_instance_or_an_input_error():
-    rng = random.Random(1)
-    outcomes = Counter(try_case(make_case(rng), inspected=k % 5 == 0) for k in range(500))
+@pytest.mark.parametrize(
+    ("seed", "cases"), [(1, 500), pytest.param(2, 1200, marks=pytest.mark.thorough)]
+)
+def test_damaged_input_gives_a_sound_instance_or_an_input_error(seed, cases):
+    rng = random.Random(seed)
+    outcomes = Counter(try_case(make_case(rng), inspected=k % 5 == 0) for k in range(cases))
     assert outcomes["accepted"] > 40 and outcomes["refused"] > 40

@@ -37,6 +37,9 @@ def test_the_docs_page_needs_no_other_host(service):
     assert all(link.startswith("/") and service.http.get(link).is_success for link in links)
 
 
-def test_schemathesis_finds_no_500_and_no_mismatch(stack):
-    done = run_schemathesis(stack, 6, "all", "--phases", "examples,fuzzing")
+@pytest.mark.parametrize(
+    "phases", ["examples,fuzzing", pytest.param("coverage,stateful", marks=pytest.mark.thorough)]
+)
+def test_schemathesis_finds_no_500_and_no_mismatch(stack, phases):
+    done = run_schemathesis(stack, 6, "all", "--phases", phases)
     assert done.returncode == 0, done.stdout[-6000:]

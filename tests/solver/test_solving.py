@@ -20,6 +20,7 @@ LARGE = planar(0, n=1500, m=800, p=12)
     ("instance", "algorithm", "threads"),
     [
         (MEDIUM, "pbm", 1),
+        pytest.param(LARGE, "pbm", 1, marks=pytest.mark.thorough),
         *((size, "pbm-tabu", count) for size in (MEDIUM, LARGE) for count in (1, 3)),
     ],
 )
