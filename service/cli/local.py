@@ -14,6 +14,7 @@ from service.geopackage.layers import geopackage
 from service.hauls import assignment_document
 from service.plans import describe
 from service.readers import Submission, Upload, read_files
+from service.readers.progress import listening
 from service.revisions import check_patch, revised, worth_inheriting
 from service.schemas.plans import PlanDetail
 from solver.errors import Notice, doubts_first
@@ -68,13 +69,15 @@ class LocalOutcome(Outcome):
 def solve_here(
     files: Mapping[str, Upload], fields: Mapping[str, str], terminal: Terminal
 ) -> Outcome:
-    return _search(read_files(files, fields, load_config({})), terminal)
+    with listening(lambda name, share: terminal.say(f"Reading {name}", min(share, 0.999))):
+        given = read_files(files, fields, load_config({}))
+    return _search(given, terminal)
 
 
 def _search(given: Submission, terminal: Terminal, start: solver.Front | None = None) -> Outcome:
     def show(progress: solver.Progress) -> None:
         terminal.stop_on_interrupt()
-        terminal.advance(progress.fraction, progress.plans)
+        terminal.advance(progress.fraction, progress.plans, progress.routed)
 
     if given.webhook_url:
         raise refusal(("webhook_url",), "Only a server calls a webhook.")

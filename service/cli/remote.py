@@ -149,4 +149,5 @@ def _show_state(job: Any, terminal: Terminal) -> None:
     elif job["status"] == "queued":
         terminal.say(f"Number {job['queue_position'] or 1:,} in the queue")
     else:
-        terminal.advance(job["progress"]["fraction"], job["progress"]["plans"])
+        progress = job["progress"]
+        terminal.advance(progress["fraction"], progress["plans"], progress.get("routed"))

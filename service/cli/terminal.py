@@ -22,7 +22,7 @@ class Terminal:
         self._told: set[str] = set()
         self._former_handler: Any = None
         self._bar = Progress(
-            TextColumn("{task.description}"),
+            TextColumn("{task.description}", markup=False),
             BarColumn(),
             TimeElapsedColumn(),
             console=Console(stderr=True),
@@ -52,9 +52,11 @@ class Terminal:
         if self._bar.disable:
             self._tell(f"{activity}.")
 
-    def advance(self, fraction: float, plans: int) -> None:
-        found = f"{plans:,} {'plan' if plans == 1 else 'plans'}"
-        self.say("Stopping" if self.stop_requested else f"Searching: {found}", min(fraction, 0.999))
+    def advance(self, fraction: float, plans: int, routed: float | None = None) -> None:
+        activity = f"Searching: {plans:,} {'plan' if plans == 1 else 'plans'}"
+        if routed is not None and routed < 1:
+            activity, fraction = "Finding routes", routed
+        self.say("Stopping" if self.stop_requested else activity, min(fraction, 0.999))
 
     def warn(self, columns: Mapping[str, Mapping[str, str]], notices: Iterable[Notice]) -> None:
         """Tell which columns were used, and each warning, once."""
