@@ -9,7 +9,9 @@ from biopm.keywords import form_of
 from biopm.progress import watching
 from biopm.result import Result
 from service.cli.local import solve_here
+from service.errors import ServerError
 from service.schemas.upload import UploadForm
+from solver.errors import InputError, NoPlanError
 
 
 @own_packages()
@@ -31,13 +33,16 @@ def solve(
     ServerError if the server fails. A doubt about the input is an InputWarning.
     """
     files, fields, frames = form_of({"instance": instance, **keywords})
-    with watching(progress) as watcher:
-        if server is None:
-            outcome = solve_here(files, fields, watcher)
-        else:
-            from service.cli.remote import Server
+    try:
+        with watching(progress) as watcher:
+            if server is None:
+                outcome = solve_here(files, fields, watcher)
+            else:
+                from service.cli.remote import Server
 
-            outcome = Server(server, api_key).solve(files, fields, watcher)
+                outcome = Server(server, api_key).solve(files, fields, watcher)
+    except (InputError, NoPlanError, ServerError) as error:
+        raise error.with_traceback(None) from None  # the message says all that the user needs
     return Result(outcome, frames)
 
 

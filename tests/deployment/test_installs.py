@@ -75,6 +75,12 @@ def test_pip_installs_a_service_that_runs_from_another_folder(source, tmp_path):
     for name in ("service", "solver", "worker"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit('not biopm')")
     env = os.environ | {"PYTHONPATH": str(tmp_path)}
+    use_package = (
+        "import biopm, sys; result = biopm.solve(sys.argv[1], p=3, time_limit=1); print(result); "
+        "result.to_geopackage('plan.gpkg')"
+    )
+    example = ROOT / "examples/sao-miguel.json"
+    assert "recommended" in run(tools / "python", "-c", use_package, example, cwd=tmp_path)
     serve_until_ctrl_c([tools / "biopm", "serve"], tmp_path / "data", env, cwd=tmp_path)
 
 

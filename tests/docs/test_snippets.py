@@ -12,7 +12,7 @@ import pytest
 
 from tests.requests import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 DECIMAL = re.compile(r"\d+\.\d+")
 END = "end of the snippet"
 
@@ -43,7 +43,9 @@ def outputs(snippets, service, folder):
     return done.stdout.replace("\ufeff", "").split(f"{END}\n")
 
 
-@pytest.mark.parametrize("page", ["docs/guide.md", "docs/integration.md", "docs/land.md"])
+@pytest.mark.parametrize(
+    "page", ["docs/guide.md", "docs/integration.md", "docs/land.md", "docs/python.md"]
+)
 def test_snippets_print_what_is_shown_below_them(page, service, tmp_path):
     snippets, shown = [], []
     for kind, code in blocks(page):
