@@ -43,7 +43,9 @@ Warnings = Annotated[list[Notice], Field(description="What deserves a look, the 
 
 
 if TYPE_CHECKING:
-    Figures = BaseModel
+
+    class Figures(BaseModel): ...
+
 else:
     # The numbers of a plan. On a front that release 0.1 stored, only the first two are known.
     Figures = create_model(
