@@ -5,11 +5,21 @@ import time
 from argparse import ArgumentParser
 from pathlib import Path
 
-from benchmarks import inputs, land, roads
+from benchmarks import inputs, land, roads, spread
 from benchmarks.bench import Bench
 from benchmarks.page import speed as page
 from benchmarks.probes import stolen_seconds
-from benchmarks.search import baseline, capacities, limits, median, paper, quality, scale, siting
+from benchmarks.search import (
+    baseline,
+    capacities,
+    limits,
+    median,
+    paper,
+    proofs,
+    quality,
+    scale,
+    siting,
+)
 from benchmarks.service import faults, islands, load, reading, schema, sharing, soak, speed, turns
 from solver.running.warm_up import warm_up
 
@@ -35,7 +45,10 @@ SECTIONS = {
     "sweep": limits.sweep,
     "exact": limits.exact,
     "growth": limits.growth,
+    "proofs": proofs.proofs,
     "million": scale.million,
+    "spread": spread.accuracy,
+    "spread-million": spread.million,
     "gil": scale.gil,
     "inputs": inputs.inputs,
     "land": land.land,

@@ -12,9 +12,11 @@ from pathlib import Path
 from benchmarks import cases
 from benchmarks.bench import Bench, Report, table
 from benchmarks.probes import peak_megabytes
-from solver import Progress, Settings, solve
+from solver import Instance, Progress, Settings, solve
 from solver.objectives import Objective
 from solver.running.warm_up import warm_up
+
+MILLION_COLUMNS = ("First front", "Plans", "Peak memory", "Run")
 
 _SAMPLES = 100  # a second
 _PROFILED_SECONDS = 10
@@ -26,11 +28,15 @@ def million(bench: Bench) -> Report:
     for objective in ("both", "distance-haul"):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
             rows.append(fresh.submit(_million_row, 60 * bench.time_scale, objective).result())
-    yield table(["1,000,000 × 5,000, p = 20", "First front", "Plans", "Peak memory", "Run"], rows)
+    yield table(["1,000,000 × 5,000, p = 20", *MILLION_COLUMNS], rows)
 
 
 def _million_row(seconds: float, objective: Objective) -> list[str]:
     instance = cases.population(1_000_000, 5000, 20, radius=None if objective == "both" else 10)
+    return [f"`{objective}`", *million_row(instance, seconds, objective)]
+
+
+def million_row(instance: Instance, seconds: float, objective: Objective) -> list[str]:
     firsts = []
 
     def note(progress: Progress) -> None:
@@ -43,7 +49,6 @@ def _million_row(seconds: float, objective: Objective) -> list[str]:
     took, peak = time.monotonic() - began, peak_megabytes(os.getpid())
     first = f"{firsts[0]:.1f} s"
     return [
-        f"`{objective}`",
         first,
         f"{plans:,}",
         f"{peak:,.0f} MB",
