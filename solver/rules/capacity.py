@@ -54,13 +54,29 @@ def _largest_first(instance: Instance, free: Ints, fixed: list[int]) -> Floats:
     return instance.room[kept]
 
 
+def _usable(instance: Instance) -> Ints:
+    return np.delete(np.arange(len(instance.facility_ids)), instance.closed_positions)
+
+
 class Capacity(Rule):
     name = "capacity"
 
     def faults(self, instance: Instance) -> Iterator[Fault]:
-        usable = np.delete(np.arange(len(instance.facility_ids)), instance.closed_positions)
-        if message := lack_of_room(instance, usable):
+        if instance.room is not None and (message := lack_of_room(instance, _usable(instance))):
             yield self.fault(message)
+
+    def doubts(self, instance: Instance) -> Iterator[Notice]:
+        """Candidates without a capacity beside some that have their own, as from an empty cell."""
+        if instance.room is None or instance.capacities is None:
+            return
+        usable = _usable(instance)
+        unlimited = instance.ids_of(usable[np.isinf(instance.room[usable])])
+        if unlimited and not np.isnan(instance.capacities[usable]).all():
+            message = (
+                f"No capacity is given for {quote_all(unlimited)}, and a site without one takes "
+                "any amount. Give each its own, or all of them one in the constraint capacity."
+            )
+            yield Notice("missing_capacities", message, self.loc, "note")
 
     def violations(self, instance: Instance, assignment: Assignment) -> Iterator[Violation]:
         if instance.room is not None and assignment.figures.haul is None:

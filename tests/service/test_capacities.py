@@ -29,6 +29,7 @@ def job(service):
 
 def test_a_plan_shows_loads_full_sites_and_who_goes_farther(service, job):
     assert job["result"]["front"][0]["haul"] == 60 * 1 + 10 * 3 + 20 * 5 + 10 * 1
+    assert [found["code"] for found in job["warnings"]] == ["missing_capacities"]
     plan = service.http.get(f"/jobs/{job['id']}/plans/0").json()
     names = ("id", "demand", "capacity", "full", "turned_away")
     assert [[site[name] for name in names] for site in plan["sites"]] == [

@@ -123,7 +123,7 @@ def test_sites_that_another_rule_rejects_give_no_room():
         solve(line(2, [90, 50, 40, 20, 5], min_client_distance=2))
 
 
-@pytest.mark.parametrize("algorithm", ["pbm", "pbm-tabu"])
+@pytest.mark.parametrize("algorithm", ["pbm", "pbm-tabu", "exact"])
 def test_the_one_plan_that_has_the_room_and_keeps_the_budget_is_found(algorithm):
     given = [70, 50, 50, 30, 49], [9, 5, 4, 1, 1]
     settings = Settings(algorithm=algorithm, max_iterations=20, seed=0, initial_plans=[[3, 4]])

@@ -53,10 +53,10 @@ def _relaxed(run: Run) -> Generator[None, None, None]:
     with capacities too, so it goes on to the end."""
     limit, began = run.most_iterations, time.monotonic()
     run.most_iterations = limit if limit == math.inf else math.ceil(limit / 4)
-    look, seen = _FIRST_LOOK, -1
+    look, seen, earlier = _FIRST_LOOK, -1, run.iterations
     for _ in pbm_tabu(run):
         share = (time.monotonic() - began) / max(run.deadline - began, 1e-9)
-        if run.iterations and not run.repeatable and share >= look:
+        if run.iterations > earlier and len(run.archive) and not run.repeatable and share >= look:
             overflow = _overflow(run.problem, run.archive.best(_LOOKED_AT))
             if overflow > 0 and (run.improvements == seen or 2 * share > 1 - overflow / _SLIGHT):
                 break
