@@ -111,11 +111,14 @@ def evaluate(instance: Instance, plan: Sequence[int]) -> Assignment:
     def by_facility(facilities: Ints, amounts: Floats) -> Floats:
         return np.bincount(facilities, amounts, len(opened)).astype(np.float64)
 
+    loads = by_facility(flows.facility, flows.demand)
+    if has_room and instance.room is not None:  # so that no rounding error shows as an overload
+        loads = np.minimum(loads, instance.room[opened])
     totals = Totals(
         clients=np.bincount(served.index, minlength=len(opened)),
         weight=by_facility(served.index, instance.weights),
         exposed_weight=exposed,
-        demand=by_facility(flows.facility, flows.demand),
+        demand=loads,
     )
     return Assignment(
         new, opened.tolist(), served, closest, flows, totals, neighbour, figures, hauled
