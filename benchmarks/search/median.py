@@ -11,6 +11,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -91,7 +92,8 @@ def _measure(bench: Bench, seconds: float, with_peer: bool) -> Report:
 
 def _faster_pam(case: _Case, seconds: float) -> str:
     """The best of its restarts. The matrix is made before its clock starts."""
-    kmedoids, matrix, runs = importlib.import_module("kmedoids"), case.matrix(), []
+    kmedoids, matrix = importlib.import_module("kmedoids"), case.matrix()
+    runs: list[Any] = []
     began = time.monotonic()
     while not runs or time.monotonic() - began < seconds:
         runs.append(kmedoids.fasterpam(matrix, case.p, random_state=len(runs), n_cpu=_THREADS))

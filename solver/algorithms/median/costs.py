@@ -97,7 +97,8 @@ class Costs:
                 level[clients], block[rows, least] = block[rows, least], np.inf
 
         yield from self.scan(plan, None, read)
-        return np.minimum(levels, self.ceilings, out=levels)
+        np.minimum(levels, self.ceilings, out=levels)
+        return levels
 
     def are_whole(self) -> Pausing[bool]:
         """Whether every cost that a client might pay is a whole number."""

@@ -24,13 +24,16 @@ class Plan:
         slots = np.full(m, -1, np.int32)
         slots[sites] = np.arange(len(sites))
         self.state = Assignment(
-            self.sites,
-            slots,
-            *np.empty((2, n), np.int32),
-            *np.empty((2, n)),
-            *np.zeros((2, m + 1)),
-            np.empty(m + 1, np.int32),
-            np.zeros(3, np.int64),
+            plan=self.sites,
+            slots=slots,
+            first=np.empty(n, np.int32),
+            second=np.empty(n, np.int32),
+            first_costs=np.empty(n),
+            second_costs=np.empty(n),
+            losses=np.zeros(m + 1),
+            refunds=np.zeros(m + 1),
+            touched=np.empty(m + 1, np.int32),
+            counts=np.zeros(3, np.int64),
         )
         assign_all(self.state, lists)
 
@@ -76,7 +79,8 @@ class Plan:
         regions = _components(len(surplus), ours.first[linked], theirs.first[linked])
         owners = regions[np.where(leaves, ours.first, theirs.first)]
         changes = np.bincount(owners, theirs.first_costs - ours.first_costs, len(surplus))
-        taken = _balanced_choice(changes, np.bincount(regions, surplus, len(surplus)).astype(int))
+        surpluses = np.bincount(regions, surplus, len(surplus))
+        taken = _balanced_choice(changes.astype(float), surpluses.astype(int))
         opened = np.where(taken[regions[:-1]], theirs.slots, ours.slots) >= 0
         return Plan(np.flatnonzero(opened), self.lists, self.ranks, self.rng)
 

@@ -13,6 +13,7 @@ from solver.arrays import Ints
 from solver.instance import Instance
 from solver.model.archive import Scored
 from solver.model.sparse import is_plain, is_sparse
+from solver.result import StopReason
 from solver.running.run import Run, Steps
 from solver.settings import Settings
 
@@ -69,7 +70,8 @@ def bounded(run: Run, search: Search) -> Steps:
         try:
             next(steps)
         except StopIteration as end:
-            return end.value  # type: ignore[no-any-return]
+            reason: StopReason = end.value
+            return reason
         began = time.monotonic()
         if checks and run.improvements != checked and (run.repeatable or began >= due):
             haul, checked = _haul(run, run.archive.plan(len(run.archive) - 1)), run.improvements
@@ -105,7 +107,8 @@ class _Ahead:
                 seen = rounds.plan
                 self._adopt(rounds.whole_plan)
             met = yield from rounds.price()
-            run.iterations += not run.repeatable  # a repeatable run keeps them for the other search
+            if self.feasible and not run.repeatable:  # otherwise the search has not yet begun
+                run.iterations += 1
         if run.problem.instance.impact_radius is None:
             run.proven = yield from rounds.bound.meets(self.haul)
         elif met and self.feasible:
