@@ -12,9 +12,6 @@ from solver.machine.threads import ThreadPool
 from solver.roads.network import ByRoad, Graph
 
 _BATCH_WORK = 1_000_000  # junctions visited and hauls found, between two looks at the clock
-_BUCKETS = 1024  # a power of two
-
-Search = Callable[[Ints], Floats]
 
 
 def route(
@@ -43,7 +40,7 @@ def _batches(roads: ByRoad, pool: ThreadPool) -> Iterator[tuple[Ints, Floats]]:
     network, from_sites = roads.network, roads.from_sites
     graph = network.inward if from_sites else network.outward
     sources, targets = (roads.sites, roads.clients)[:: 1 if from_sites else -1]
-    search = (_by_scipy if roads.is_small else _by_kernel)(graph, targets.junction)
+    search = _searcher(graph, sources.junction[left], targets.junction, roads.is_small)
 
     def batch(searches: Ints) -> tuple[Ints, Floats]:
         routes = search(sources.junction[searches])
@@ -55,25 +52,9 @@ def _batches(roads: ByRoad, pool: ThreadPool) -> Iterator[tuple[Ints, Floats]]:
     yield from pool.map(batch, np.split(left, range(size, len(left), size)))
 
 
-def _by_scipy(graph: Graph, targets: Ints) -> Search:
-    return lambda sources: graph.search(sources)[:, targets]
+def _searcher(graph: Graph, sources: Ints, targets: Ints, small: bool) -> Callable[[Ints], Floats]:
+    if small:
+        return lambda some: graph.search(some)[:, targets]
+    from solver.roads.core import Core  # which loads the kernels
 
-
-def _by_kernel(graph: Graph, targets: Ints) -> Search:
-    from solver.kernels.paths import Queue, shortest_paths
-
-    count = len(graph.first) - 1
-    wanted = np.zeros(count, bool)
-    wanted[targets] = True
-    width = max(np.median(graph.length) / 2, graph.length.max() / (_BUCKETS - 2))
-    first, head = graph.first.astype(np.uint32), graph.head.astype(np.uint32)
-
-    def search(sources: Ints) -> Floats:
-        queue = Queue(np.empty((count + _BUCKETS, 2), np.uint32), _BUCKETS, 1 / width)
-        distance, routes = np.empty(count), np.empty((len(sources), len(targets)))
-        for row, source in zip(routes, sources.tolist(), strict=True):
-            shortest_paths(first, head, graph.length, wanted, source, queue, distance)
-            distance.take(targets, out=row)
-        return routes
-
-    return search
+    return Core(graph, sources, targets).search

@@ -17,6 +17,7 @@ from solver import (
 )
 from solver.distances import ALL
 from solver.plans.evaluation import evaluate
+from solver.roads.core import Core
 from solver.roads.drawing import road_lines, routes
 from solver.roads.routing import route
 from solver.rules import violations
@@ -76,6 +77,20 @@ def test_routing_from_either_end_gives_the_very_numbers_of_a_single_search(n, m)
     route(by_road, 2)
     assert by_road.routed.all()
     assert (by_road.block(ALL, ALL) == single).all()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_core_keeps_every_distance_between_places(seed):
+    side = 20
+    streets = [[(x, y) for x in range(side)] for y in range(side)]  # whose routes often tie
+    grid = layer(*(line(*np.array(one)[:, ::way] * 100) for one in streets for way in (1, -1)))
+    n = [1, 2, 15][seed // 2]
+    roads = Roads(grid if seed % 2 else town(seed, side))
+    by_road = make_instance(1, spots(seed, n, side), spots(seed, n, side)[::-1], roads=roads).roads
+    graph, starts, ends = by_road.network.outward, by_road.clients.junction, by_road.sites.junction
+    core = Core(graph, np.tile(starts, 500), ends)
+    assert len(core.junctions) < by_road.network.junctions / 3
+    assert (core.search(starts) == graph.search(starts)[:, ends]).all()
 
 
 SQUARE = [line((0, 0), (0, 3), (4, 3), (4, 0), highway="primary")]
