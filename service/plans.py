@@ -73,7 +73,7 @@ def describe(instance: Instance, plan: Sequence[int], front: Front, index: int) 
                 "facility": ids[served.index[worst]],
             },
             "closest_pair": closest_pair,
-            "sites": _sites(instance, assignment),
+            "sites": describe_sites(instance, assignment),
             "diverted": diversions(instance, assignment),
         }
     )
@@ -83,7 +83,7 @@ def _label(labels: Sequence[str | None] | None, position: int) -> str | None:
     return labels[position] if labels else None
 
 
-def _sites(instance: Instance, assignment: Assignment) -> list[Site]:
+def describe_sites(instance: Instance, assignment: Assignment) -> list[Site]:
     client, other, totals = assignment.client_of_facility, assignment.neighbour, assignment.totals
     plan, costs, exposed = assignment.opened, instance.costs, totals.exposed_weight
     ids, points = instance.ids_of(plan), instance.facility_points

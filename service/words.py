@@ -53,6 +53,11 @@ def share(part: float, whole: float) -> str:
     return "<0.1%" if 0 < ratio < 0.0005 else f"{ratio:.1%}" if ratio else "0%"
 
 
+def capacity(most: float | str) -> str:
+    """A capacity as it was given: an amount, or a share such as "40%"."""
+    return f"{most} of the waste" if isinstance(most, str) else f"a load of {exact(most)}"
+
+
 def plain(text: object, longest: int = _LONGEST_NAME) -> str:
     """A user's text, cut short and without characters that act instead of showing."""
     whole = str(text)

@@ -9,14 +9,17 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from service import words
 from service.cli.outcome import Outcome
 from service.measures import shown
+from service.schemas.plans import PlanDetail, Site
 from service.verdict import margin, prospect
 from solver.instance import Id
 from solver.objectives import CRITERIA, DISTANCE
 from solver.plans.selection import spread
+from solver.wording import counted
 
-_PLANS_SHOWN, _IDS_SHOWN, _NAME_SHOWN = 7, 8, 18
+_PLANS_SHOWN, _SITES_SHOWN, _IDS_SHOWN, _FEW, _NAME_SHOWN = 7, 12, 8, 3, 18
 _SITES, _SITES_WIDTH = "facilities", 14  # with less room they get a table of their own
 _FIGURES = ("exposed_weight", "distance", "haul", "cost")  # shown whatever the objective is
 _LEAST_WIDTH = 110  # of a table that goes to a file or a pipe
@@ -34,6 +37,8 @@ def print_table(outcome: Outcome) -> None:
     if not console.is_terminal:
         console.width = max(console.width, _LEAST_WIDTH)
     print_plans(console, outcome)
+    if sites := _site_columns(outcome.recommended):
+        console.print("", _table(sites, {}), sep="\n")
     siting = "--objective distance-haul --impact-radius LENGTH"
     console.print("", " ".join(remarks(outcome, siting)), sep="\n")
     if outcome.address:
@@ -61,7 +66,7 @@ def _width(label: str, cells: list[str]) -> int:
 def _table(columns: dict[str, list[str]], widths: dict[str, int]) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for label in columns:
-        is_text = label == _SITES or label.startswith("nearest")
+        is_text = label == _SITES or label.startswith(("nearest", "sites of"))
         table.add_column(
             label, justify="left" if is_text else "right", width=widths.get(label), overflow="fold"
         )
@@ -74,6 +79,8 @@ def _columns(outcome: Outcome, indices: list[int]) -> Iterator[tuple[str, list[s
     front, measures = outcome.front, outcome.measures
     criteria, details = CRITERIA[front.objective], [outcome.detail(k) for k in indices]
     names = [name for name in measures if name in _FIGURES or name in (it.name for it in criteria)]
+    if outcome.recommended.haul_by == "road" and "longest_haul" in measures:
+        names.insert(names.index("haul") + 1, "longest_haul")
     values = {name: shown(measures[name], front.columns[name][indices]) for name in names}
     if "haul" in values and np.allclose(values["distance"], values["haul"], 1e-9, 0):
         del values["distance"]
@@ -83,14 +90,55 @@ def _columns(outcome: Outcome, indices: list[int]) -> Iterator[tuple[str, list[s
         yield label[0].lower() + label[1:] + f", {unit}" * bool(unit), _aligned(column.tolist())
     unit, worst = outcome.recommended.unit, [plan.worst_client for plan in details]
     gaps = _aligned([client.distance for client in worst])
+    called = [_name(client.label or client.id, _NAME_SHOWN) for client in worst]
     yield (
         f"nearest client, {unit}" if unit else "nearest client",
-        [f"{gap} {_name(client.id, _NAME_SHOWN)}" for gap, client in zip(gaps, worst, strict=True)],
+        [f"{gap} {name}" for gap, name in zip(gaps, called, strict=True)],
     )
     if unit is None:  # as in a benchmark, whose sums are what gets compared
         for name in (criterion.name for criterion in criteria):
             yield name, [_in_full(value) for value in front.columns[name][indices].tolist()]
     yield _SITES, [_names(plan.facilities) for plan in details]
+
+
+def _site_columns(plan: PlanDetail) -> dict[str, list[str]]:
+    """A row for each site, where labels, roads or capacities give something to say of them."""
+    sites, by_road = plan.sites[:_SITES_SHOWN], plan.haul_by == "road"
+    if not (by_road or plan.diverted or any(site.label for site in sites)):
+        return {}
+    some = f", {len(sites)} of {len(plan.sites):,}" * (len(sites) < len(plan.sites))
+    columns = {
+        f"sites of plan {plan.index}{some}": [
+            _name(site.id) + (f", {_name(site.label)}" if site.label else "") for site in sites
+        ],
+        "load": _aligned([site.demand for site in sites]),
+    }
+    if plan.diverted:
+        columns["capacity"] = list(map(_capacity, sites))
+    if by_road:
+        legs = _aligned([site.road_distance or 0 for site in sites])
+        columns["from a road" + f", {plan.haul_unit}" * bool(plan.haul_unit)] = [
+            "far: " * site.far_from_road + leg for site, leg in zip(sites, legs, strict=True)
+        ]
+    return columns
+
+
+def _capacity(site: Site) -> str:
+    if not site.capacity:
+        return "no limit" if site.capacity is None else "closed"
+    return "full: " * site.full + _aligned([site.capacity])[0]
+
+
+def _diversion(plan: PlanDetail) -> Iterator[str]:
+    if plan.diverted and plan.diverted.clients:
+        diverted, total = plan.diverted, plan.total_demand
+        names = _names([*dict.fromkeys(flow.client for flow in diverted.largest)][:_FEW])
+        yield (
+            f"In plan {plan.index}, {words.share(diverted.demand, total)} of the waste goes past "
+            f"its nearest site, which is full. It comes from {counted(diverted.clients, 'client')} "
+            f"({'such as ' * (diverted.clients > _FEW)}{names}), and adds "
+            f"{words.length(diverted.extra_haul / total, plan.haul_unit)} to the mean haul."
+        )
 
 
 def remarks(outcome: Outcome, siting: str) -> Iterator[str]:
@@ -104,6 +152,7 @@ def remarks(outcome: Outcome, siting: str) -> Iterator[str]:
     yield f"{result['algorithm']} with seed {result['seed']} ended because {ending}."
     if more_time := prospect(result["late_growth"]):
         yield more_time
+    yield from _diversion(scale)
     if existing := [site.id for site in scale.sites if site.existing]:
         yield f"Open already, and counted in every plan: {_names(existing)}."
     if scale.impact_radius and DISTANCE in CRITERIA[outcome.front.objective]:

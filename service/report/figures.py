@@ -15,7 +15,7 @@ class Figures:
     def __init__(self, plan: Plan, objective: Objective) -> None:
         scale, opened = Scale(**scale_of(plan.instance)), len(plan.assignment.opened)
         self.weight, self.demand = scale.total_weight, scale.total_demand
-        self.people, self.way = people(scale), HAUL_WAYS[scale.haul_by]
+        self.people, self.haul_by, self.way = people(scale), scale.haul_by, HAUL_WAYS[scale.haul_by]
         self.radius = scale.impact_radius and words.length(scale.impact_radius, scale.unit, True)
         self.all = {
             name: measure

@@ -15,7 +15,7 @@ from solver.survey import Outline
 
 WIDTH = 700
 
-_HEIGHTS = (240, 420)
+_HEIGHTS = (240, 560)
 _MARGIN, _FOOT = 14, 22  # the scale bar stands in the foot
 _MAX_BUBBLES, _BUBBLE_CELL = 2500, 8
 _MAX_MARKERS = 2000
@@ -82,7 +82,7 @@ class Map:
             return ""
         degrees, joined = borders()
         points = self.place(degrees)
-        seen = self._seen(points)
+        seen = self.seen(points)
         # A step of more than the map's width has gone round the back of the Earth.
         joined = joined & (np.abs(np.diff(points[:, 0], prepend=0)) < WIDTH)
         drawn = joined & (seen | np.roll(seen, 1))
@@ -97,7 +97,7 @@ class Map:
         if self.instance.client_points is None:
             return []
         points = self.place(self.instance.client_points)
-        seen = self._seen(points) & (self.instance.weights > 0)
+        seen = self.seen(points) & (self.instance.weights > 0)
         points, weights = points[seen], self.instance.weights[seen]
         if not len(points):
             return []
@@ -118,7 +118,7 @@ class Map:
         points = self.place(
             np.delete(self.instance.facility_points, self.instance.closed_positions, 0)
         )
-        return _dots(points[self._seen(points)], 1 if len(points) < _MAX_BUBBLES else _BUBBLE_CELL)
+        return _dots(points[self.seen(points)], 1 if len(points) < _MAX_BUBBLES else _BUBBLE_CELL)
 
     def markers(self) -> list[Marker]:
         rows = np.column_stack([self.place(self._sites), self._reach * self._scale]).round(1)
@@ -149,7 +149,7 @@ class Map:
         stretch: Floats = 1 / np.cos(np.radians(latitudes))
         return stretch
 
-    def _seen(self, points: Floats) -> Flags:
+    def seen(self, points: Floats) -> Flags:
         x, y = points.T
         seen: Flags = (x >= 0) & (x < WIDTH) & (y >= 0) & (y < self.height)
         return seen

@@ -10,12 +10,17 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from service import words
+from service.credits import map_credit
 from service.plot import picture, plot_front
-from service.report import tables
+from service.report import tables, ways
 from service.report.case import Case, Plan
 from service.report.figures import Figures
 from service.report.maps import WIDTH, Map
+from service.report.towns import towns
+from service.verdict import margin, prospect
+from solver.constraints import Constraints
 from solver.objectives import gives_front
+from solver.plans.loads import diversions
 from solver.wording import counted
 
 _MANY, _FEW = 10, 5  # places that are listed
@@ -29,7 +34,18 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_FILTERS = ("amount", "exact", "length", "letters", "name", "names", "plain", "share", "surface")
+_FILTERS = (
+    "amount",
+    "capacity",
+    "exact",
+    "length",
+    "letters",
+    "name",
+    "names",
+    "plain",
+    "share",
+    "surface",
+)
 _TEMPLATES.filters |= {name: getattr(words, name) for name in _FILTERS} | {"counted": counted}
 
 
@@ -42,7 +58,8 @@ def render(case: Case, index: int | None = None) -> str:
     ends = [0, len(front) - 1] if len(front) > 1 else []
     plans = {k: case.plan(k) for k in {index, *ends}}
     plan, today = plans[index], [case.plan(None)] if instance.constraints.existing else []
-    measures = Figures(plan, objective)
+    measures, summary = Figures(plan, objective), case.summary
+    gap = summary.gap if summary and not summary.proven_optimal else None
     return _TEMPLATES.get_template("report.html").render(
         case=case,
         instance=instance,
@@ -57,6 +74,17 @@ def render(case: Case, index: int | None = None) -> str:
         unit=plan.instance.client_unit,
         map=None if instance.facility_points is None else Map(instance, plan),
         map_width=WIDTH,
+        ways=ways,
+        towns=towns,
+        credit=map_credit(instance, case.readings),
+        by_road=instance.roads is not None,
+        spread=instance.harm.footprints,
+        diverted=diversions(plan.instance, plan.assignment),
+        detours=tables.detours(plan, _MANY),
+        margin=None if gap is None else margin(gap, objective, bool(instance.impact_radius)),
+        prospect=prospect(summary.late_growth if summary else None),
+        doubts=[notice for notice in case.warnings if notice.level == "doubt"],
+        notes=[notice for notice in case.warnings if notice.level == "note"],
         plot=_plot(case, measures, [index, *ends, case.recommended]) if ends else None,
         sites=tables.sites(plan),
         rings=tables.rings([plan, *today]),
@@ -97,16 +125,19 @@ def _request(case: Case, plan: Plan) -> dict[str, str]:
             "seed": summary.seed,
             "threads": summary.threads,
         }
-    rules = asdict(instance.constraints)
+    rules, usual = asdict(instance.constraints), asdict(Constraints())
     parts = {
         "p": instance.p,
         "impact_radius": instance.impact_radius,
-        "constraints": {k: v for k, v in rules.items() if v or (k == "budget" and v == 0)},
+        "spread": None if instance.spread else False,
+        "constraints": {k: v for k, v in rules.items() if v or (usual[k] is None and v == 0)},
         "settings": {"objective": case.settings.objective} | settings,
         "plan": plan.instance.ids_of(plan.assignment.new),
     }
     return {
-        name: json.dumps(_cut(part), ensure_ascii=False) for name, part in parts.items() if part
+        name: json.dumps(_cut(part), ensure_ascii=False)
+        for name, part in parts.items()
+        if part or part is False
     }
 
 

@@ -4,30 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from service.plans import describe_sites
 from service.report.case import Plan
+from service.schemas.plans import Site
 from service.words import round_step
-from solver.arrays import Floats, Ints
+from solver.arrays import Floats
 from solver.instance import Id
-from solver.plans.evaluation import Nearest
+from solver.plans.evaluation import people_within
 
 MAX_SITES = 250
 
 _RADII = (0.25, 0.5, 0.75, 1, 2, 5)  # where the rings end
+_NOISE = 1e-12
 _WIDEST_RING = 150  # without a radius, the last ring ends about so many times as far as the first
-
-
-@dataclass(frozen=True)
-class Site:
-    number: int
-    id: Id
-    existing: bool
-    group: str | None
-    coordinates: list[float] | None
-    nearest: Id
-    distance: float
-    exposed: float  # of those who have no nearer site
-    demand: float
-    cost: float | None
 
 
 @dataclass(frozen=True)
@@ -42,31 +31,25 @@ class Ring:
 @dataclass(frozen=True)
 class Place:
     id: Id
+    label: str | None
     weight: float
     distance: float
     site: int
 
 
-def sites(plan: Plan) -> list[Site]:
-    instance, assignment = plan.instance, plan.assignment
-    closest, totals = assignment.client_of_facility, assignment.totals
-    exposed = totals.weight if totals.exposed_weight is None else totals.exposed_weight
-    points, costs = instance.facility_points, instance.costs
-    return [
-        Site(
-            number=k + 1,
-            id=instance.facility_ids[site],
-            existing=k >= len(assignment.new),
-            group=instance.groups[site],
-            coordinates=None if points is None else points[site].tolist(),
-            nearest=instance.client_ids[closest.index[k]],
-            distance=closest.distance[k],
-            exposed=exposed[k],
-            demand=totals.demand[k],
-            cost=None if costs is None or k >= len(assignment.new) else costs[site],
-        )
-        for k, site in enumerate(assignment.opened[:MAX_SITES])
-    ]
+@dataclass(frozen=True)
+class Detour:
+    """A place's demand that goes past its `nearest` site. Its distance is what that adds."""
+
+    place: Place
+    nearest: int
+
+
+def sites(plan: Plan) -> list[tuple[Site, float]]:
+    """Each with the haul of all that goes to it."""
+    flows, described = plan.assignment.flows, describe_sites(plan.instance, plan.assignment)
+    hauls = np.bincount(flows.facility, flows.demand * flows.distance, len(described))
+    return list(zip(described, hauls.tolist(), strict=True))[:MAX_SITES]
 
 
 def rings(plans: list[Plan]) -> list[Ring]:
@@ -81,38 +64,56 @@ def rings(plans: list[Plan]) -> list[Ring]:
         # One empty ring says as much as several.
         empty = sum(step <= plans[0].assignment.figures.nearest_client_distance for step in steps)
         ends = np.array(steps[max(empty - 1, 0) :])
-    weights = [
-        np.bincount(
-            np.searchsorted(ends, plan.assignment.facility_of_client.distance, side="right"),
-            instance.weights,
-            len(ends) + 1,
-        )
-        for plan in plans
-    ]
+    weights = [_in_rings(plan, ends) for plan in plans]
     limits = ends.tolist()
     return list(map(Ring, [0.0, *limits], [*limits, None], np.transpose(weights).tolist()))
 
 
+def _in_rings(plan: Plan, ends: Floats) -> Floats:
+    instance, assignment = plan.instance, plan.assignment
+    if instance.harm.footprints is None:
+        ring = np.searchsorted(ends, assignment.facility_of_client.distance, side="right")
+        return np.bincount(ring, instance.weights, len(ends) + 1).astype(np.float64)
+    # Each length cuts the ground in its own way, and no count may cross that at the radius.
+    within = np.append(people_within(instance, assignment.opened, ends), instance.weights.sum())
+    inner = _RADII.index(1)
+    within[:inner] = np.minimum(within[:inner], within[inner])
+    weights = np.diff(np.maximum.accumulate(within), prepend=0)
+    return np.where(weights > _NOISE * within[-1], weights, 0.0)
+
+
 def nearest_places(plan: Plan, count: int, existing: bool) -> list[Place]:
     """The first of the places whose nearest site is a new one, or an existing one."""
-    served = plan.assignment.facility_of_client
+    served, weights = plan.assignment.facility_of_client, plan.instance.weights
     places = np.flatnonzero((served.index >= len(plan.assignment.new)) == existing)
     first = places[np.argsort(served.distance[places], kind="stable")[:count]]
-    return _places(plan, first, served, plan.instance.weights)
+    return [_place(plan, k, weights[k], served.distance[k], served.index[k]) for k in first]
 
 
 def longest_hauls(plan: Plan, count: int) -> list[Place]:
-    flows, ids = plan.assignment.flows, plan.instance.client_ids
+    flows = plan.assignment.flows
     carried = np.flatnonzero(flows.demand)
     first = carried[np.argsort(-flows.distance[carried], kind="stable")[:count]]
     return [
-        Place(ids[flows.client[k]], flows.demand[k], flows.distance[k], flows.facility[k] + 1)
-        for k in first.tolist()
+        _place(plan, flows.client[k], flows.demand[k], flows.distance[k], flows.facility[k])
+        for k in first
     ]
 
 
-def _places(plan: Plan, places: Ints, nearest: Nearest, weights: Floats) -> list[Place]:
+def detours(plan: Plan, count: int) -> list[Detour]:
+    """Those that add the most haul."""
+    flows, nearest = plan.assignment.flows, plan.assignment.nearest_by_haul
+    extra = flows.distance - nearest.distance[flows.client]
     return [
-        Place(plan.instance.client_ids[k], weights[k], nearest.distance[k], nearest.index[k] + 1)
-        for k in places.tolist()
+        Detour(
+            _place(plan, flows.client[k], flows.demand[k], extra[k], flows.facility[k]),
+            nearest.index[flows.client[k]] + 1,
+        )
+        for k in np.argsort(-extra * flows.demand, kind="stable")[:count]
+        if extra[k] > 0
     ]
+
+
+def _place(plan: Plan, client: int, weight: float, distance: float, site: int) -> Place:
+    ids, labels = plan.instance.client_ids, plan.instance.client_labels
+    return Place(ids[client], labels[client] if labels else None, weight, distance, site + 1)

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, HTTPException, Path, Query, Response
 
 from service.admission import reserve
+from service.credits import map_credit
 from service.documents import front_document
 from service.exports import GEOPACKAGE, front_csv, plan_csv, plan_geojson
 from service.geopackage.layers import geopackage
@@ -110,6 +111,7 @@ def get_places(parts: Server, record: OwnJob) -> Response:
             **scale,
             "measures": [it.model_dump() for it in measures(Scale(**scale), open_sites).values()],
             "metric": instance.metric if instance.client_distances is None else None,
+            "credit": map_credit(instance, parts.store.readings(record.id)),
             "has_land": instance.land is not None,
             "settings": parts.store.settings(record.id).model_dump(),
             "clients": listed(instance.client_ids, instance.client_points, **amounts)

@@ -153,6 +153,7 @@ class Places(Scale):
     p: int = Field(description="The number of facilities in a plan.")
     metric: Metric | None = Field(description="Null where client distances are from a matrix.")
     has_land: bool = Field(description="Whether the job has land, at `/jobs/{id}/land`.")
+    credit: str | None = Field(description="What a map of the job must credit, if that is known.")
     constraints: SitingRules = Field(description="The rules, with lengths as numbers.")
     settings: Settings = Field(description="The settings, with their defaults.")
     measures: list[Measure] = Field(description="How to show each figure of the job's plans.")

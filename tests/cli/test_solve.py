@@ -12,6 +12,7 @@ import pytest
 
 from benchmarks.stack import BIOPM, free_port
 from tests.requests import ROOT, searching, sited, villages
+from tests.roads.plain import layer, line
 
 TINY = str(ROOT / "examples/tiny.json")
 
@@ -65,6 +66,23 @@ def test_the_table_the_plot_and_the_report_speak_of_people_and_haul(where, tmp_p
     assert "counted in every plan: marsh" in text
     assert "People within 550" in (tmp_path / "front.svg").read_text()
     assert "quarry" in (tmp_path / "plan.html").read_text("utf-8")
+
+
+def test_the_table_gives_loads_capacities_and_hauls_by_road(where):
+    clients = [{"id": "Upper", "x": 0, "y": 0, "weight": 100}, {"x": 50, "y": 0, "weight": 800}]
+    sites = [{"id": "dump", "x": 100, "y": 0}, {"id": "quarry", "x": 0, "y": 150}]
+    roads = layer(line((0, 0), (50, 0), (100, 0)))
+    request = {"instance": {"p": 1, "clients": clients, "facilities": sites, "roads": roads}}
+    rules = ["--existing", "dump", "--capacities", "dump=800", "--objective", "haul"]
+    done = biopm("-", *rules, *where, input=json.dumps(request))
+    assert done.returncode == 0, done.stderr
+    text = " ".join(done.stdout.split())
+    assert "*0 55.6 61.1 150 50 1" in text and "by road" in text
+    assert "quarry 100 no limit far: 150 dump 800 full: 800 0" in text
+    assert "11.1% of the waste goes past its nearest site, which is full" in text
+    assert "from 1 client (Upper), and adds 5.56 to the mean haul" in text
+    assert "proven optimal for this model" in text
+    assert "warning: The recommended plan has 1 site far from any road" in done.stderr
 
 
 def test_revise_takes_the_address_that_solve_prints(service):

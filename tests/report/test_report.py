@@ -97,7 +97,7 @@ def test_the_figures_are_those_worked_out_by_hand():
         ("0", "200", "0", "1,000", "0"),
     )
     assert report.rows("worst")[1] == ["Alder", "1,000", "5.00", "A"]
-    assert report.text("proof").startswith("Is it proven? Yes.")
+    assert report.text("proof").startswith("Is it proven? Yes, for the model.")
     repeat = dict(report.rows("repeat"))
     assert (json.loads(repeat["settings"])["seed"], repeat["plan"]) == (7, '["quarry"]')
 
@@ -167,8 +167,8 @@ def test_the_examples_land_and_report_are_served(service):
     assert report.rows("plan")[1][1] == plan["facilities"][0]
     assert report.rows("comparison")[1][3] == f"{plan['exposed_weight']:,.0f}"
     assert [row[:2] for row in report.rows("land")[1:3]] == [
-        ["towns", "500 m"],
-        ["airport", "3 km"],
+        ["towns", "within 500 m of the layer"],
+        ["airport", "within 3 km of the layer"],
     ]
     assert "Plan 1 of" in Report(service.http.get(f"{address}/report?plan=0").text).text("top")
     for index in (-1, len(result["front"])):
