@@ -21,7 +21,7 @@ from service.http.openapi import complete_schema
 from service.http.problems import answer_with_problems
 from service.http.spool import Spools
 from service.http.sub_path import SubPath
-from service.routes import fronts, hauls, inspection, jobs, operations, report, solve
+from service.routes import fronts, hauls, inspection, jobs, operations, reading, report, solve
 from service.routes.page import serve_page
 from service.stack.room import Room
 from service.webhooks.delivery import deliver_webhooks
@@ -59,7 +59,7 @@ def create_app(config: Config, redis_url: str) -> FastAPI:
     quick, patient = (JobStore(link, Room(link, config).admit) for link in links)
     room = Room(links[0], config)
     app.state.parts = Parts(config, quick, patient, JobWatcher(redis_url), spools, room)
-    for routes in (solve, inspection, jobs, fronts, hauls, report, operations):
+    for routes in (solve, inspection, reading, jobs, fronts, hauls, report, operations):
         app.include_router(routes.router)
     serve_page(app, config)
     answer_with_problems(app)

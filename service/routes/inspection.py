@@ -7,6 +7,7 @@ from service.http.bodies import read_multipart, receive
 from service.http.context import Owner, Server, json_reply
 from service.http.openapi import body, problems
 from service.readers import inspect_files
+from service.routes.reading import FOLLOWED
 from service.schemas.inspection import Inspection
 from service.schemas.upload import UploadForm
 
@@ -14,7 +15,10 @@ router = APIRouter(tags=["solve"], responses=problems(401, 403, 413, 415, 422))
 
 
 @router.post(
-    "/inspect", response_model=Inspection, openapi_extra=body(UploadForm, "multipart/form-data")
+    "/inspect",
+    dependencies=FOLLOWED,
+    response_model=Inspection,
+    openapi_extra=body(UploadForm, "multipart/form-data"),
 )
 async def inspect(request: Request, parts: Server, _: Owner) -> Response:
     """Show how the form of `/solve/upload` would be read, complete or not. Nothing is queued."""

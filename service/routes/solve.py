@@ -12,6 +12,7 @@ from service.plans import score
 from service.readers import Submission, read_evaluation, read_files, read_request
 from service.revisions import read_revision
 from service.routes.intake import SUBMITTED, Intake
+from service.routes.reading import FOLLOWED
 from service.schemas.replies import Scores
 from service.schemas.requests import EvaluateRequest, SolveRequest
 from service.schemas.revisions import RevisionRequest
@@ -28,6 +29,7 @@ async def solve(intake: Annotated[Intake, Depends()]) -> Response:
 
 @router.post(
     "/solve/upload",
+    dependencies=FOLLOWED,
     status_code=202,
     responses=SUBMITTED,
     openapi_extra=body(UploadForm, "multipart/form-data"),

@@ -98,3 +98,14 @@ def test_a_file_that_is_named_like_an_option_stays_an_exclusion(name):
     sent = read_multipart(f"{body}--b--".encode(), "multipart/form-data; boundary=b", Limits())
     layers = read_files(*sent, Limits()).instance.land.layers
     assert [(layer.name, layer.buffer) for layer in layers] == [(name, 1), ("lake", 0)]
+
+
+@pytest.mark.parametrize(("x", "level", "squares"), [(10, "note", 10), (8, "doubt", 20)])
+def test_of_a_shape_that_the_extract_cuts_the_edge_counts(upload, x, level, squares):
+    osm = shire()
+    edge = osm.way([(x, -5), (x, 15), None])
+    osm.relation([edge, 998], type="multipolygon", leisure="nature_reserve", name="Moor")
+    fields = excluding(moor="leisure=*") | {"exclusion_moor_buffer": "1113 m"}
+    instance = upload(area=osm.pbf(), **BORDER, **fields).instance
+    assert instance.land.layers[0].removes / SQUARE_KM2 == pytest.approx(squares, rel=0.005)
+    assert [notice.level for notice in instance.warnings if "Moor" in notice.message] == [level]
