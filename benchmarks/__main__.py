@@ -5,7 +5,7 @@ import time
 from argparse import ArgumentParser
 from pathlib import Path
 
-from benchmarks import inputs, land, roads, spread
+from benchmarks import criteria, inputs, land, roads, spread
 from benchmarks.bench import Bench
 from benchmarks.page import speed as page
 from benchmarks.probes import stolen_seconds
@@ -53,6 +53,11 @@ SECTIONS = {
     "inputs": inputs.inputs,
     "land": land.land,
     "land-limits": land.land_limits,
+    "criteria-aachen": criteria.aachen,
+    "criteria-slope": criteria.slope,
+    "criteria-liechtenstein": criteria.liechtenstein,
+    "criteria-extract": criteria.large_extract,
+    "criteria-raster": criteria.large_raster,
     "report": land.report,
     "roads-osrm": roads.osrm,
     "roads-matrix": roads.matrix,

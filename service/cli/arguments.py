@@ -15,6 +15,8 @@ FILES = {
     "haul_distances": "the same for the haul, where that goes by other ways",
     "roads": "an OpenStreetMap extract or a layer of lines, over which waste is hauled",
     "area": "the polygons in which new sites must lie",
+    "existing_sites": "the sites that are open already",
+    "names": "named points or an OpenStreetMap extract, to label cells and made sites",
 }
 
 # Each flag below is the form field of `POST /solve/upload` with the same name.
@@ -26,6 +28,8 @@ DATA = {
     "demand_per_weight": ("N", "the demand for each unit of weight, such as tonnes a person"),
     "spacing": ("LENGTH", "make candidates in the area, on a grid of this spacing"),
     "site_radius": ("LENGTH", "how much eligible land a site needs on every side"),
+    "min_site_area": ("AREA", "the least piece of eligible land for a site, such as '20 ha'"),
+    "area_group_column": ("NAME", "the area's column that gives made sites their group"),
 }
 _VALUES: dict[Kind, str] = {
     "ids": "ID,ID",
@@ -147,7 +151,11 @@ def describe_input(command: ArgumentParser) -> None:
     for name, value, meaning in (
         ("exclusion", "NAME=FILE", "land that is ruled out; any number of them"),
         ("buffer", "NAME=LENGTH", "how far sites keep from that exclusion"),
-        ("values", "NAME=1,2", "the classes of its raster that count"),
+        ("values", "NAME=1,2", "the classes or ranges of its raster that count, such as '>400'"),
+        ("max_slope", "NAME=SLOPE", "its raster holds heights; rule out above '10 deg', say"),
+        ("near", "NAME=FILE", "a layer that sites must lie near; any number of them"),
+        ("within", "NAME=LENGTH", "how near"),
+        ("where", "NAME=FILTER", "what to keep of a layer or a file, such as area=name=Milos"),
         ("field", "NAME=VALUE", "any other upload field, such as clients_weight_column=residents"),
     ):
         data.add_argument(flag(name), action="append", default=[], metavar=value, help=meaning)

@@ -28,6 +28,8 @@ _PIECE_BYTES = 2**21
 _LINES_AT_A_TIME = 10_000
 _COUNTED_VALUES = 2000  # of one key; names and house numbers have no end
 
+Run = list[tuple[float, float]]
+
 
 class Collector:
     """Takes the objects with one of `keys`. With `census` it counts the tags of all objects."""
@@ -39,6 +41,7 @@ class Collector:
         self.codes: dict[tuple[str, str], int] = {}
         self.vertices, self.areas = bytearray(), list[bytes]()
         self.open_relations: dict[int, list[tuple[str, str]]] = {}
+        self.members: dict[int, list[int]] = {}
         self._values_of = Counter[str]()
         self._lines: list[str] = []
         self._wkb = osmium.geom.WKBFactory()
@@ -48,6 +51,7 @@ class Collector:
         is_area = relation.tags.get("type") in ("multipolygon", "boundary")
         if is_area and (tags := self._wanted(relation)):
             self.open_relations[relation.id] = tags
+            self.members[relation.id] = [one.ref for one in relation.members if one.type == "w"]
         return relation.id not in self.open_relations
 
     def node(self, node: Any) -> None:
@@ -61,7 +65,9 @@ class Collector:
         try:
             line = self._wkb.create_linestring(way)[_WKB_HEAD:]
         except (osmium.InvalidLocationError, RuntimeError):
-            self._add_pieces(way, tags)
+            runs, encloses = _runs(way), len(way.nodes) > 3 and way.is_closed() and _encloses(tags)
+            kind = Kind.LINE if runs and not encloses else Kind.BROKEN_WAY
+            self._add_runs(kind, way.id, tags, runs or [[]])
             return
         self._lines.append(line)
         closed = line[:32] == line[-32:] and len(line) >= 4 * 32
@@ -74,9 +80,10 @@ class Collector:
                 self.areas.append(bytes.fromhex(self._wkb.create_multipolygon(area)))
                 self._add(Kind.AREA, area.orig_id(), self.open_relations.pop(area.orig_id()))
 
-    def answer(self) -> dict[str, Any]:
+    def answer(self, edges: "Edges") -> dict[str, Any]:
         for number, tags in self.open_relations.items():
-            self._add(Kind.BROKEN_AREA, number, tags)
+            runs = [run for way in self.members[number] for run in edges.runs.get(way, ())]
+            self._add_runs(Kind.BROKEN_AREA, number, tags, runs or [[]])
         self._pack_lines()
         arrays = ("kinds", "ids", "sizes", "tags", "tag_counts", "vertices")
         return {name: memoryview(getattr(self, name)) for name in arrays} | {
@@ -108,26 +115,38 @@ class Collector:
         if len(self._lines) >= _LINES_AT_A_TIME:
             self._pack_lines()
 
-    def _add_pieces(self, way: Any, tags: list[tuple[str, str]]) -> None:
-        """Of a line that runs past the extract's edge, the stretches whose nodes are there."""
-        runs: list[list[tuple[float, float]]] = [[]]
-        for node in way.nodes:
-            if node.location.valid():
-                runs[-1].append((node.lon, node.lat))
-            else:
-                runs.append([])
-        runs = [run for run in runs if len(run) > 1]
-        if not runs or (way.is_closed() and _encloses(tags)):
-            self._add(Kind.BROKEN_WAY, way.id, tags)
-            return
+    def _add_runs(
+        self, kind: Kind, number: int, tags: list[tuple[str, str]], runs: list[Run]
+    ) -> None:
         for run in runs:
             self._lines.append(np.array(run).tobytes().hex())
-            self._add(Kind.LINE, way.id, tags, len(run))
+            self._add(kind, number, tags, len(run))
 
     def _pack_lines(self) -> None:
         degrees = np.frombuffer(bytes.fromhex("".join(self._lines)))
         self.vertices += np.rint(degrees * DEGREE).astype(np.int32).tobytes()
         self._lines.clear()
+
+
+class Edges:
+    """The ways of the areas that could not be assembled."""
+
+    def __init__(self) -> None:
+        self.runs: dict[int, list[Run]] = {}
+
+    def way(self, way: Any) -> None:
+        self.runs[way.id] = _runs(way)
+
+
+def _runs(way: Any) -> list[Run]:
+    """The stretches of a way whose nodes are in the extract."""
+    runs: list[Run] = [[]]
+    for node in way.nodes:
+        if node.location.valid():
+            runs[-1].append((node.lon, node.lat))
+        else:
+            runs.append([])
+    return [run for run in runs if len(run) > 1]
 
 
 def _encloses(tags: list[tuple[str, str]]) -> bool:
@@ -179,9 +198,13 @@ def _read(content: bytes, order: dict[str, Any], in_order: bool) -> dict[str, An
 
     apply(osmium.osm.RELATION, 0.0, 0.1, chosen, found, areas.first_pass_handler())
     assembly = areas.second_pass_handler(tagged, found)
-    apply(osmium.osm.NODE | osmium.osm.WAY, 0.1, 0.9, locations, assembly, chosen, found)
+    apply(osmium.osm.NODE | osmium.osm.WAY, 0.1, 0.8, locations, assembly, chosen, found)
     osmium.apply(osmium.io.FileBuffer(b"", "opl"), assembly)  # hands over the last areas
-    return found.answer() | {"extent": _extent(content, order["format"], pool)}
+    edges = Edges()
+    if ways := [way for key in found.open_relations for way in found.members[key] if way > 0]:
+        apply(osmium.osm.WAY, 0.9, 0.1, osmium.filter.IdFilter(ways), locations, edges)
+    print(1.0, file=sys.stderr, flush=True)
+    return found.answer(edges) | {"extent": _extent(content, order["format"], pool)}
 
 
 def _extent(content: bytes, format: str, pool: Any) -> tuple[float, ...] | None:

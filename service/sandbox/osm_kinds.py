@@ -6,7 +6,7 @@ DEGREE = 10**7  # coordinates are whole numbers, as OpenStreetMap keeps them
 
 
 class Kind(IntEnum):
-    """An `AREA` is a relation. A broken object has parts that the extract lacks."""
+    """An `AREA` is a relation. Of a broken object the extract has only some edges, or none."""
 
     POINT = 0
     LINE = 1

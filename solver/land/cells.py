@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 import shapely
 
-from solver.arrays import Floats
+from solver.arrays import Flags, Floats
 from solver.land.given import LandLimits
 from solver.land.ground import AREA, Ground
 from solver.land.plane import WGS84, parse_crs, transformer
-from solver.land.shapes import Box, GeoJson, as_layer, fits_degrees
+from solver.land.shapes import Box, GeoJson, Geometries, as_layer, fits_degrees
 
 CLIENTS = ("instance", "clients")
 FARTHEST_KM = 2000
+_BORDER_KM = 0.05  # by which two drawings of one border differ
 _SAMPLED = 150  # points along each side of the area
 
 
@@ -31,6 +32,16 @@ def in_system(area: Any, crs: str) -> Any:
     layer = as_layer(area, AREA)
     is_degrees = isinstance(layer, GeoJson) and fits_degrees(shapely.bounds(layer.geometries))
     return layer if layer.crs or is_degrees else replace(layer, crs=crs)
+
+
+def entering(area: Any, lines: Geometries) -> Flags:
+    """Which lines, in degrees, run through the area and not merely along its border."""
+    ground = ground_of(area, "EPSG:4326")
+    assert ground.plane.crs is not None
+    moved = shapely.transform(lines, transformer(WGS84, ground.plane.crs))
+    shapely.prepare(inner := shapely.buffer(ground.shape, -_BORDER_KM, quad_segs=1))
+    enters: Flags = shapely.intersects(inner, moved)
+    return enters
 
 
 def points_over(area: Any, crs: str | None) -> Floats:

@@ -1,8 +1,6 @@
 """The sizes of the connected pieces of eligible land, counted on a grid."""
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from solver.arrays import Flags, Floats, Ints
 from solver.land.grid import Grid
@@ -47,6 +45,9 @@ def _find(keys: Ints, wanted: Ints) -> Ints:
 
 def _connected(keys: Ints, width: int) -> Ints:
     """A number for each point, which it shares with those beside, above and below it."""
+    from scipy.sparse import coo_array  # which takes half a second
+    from scipy.sparse.csgraph import connected_components
+
     if not len(keys):
         return keys
     run = np.cumsum(np.diff(keys, prepend=-2) != 1) - 1

@@ -10,7 +10,7 @@ import numpy as np
 
 from service.readers.content.crs import WGS84
 from service.readers.content.records import MAX_COLUMNS, SHOWN_ROWS, Piece, Records, show
-from service.readers.content.shapes import Layer
+from service.readers.content.shapes import Geometries, Layer
 from service.readers.filters.grammar import Condition, Filter, parse_filter
 from service.readers.filters.outcome import tell
 from service.readers.formats.osm import Extract, Objects
@@ -55,29 +55,39 @@ def matching(objects: Objects, where: Filter) -> Flags:
     return kept
 
 
+@dataclass(frozen=True)
+class Vicinity:
+    """What matters to an area. `boxes` are in degrees."""
+
+    boxes: Sequence[Sequence[float]]
+    enters: Callable[[Geometries], Flags]  # which lines in degrees run through the area
+    has_reach: bool  # whether a line counts, for its buffer
+
+
 def layer_of(
-    extract: Extract, objects: Objects, where: Filter, boxes: Sequence[Sequence[float]] | None
+    extract: Extract, objects: Objects, where: Filter, near: Vicinity | None = None
 ) -> Layer:
-    """With `boxes` of west, south, east and north, nodes and ways outside them are passed over."""
+    """Nodes and ways that are not `near` are passed over."""
     source = extract.source
     source.row_word, source.reading.holds, source.reading.crs = "feature", "shapes", WGS84.name
-    kept = matching(objects, where) & np.isin(objects.kinds, _KINDS.get(source.field, list(Kind)))
-    broken = kept & (objects.kinds >= Kind.BROKEN_WAY)
-    kept &= ~broken
-    if broken.any():
-        _tell_broken(objects, np.flatnonzero(broken), bool(kept.any()), source)
+    found = matching(objects, where) & np.isin(objects.kinds, _KINDS.get(source.field, list(Kind)))
+    broken = objects.kinds >= Kind.BROKEN_WAY
+    source.reading.count = int((found & ~broken).sum())
+    if near is not None:
+        low, high = objects.bounds[:, :2], objects.bounds[:, 2:]
+        away = [((low > box[2:]) | (high < box[:2])).any(axis=1) for box in near.boxes]
+        found &= ~np.all(away, axis=0)
+    kept = found & ~broken
+    if len(edges := np.flatnonzero(found & broken)):
+        _tell_broken(objects, edges, near, source)
+        kept[edges] = bool(near and near.has_reach) & np.isfinite(objects.bounds[edges, 0])
 
     def all_keys() -> list[str]:
         census = objects.census or extract.read((), census=True).census
         return sorted(census, key=lambda key: -census[key].total())
 
     values = {key: objects.values_of(key) for key in where.keys}
-    tell(where, int(kept.sum()), values, all_keys, source)
-    source.reading.count = int(kept.sum())
-    if boxes is not None:
-        low, high = objects.bounds[:, :2], objects.bounds[:, 2:]
-        away = [((low > box[2:]) | (high < box[:2])).any(axis=1) for box in boxes]
-        kept &= ~np.all(away, axis=0)
+    tell(where, source.reading.count or int(kept.sum()), values, all_keys, source)
     positions = np.flatnonzero(kept)
     limit = "max_road_vertices" if source.field == "roads" else "max_vertices"
     if (count := objects.vertex_count(positions)) > getattr(source.limits, limit):
@@ -90,17 +100,22 @@ def _lead(branch: Sequence[Condition]) -> Condition:
     return next((one for one in branch if not one.holds("")), branch[0])
 
 
-def _tell_broken(objects: Objects, positions: Ints, others: bool, source: Source) -> None:
-    """Every extract has the broken borders of its neighbours, so for the area that is no doubt."""
-    names = zip(objects.cells("name", positions), _ids(objects, positions), strict=True)
-    named = listing((quote(name) if name else number for name, number in names), len(positions))
+def _tell_broken(objects: Objects, edges: Ints, near: Vicinity | None, source: Source) -> None:
+    """Every extract has the broken shapes of its neighbours, which lie outside the area."""
+    is_doubt = source.field != "area"
+    if near is not None:
+        inside = near.enters(objects.geometries(edges)) | np.isnan(objects.bounds[edges, 0])
+        edges, is_doubt = (edges[inside], True) if inside.any() else (edges, False)
+    names = dict(zip(_ids(objects, edges), objects.cells("name", edges), strict=True))
+    named = listing((quote(name) if name else key for key, name in names.items()), len(names))
+    fate = "Only the edges that are there count" if near and near.has_reach else "Left out"
     message = (
-        f"Left out {counted(len(positions), 'shape')} of which the extract holds only a part: "
-        f"{named}. If that matters, take an extract of a wider region."
+        f"The extract holds only a part of {counted(len(names), 'shape')}. {fate}: {named}. If "
+        "that matters, take an extract of a wider region."
     )
-    if not others and source.field == "area":
+    if source.field == "area" and not source.reading.count:
         raise source.refusal(message)
-    source.warn("features_skipped", message, level="note" if source.field == "area" else "doubt")
+    source.warn("features_skipped", message, level="doubt" if is_doubt else "note")
 
 
 def _ids(objects: Objects, positions: Ints) -> list[str]:

@@ -127,9 +127,11 @@ class Objects:
         return int(self._sizes[positions].sum())
 
     def geometries(self, positions: Ints) -> Geometries:
+        """A broken object gives a line for each of its edges that is there."""
         import shapely
 
         shapes, kinds = np.full(len(positions), None), self.kinds[positions]
+        kinds[(kinds >= Kind.BROKEN_WAY) & (self._sizes[positions] > 0)] = Kind.LINE
         for kind in (Kind.POINT, Kind.LINE, Kind.POLYGON):
             if not len(some := positions[kinds == kind]):
                 continue

@@ -1,13 +1,13 @@
 """Opening the files of an upload: each as its filter leaves it, and a shared one counted once."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 from service.readers.content.shapes import Layer
 from service.readers.filters.census import describe_columns, describe_extract, usual_keys
 from service.readers.filters.grammar import parse_filter
 from service.readers.filters.rows import filtered, records_in
-from service.readers.filters.tags import filter_of, layer_of, leading_keys, matching
+from service.readers.filters.tags import Vicinity, filter_of, layer_of, leading_keys, matching
 from service.readers.formats.known import Content, open_file
 from service.readers.formats.osm import Extract, Objects
 from service.readers.source import Source, Upload
@@ -15,8 +15,6 @@ from service.sandbox.osm_kinds import Kind
 from service.schemas.upload import MATRICES
 from solver.errors import InputError
 from solver.wording import refusal
-
-Boxes = Sequence[Sequence[float]]
 
 
 class Opener:
@@ -29,8 +27,8 @@ class Opener:
         self._counted: dict[int, int] = {}
         self._objects: dict[str, Objects] = {}
 
-    def open(self, name: str, near: Callable[[], Boxes | None] = lambda: None) -> Content:
-        """An extract comes as a `Layer`, which may lack what lies outside the boxes `near`."""
+    def open(self, name: str, near: Callable[[], Vicinity | None] = lambda: None) -> Content:
+        """An extract comes as a `Layer`, which may lack what is not `near`."""
         source, text = self.sources[name], self.sources[name].option("where")
         content = self._unpacked(name)
         if not isinstance(content, Extract):
@@ -57,7 +55,7 @@ class Opener:
         assert where is not None
         if not (matching(objects, where) & (objects.kinds == Kind.POINT)).any():
             return None
-        return layer_of(Extract(b"", source), objects, where, None)
+        return layer_of(Extract(b"", source), objects, where)
 
     def _users(self, name: str) -> list[str]:
         content = self.files[name].content

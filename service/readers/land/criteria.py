@@ -1,10 +1,13 @@
 """The land of an upload: its area, and the layers that rule out parts of it."""
 
+import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from service.readers.content.crs import WGS84, System
 from service.readers.content.raster import RasterFile
+from service.readers.filters.tags import Vicinity
 from service.readers.formats.known import Content
 from service.readers.land.from_file import column_asked, read_features, read_shapes
 from service.readers.land.from_raster import read_raster
@@ -15,6 +18,7 @@ from solver.errors import Location
 from solver.land import Exclusion, Land, Near, Raster, Shapes
 from solver.wording import printable, refusal
 
+_LONGEST = 300  # characters of a filter, in the land's summary
 _MASKS = 2  # times the limit on a request, for the cells of all its rasters together
 
 
@@ -91,7 +95,7 @@ class LandFiles:
         source, is_near = self._sources[field], field.startswith(NEAR)
         option = "within" if is_near else "buffer"
         length, values = source.option(option) or 0.0, source.option("values") or None
-        content = self._open(field, lambda: self._boxes(source, option, WGS84))
+        content = self._open(field, lambda: self._vicinity(source, option))
         if isinstance(content, RasterFile):
             system = content.system_or_guess(self._bare)
             shapes = read_raster(content, system, self._boxes(source, option, system))
@@ -102,7 +106,7 @@ class LandFiles:
             self._refuse_values(source)
             shapes = read_shapes(content, source, self._bare)
         shapes, about = self._placed(shapes, source), source.option("where") or None
-        about = about and printable(about)
+        about = about and "".join(map(printable, about[:_LONGEST])) + "…" * (len(about) > _LONGEST)
         if is_near:
             self._near[field] = Near(field.removeprefix(NEAR), shapes, length, values, about)
         else:
@@ -113,17 +117,30 @@ class LandFiles:
     def _bare(self) -> bool:
         return self.planar and not self.system
 
+    def _vicinity(self, source: Source, option: str) -> Vicinity | None:
+        if (boxes := self._boxes(source, option, WGS84)) is None:
+            return None
+        from solver.land.cells import entering
+
+        has_reach = bool(re.search("[1-9]", source.option(option) or ""))
+        return Vicinity(boxes, partial(entering, self._located_area), has_reach)
+
+    @property
+    def _located_area(self) -> Any:
+        from solver.land.cells import in_system
+
+        return in_system(self.area, self.system.text) if self.system else self.area
+
     def _boxes(self, source: Source, option: str, system: System | None) -> list[Any] | None:
         """What can matter of a layer, in its own system; None where that is not known."""
         unit = "km" if not self.planar else self.system.unit if self.system else None
         if self.area is None or system is None or unit is None:
             return None
-        from solver.land.cells import bounds_near, in_system
+        from solver.land.cells import bounds_near
 
         fields = (source.field_name(option), "site_radius")
         reach = sum(checked_length(source.form.get(k) or 0.0, unit, (k,)) for k in fields)
-        area = in_system(self.area, self.system.text) if self.system else self.area
-        return bounds_near(area, reach * METRES[unit] / 1000, system.text)
+        return bounds_near(self._located_area, reach * METRES[unit] / 1000, system.text)
 
     def _placed(self, layer: Any, source: Source) -> Any:
         """Beside degrees, a layer that is in none and names no crs cannot be placed."""
