@@ -86,6 +86,8 @@ def _removes_nothing(zone: Zone, layer: Layer, study: Study) -> Notice:
     on_raster = any(cells.mask.cells.size > 1 for cells in zone.rasters)
     if str(zone.choice) and on_raster and not zone.shapes and zone.selection.traced:
         advice = f"No cell near the area has {zone.choice}."
+    elif zone.about and not zone.shapes and not zone.rasters:
+        advice = f"Nothing near the area matches {zone.about}."
     elif zone.shapes and not (len(zone.figure.polygons) or layer.buffer):
         advice = "Points and lines need a buffer."
     elif extent and study.plane.crs is None and fits_degrees(extent) and not zone.shapes:

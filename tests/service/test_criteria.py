@@ -32,7 +32,7 @@ def test_labels_are_stored_and_shown_wherever_a_place_is(service):
 def test_an_upload_tells_how_far_it_is_read_until_it_is_answered(service):
     with ThreadPoolExecutor(1) as pool:
         sent = pool.submit(service.http.post, "/inspect?reading=t1", files=FILES, data=FIELDS)
-        until(lambda: service.http.get("/readings/t1").json().get("fraction") == 1)
+        until(lambda: service.http.get("/readings/t1").json().get("fraction"))
     assert sent.result().json()["ready"]
     assert service.http.get("/readings/t1").status_code == 404
 

@@ -28,6 +28,13 @@ def tell(
     doubts = []
     if not kept:
         there = " ".join(_what_there_is(key, values[key], keys) for key in where.keys[:3])
+        slips = (
+            suggestion(value, values[one.key])
+            for one in where.conditions
+            for value in one.values
+            if is_text(value) and value not in values[one.key]
+        )
+        there += next(filter(None, slips), "")
         doubts.append(("filter_matches_nothing", f"The filter matches nothing. {there}"))
         if not source.field.startswith(EXCLUSION):
             raise refusal((where.field,), source.say(doubts[0][1]))

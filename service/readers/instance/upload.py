@@ -78,6 +78,7 @@ class UploadReader:
         for name, file in files.items():
             label = printable(re.split(r"[/\\]", file.filename)[-1])
             reading = FileReading(filename=label)
+            label += f", as {name}" * bool(label and form.get(f"{name}_from"))
             self.sources[name] = Source(
                 (name,), limits, label or name, texts, self.shared, reading=reading
             )
