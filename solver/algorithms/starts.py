@@ -13,7 +13,6 @@ _REPAIR_STEPS = 50
 _ANCHORS = 8
 _SPACINGS = 5
 _FROM_CLIENT = {True: 0.5, False: 0.9}  # the share of the starts, by whether dispersion counts
-_WITH_OUTPOSTS = 0.3
 _SAMPLE = 256  # clients whose distances tell the anchors apart
 
 
@@ -58,7 +57,8 @@ class Basins:
     the facilities farthest from a random client, and some send a few to the far corners.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, outposts: float) -> None:
+        self.outposts = outposts  # the share of the starts that have some
         self.model, rows = model, model.clients.cells[:, : len(model.names)]
         remoteness = model.clients.totals[: len(model.names)].astype(np.float64)
         lead, sample = remoteness - remoteness.min(), rows[:: 1 + len(rows) // _SAMPLE]
@@ -80,7 +80,7 @@ class Basins:
             order = np.argsort(-rng.choice(model.clients.cells)[:m], kind="stable")
         first = order[rng.integers(min(len(order), 8), size=1)]
         plan = repairer.spaced(np.concatenate([first, order]), spacing)
-        if plan is None or not model.disperse or rng.random() > _WITH_OUTPOSTS:
+        if plan is None or not model.disperse or rng.random() > self.outposts:
             return plan
         outposts, gaps = [], model.between[plan, :m].min(axis=0)
         gaps[plan] = 0

@@ -6,14 +6,15 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.distances import EARTH_RADIUS_KM, Straight, row_blocks
-from solver.kernels.annealing import Sites
+from solver.kernels.lanes import LANES
+from solver.kernels.spacing import Sites
 from solver.machine.threads import ThreadPool
 from solver.model.aligned import Matrix
 from solver.model.problem import Problem
 from solver.model.scaling import Scale, separation_bound
 from solver.model.tiles import embed, make_tiles, tile_order, tile_sums
 
-_NEIGHBOURS = 48
+_RINGS = 3
 _TILE, _NEARBY = 32, 224  # facilities that share a list of candidates for neighbours, and its size
 _FLOAT32_ERROR = 1e-6
 _WIDEST_CHORD = 0.5  # in radii of the globe; beyond it `Sites.bend` is too far off
@@ -22,12 +23,14 @@ _WIDEST_CHORD = 0.5  # in radii of the globe; beyond it `Sites.bend` is too far 
 def build_sites(
     problem: Problem, scale: Scale, between: Matrix, pool: ThreadPool
 ) -> Generator[None, None, Sites]:
+    """Without distances between the facilities, their neighbours are random."""
     instance, m = problem.instance, len(problem.candidates)
-    neighbours = np.zeros((m, 0), np.int32)
+    neighbours = np.random.default_rng(0).integers(0, m, (m, _RINGS * LANES), np.int32)
+    neighbours[:, 0], radii = np.arange(m), np.zeros((m, _RINGS), np.float32)
     widest, points, bend = 1.0, np.zeros((3, 0)), 0.0
     if instance.has_facility_distances:
-        neighbours = yield from _neighbours(problem, pool)
         widest = separation_bound(instance) or 1.0
+        yield from _find_neighbours(problem, pool, widest, neighbours, radii)
     if instance.has_facility_distances and isinstance(source := instance.between, Straight):
         placed = embed(source.targets[problem.candidates], instance.metric)
         placed = (placed - placed.mean(axis=1, keepdims=True)) / widest
@@ -44,25 +47,31 @@ def build_sites(
         error=_FLOAT32_ERROR + 2 / unit,
         disperse=problem.pair.disperse,
         neighbours=neighbours,
+        radii=radii,
     )
 
 
-def _neighbours(problem: Problem, pool: ThreadPool) -> Generator[None, None, Ints]:
+def _find_neighbours(
+    problem: Problem, pool: ThreadPool, unit: float, neighbours: Ints, radii: Floats
+) -> Generator[None, None, None]:
     """From coordinates, they are sought only among the facilities near each one's tile."""
     instance, candidates, m = problem.instance, problem.candidates, len(problem.candidates)
-    found = np.zeros((m, min(_NEIGHBOURS, m - 1)), np.int32)
+    count = min(neighbours.shape[1], m)
+    ranks = np.arange(neighbours.shape[1]) % count
 
-    def nearest(block: Floats, count: int) -> Ints:
+    def fill(rows: Ints | slice, block: Floats, columns: Ints) -> None:
         some = np.argpartition(block, count - 1, axis=1)[:, :count]
-        return np.take_along_axis(some, np.take_along_axis(block, some, 1).argsort(axis=1), 1)
+        gaps = np.take_along_axis(block, some, 1)
+        neighbours[rows] = columns[np.take_along_axis(some, gaps.argsort(axis=1)[:, ranks], 1)]
+        rings = np.sort(gaps, axis=1)[:, ranks].reshape(len(block), _RINGS, LANES)
+        radii[rows] = rings.max(axis=2) / unit
 
     def from_matrix(rows: slice) -> None:
-        block = instance.between.block(candidates[rows], candidates)
-        found[rows] = nearest(block, found.shape[1] + 1)[:, 1:]
+        fill(rows, instance.between.block(candidates[rows], candidates), np.arange(m))
 
     if not isinstance(source := instance.between, Straight):
         yield from pool.map(from_matrix, row_blocks(m, m))
-        return found
+        return
     points = source.targets[candidates]
     order, tiles = tile_order(points, _TILE), make_tiles(points, None, instance.metric)
 
@@ -71,8 +80,6 @@ def _neighbours(problem: Problem, pool: ThreadPool) -> Generator[None, None, Int
         apart = tile_sums(tiles, members[[len(members) // 2]], tiles.points)[0]
         apart[members] = 0
         nearby = np.argpartition(apart, min(_NEARBY, m) - 1)[:_NEARBY]
-        block = tile_sums(tiles, members, tiles.points.take(nearby, axis=1))
-        found[members] = nearby[nearest(block, found.shape[1] + 1)[:, 1:]]
+        fill(members, tile_sums(tiles, members, tiles.points.take(nearby, axis=1)), nearby)
 
     yield from pool.map(from_tile, range(0, m, _TILE))
-    return found

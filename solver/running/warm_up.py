@@ -15,8 +15,9 @@ import numpy as np
 from solver.algorithms.capacitated.ground import build_ground
 from solver.algorithms.capacitated.searcher import Searcher
 from solver.algorithms.proof.branching import Branching
-from solver.algorithms.tabu.aims import draw_goal
 from solver.algorithms.tabu.annealer import Annealer, Landscape, build_landscape
+from solver.algorithms.tabu.goals import Place, draw_goal
+from solver.algorithms.tabu.parameters import TUNED
 from solver.algorithms.tabu.rebuilder import Rebuilder
 from solver.algorithms.tabu.walker import Walker
 from solver.instance import Instance
@@ -159,15 +160,15 @@ def _basics(run: Run) -> None:
 @kernels(_for_distance_alone)
 def _ruin_and_recreate(run: Run) -> None:
     model = _seeded_model(run)
-    ruin = Rebuilder(model, _landscape(run, model).clients, run.archive, run.rng).ruin
+    ruin = Rebuilder(model, _landscape(run, model).clients, run.archive, TUNED, run.rng).ruin
     ruin_and_recreate(ruin, _SITES[:0], 0, 0.0)
 
 
 @kernels(_searches, usual=True)
 def _annealing(run: Run) -> None:
     model = _seeded_model(run)
-    annealer = Annealer(model, _landscape(run, model), run.archive, run.rng)
-    finished(annealer.toward(draw_goal(run.archive, run.rng, 0, 0)))
+    annealer = Annealer(model, _landscape(run, model), run.archive, TUNED, run.rng)
+    finished(annealer.toward(draw_goal(run.archive, 0, Place.ANYWHERE, TUNED, run.rng)))
 
 
 def _landscape(run: Run, model: Model) -> Landscape:

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from solver import Constraints, Places, Settings, make_instance, solve
-from solver.algorithms.tabu.aims import ANYWHERE, draw_goal
 from solver.algorithms.tabu.annealer import Annealer, build_landscape
+from solver.algorithms.tabu.goals import Place, draw_goal
+from solver.algorithms.tabu.parameters import TUNED, Parameters
 from solver.algorithms.tabu.rebuilder import Rebuilder, can_rebuild
-from solver.algorithms.tabu.shares import Shares
+from solver.algorithms.tabu.weights import Weights
 from solver.machine.threads import ThreadPool
 from solver.model.problem import reduce
 from solver.model.scaling import choose_scale
@@ -42,9 +43,9 @@ def test_annealed_plans_keep_the_rules_and_are_never_overrated(metric, objective
         9, clients, sites, metric=metric, constraints=rules, impact_radius=unit
     )
     run, model, landscape = prepared(instance, objective)
-    annealer = Annealer(model, landscape, run.archive, run.rng)
+    annealer = Annealer(model, landscape, run.archive, TUNED, run.rng)
     for region in range(8):
-        goal = draw_goal(run.archive, run.rng, region, ANYWHERE)
+        goal = draw_goal(run.archive, region, Place.ANYWHERE, TUNED, run.rng)
         finished(finished(annealer.toward(goal))(goal.plan, 60))
     archive, oracle = run.archive, Oracle(instance)
     first, second, plans = run.score(model, archive.plans())
@@ -63,8 +64,8 @@ def test_ruin_and_recreate_finds_the_best_distance(seed):
     )
     run, model, landscape = prepared(instance, "distance")
     assert can_rebuild(model)
-    rebuilder = Rebuilder(model, landscape.clients, run.archive, run.rng)
-    score, plan = finished(finished(rebuilder.toward(None))(run.seeds[0], 200))
+    rebuilder = Rebuilder(model, landscape.clients, run.archive, TUNED, run.rng)
+    score, plan = finished(rebuilder.improve(run.seeds[0], 200))
     oracle, positions = Oracle(instance), run.problem.positions(plan[None])[0].tolist()
     assert score == run.score(model, plan[None]).first[0]
     assert oracle.is_feasible(positions)
@@ -79,10 +80,10 @@ def test_distance_alone_on_tiles_of_clients_is_a_true_plan():
 
 
 def test_work_goes_to_what_gains_and_the_rest_is_still_tried():
-    shares, taken = Shares([0.5, 0.5, 0]), []
+    weights, taken = Weights(3, Parameters(reaction=1, weight_floor=0.15)), []
     for _ in range(400):
-        taken.append(shares.next())
-        shares.record(taken[-1], 100, gain=taken[-1])
+        taken.append(weights.choose([0.5, 0.5, 0]))
+        weights.update(taken[-1], 100, gain=taken[-1])
     idle, gaining, barred = np.bincount(taken, minlength=3)
     assert gaining > 2 * idle > 80
     assert barred == 0
@@ -93,8 +94,8 @@ def test_sorted_lists_keep_every_row_s_two_nearest(highest):
     rng = np.random.default_rng(highest)
     instance = make_instance(30, client_distances=rng.integers(0, highest, (70, 90)))
     run, model, landscape = prepared(instance, "distance")
-    rebuilder = Rebuilder(model, landscape.clients, run.archive, run.rng)
-    finished(finished(rebuilder.toward(None))(run.seeds[0], 500))
+    rebuilder = Rebuilder(model, landscape.clients, run.archive, TUNED, run.rng)
+    finished(rebuilder.improve(run.seeds[0], 500))
     side, plan = rebuilder.ruin.clients, rebuilder.ruin.plan
     nearest_two = np.sort(side.distances[:, plan[plan >= 0]], axis=1)[:, :2]
     assert len(rebuilder.ruin.by_distance)

@@ -4,8 +4,8 @@ from collections.abc import Generator
 
 import numpy as np
 
-from solver.algorithms.tabu.aims import Goal
-from solver.algorithms.tabu.racing import Improver, Outcome
+from solver.algorithms.tabu.parameters import Parameters
+from solver.algorithms.tabu.racing import Outcome
 from solver.algorithms.tabu.walker import Effort
 from solver.arrays import Ints
 from solver.kernels.compiler import random_state
@@ -17,7 +17,6 @@ from solver.model.archive import Archive, Scored
 from solver.model.matrices import Model, far
 
 _CALL_WORK = 30_000
-_HOT, _COLD = 1.5, 0.15  # temperatures, in what closing a facility gains on average
 _SPARE = 0.6  # slots beyond p, as a share of p
 _LEAST_P = 4
 _SORTED_CELLS = 4_000_000
@@ -48,9 +47,14 @@ class Rebuilder:
     """One thread's plan. A pass is one step of ruin and recreate."""
 
     def __init__(
-        self, model: Model, by_facility: Matrix, archive: Archive, rng: np.random.Generator
+        self,
+        model: Model,
+        by_facility: Matrix,
+        archive: Archive,
+        parameters: Parameters,
+        rng: np.random.Generator,
     ) -> None:
-        self.model, self.archive = model, archive
+        self.archive, self.parameters = archive, parameters
         cells, p, m = model.clients.cells, model.p, len(model.names)
         rows, slots = len(cells), p + min(max(1, int(_SPARE * p)), m - p)
         state = padded(20, max(rows, m, slots + 1), cells.dtype)
@@ -88,19 +92,15 @@ class Rebuilder:
         self.empty = self.ruin.state.copy()
         self.pass_work = 25 * (rows + m + 4 * p)
 
-    def toward(self, _: Goal) -> Generator[Effort, None, Improver]:
-        """There is only one goal."""
-        yield from ()
-        return self._improve
-
-    def _improve(self, plan: Ints, passes: int) -> Generator[Effort, None, Outcome]:
+    def improve(self, plan: Ints, passes: int) -> Generator[Effort, None, Outcome]:
         ruin, tally = self.ruin, self.ruin.tally
         ruin.state[:], tally[[BEST, KEPT, NOW]] = self.empty, (-1, -1, 0)
         ruin_and_recreate(ruin, plan.astype(np.int32), 0, 0.0)
         worth = ruin.closing[:-1].sum() / len(plan)
+        hot, cold = self.parameters.ruin_temperatures
         at_once = min(max(1, SLICE_WORK // self.pass_work), -(-passes // 4))
         for done in range(0, passes, at_once):
-            heat = _HOT * (_COLD / _HOT) ** ((done + at_once / 2) / passes)
+            heat = hot * (cold / hot) ** ((done + at_once / 2) / passes)
             ruin_and_recreate(ruin, _NO_START, min(at_once, passes - done), float(heat * worth))
             work, tally[WORK] = int(tally[WORK]), 0
             self.archive.add(Scored(tally[[BEST]], np.zeros(1), ruin.best_plan[None]))

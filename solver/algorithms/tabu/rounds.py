@@ -1,10 +1,12 @@
 """Rounds of drop, rebuild and tabu walk, followed by Pareto local search."""
 
 from collections.abc import Generator, Iterator
+from functools import cached_property
 
 import numpy as np
 
-from solver.algorithms.tabu.aims import Goal, log_uniform
+from solver.algorithms.tabu.goals import Goal, whole_log_uniform
+from solver.algorithms.tabu.parameters import Parameters
 from solver.algorithms.tabu.walker import Effort, Walker
 from solver.arrays import Floats, Ints
 from solver.model.archive import Archive
@@ -13,26 +15,20 @@ from solver.model.shortlist import narrow
 
 _NOTHING = np.zeros(0, np.intp)
 
-# A round.
-_MAX_DROP = 0.2  # of the plan
-_DROP_ALL, _DROP_NEIGHBOURS, _REBUILD_LOOSELY = 0.005, 0.4, 0.6  # shares of the rounds
-_TENURES = (4, 20)
-_VISITS = 300  # archive plans that Pareto local search sweeps after it
 _REACH_AT_END = 5  # the steps that it looks along the front, when only an end is wanted
 
 # Rounds on a shortlist.
-_SHORTLIST = 320  # closed facilities, or p of them if that is more
 _FROM_NEIGHBOURS, _AT_RANDOM = 0.3, 0.05  # shares of the shortlist
 _CATCHING_UP = 0.25  # the share of its gap to the front that a restart must close in a round
-_FOCUSED_ROUNDS, _FOCUSED_VISITS, _FOCUSED_REACH = 4, 100, 300
+_FOCUSED_ROUNDS, _FOCUSED_REACH = 4, 300
 
 
-def needs_shortlists(model: Model) -> bool:
-    return len(model.names) > 2 * _width(model)
+def needs_shortlists(model: Model, parameters: Parameters) -> bool:
+    return len(model.names) > 2 * _width(model, parameters)
 
 
-def _width(model: Model) -> int:
-    return model.p + max(_SHORTLIST, model.p)
+def _width(model: Model, parameters: Parameters) -> int:
+    return model.p + max(parameters.shortlist, model.p)
 
 
 class Rounds:
@@ -44,12 +40,16 @@ class Rounds:
         archive: Archive,
         end: int | None,
         beta: float | None,
+        parameters: Parameters,
         rng: np.random.Generator,
     ) -> None:
         self.model, self.archive, self.end, self.beta, self.rng = model, archive, end, beta, rng
-        self.whole = Walker(model, len(model.names), archive, rng)
-        self.width, self.focused = _width(model), needs_shortlists(model)
-        self.count = 0
+        self.width, self.focused = _width(model, parameters), needs_shortlists(model, parameters)
+        self.parameters, self.count = parameters, 0
+
+    @cached_property
+    def whole(self) -> Walker:
+        return Walker(self.model, len(self.model.names), self.archive, self.rng)
 
     def pursue(self, goal: Goal, restart: Ints | None) -> Iterator[Effort]:
         """From the archive's plan for the goal, or from a restart.
@@ -82,8 +82,10 @@ class Rounds:
         yield from self._explore(walker)
 
     def _explore(self, walker: Walker) -> Iterator[Effort]:
-        focused = _FOCUSED_VISITS, _FOCUSED_REACH
-        visits, reach = focused if self.focused else (_VISITS, len(self.archive))
+        focused = self.parameters.pareto_visits // 3, _FOCUSED_REACH
+        visits, reach = (
+            focused if self.focused else (self.parameters.pareto_visits, len(self.archive))
+        )
         return walker.explore(visits, reach if self.end is None else _REACH_AT_END)
 
     def _focus(self, plan: Ints, goal: Goal) -> Generator[Effort, None, Walker]:
@@ -110,26 +112,28 @@ class Rounds:
     ) -> Generator[Effort, None, tuple[float, Ints]]:
         """Drop, rebuild and walk. Gives the best score on the way, and its plan."""
         dropped = self._slots_to_drop(plan) if drop else _NOTHING
-        choices = log_uniform(self.rng, 1, 32) if self.rng.random() < _REBUILD_LOOSELY else 0
+        choices = (
+            whole_log_uniform(self.rng, (1, 32))
+            if self.rng.random() < self.parameters.loose_rebuilds
+            else 0
+        )
         outcome = (-np.inf, plan)
         if (yield from walker.rebuild(np.delete(plan, dropped), plan[dropped], goal.aim, choices)):
-            tenure = log_uniform(self.rng, *_TENURES)
+            tenure = whole_log_uniform(self.rng, self.parameters.tenure)
             outcome = yield from walker.walk(goal.aim, goal.patience, tenure)
         self.count += 1
         return outcome
 
     def _slots_to_drop(self, plan: Ints) -> Ints:
-        """Mostly few and now and then all; scattered, or those round one facility."""
+        """Mostly few; scattered, or those round one facility."""
         model, rng = self.model, self.rng
         slots = rng.permutation(np.flatnonzero(~model.rules.required[plan]))
         room = min(len(slots), len(model.names) - model.p)
         if self.beta is not None:
             count = max(1, round(self.beta * model.p)) if self.beta > 0 else 0
-        elif rng.random() < _DROP_ALL:
-            count = room
         else:
-            count = log_uniform(rng, 1, max(2, _MAX_DROP * room))
-        if len(slots) and len(model.between) and rng.random() < _DROP_NEIGHBOURS:
+            count = whole_log_uniform(rng, (1, max(2, self.parameters.most_dropped * room)))
+        if len(slots) and len(model.between) and rng.random() < self.parameters.drop_neighbours:
             gaps = model.between[plan[slots[0]], plan[slots]]
             gaps[0] = 0
             slots = slots[np.argsort(gaps, kind="stable")]

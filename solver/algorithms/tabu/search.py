@@ -1,6 +1,5 @@
 """`pbm-tabu`: searchers on several threads, on ever finer clusters of the clients."""
 
-import math
 from collections.abc import Generator
 from threading import Event
 
@@ -8,8 +7,10 @@ import numpy as np
 
 from solver.algorithms.starts import Basins, Merit, packed_plans, scalarised_plans
 from solver.algorithms.tabu.annealer import build_landscape
+from solver.algorithms.tabu.parameters import TUNED, Parameters
 from solver.algorithms.tabu.rounds import needs_shortlists
-from solver.algorithms.tabu.searcher import Experience, Searcher, Stage
+from solver.algorithms.tabu.searcher import Searcher, SearchWeights
+from solver.algorithms.tabu.workspace import Stage
 from solver.arrays import Ints
 from solver.machine.memory import ANNEALED_ROWS
 from solver.model.archive import Scored
@@ -18,10 +19,6 @@ from solver.model.sites import build_sites
 from solver.running.run import Run, Steps
 
 _EPOCH_WORK = 50_000_000  # between the threads' exchanges of their finds; some 50 ms
-_FIRST_CLUSTERS, _FINER = 256, 3
-_FEWEST_CLUSTERS, _MAP_CLUSTERS = 64, 192
-_SECONDS_PER_SWAP = 6e-6  # for each swap of a plan, the time that repays `_FEWEST_CLUSTERS` more
-_WORTHWHILE_GAIN = 0.3  # of the aggregation error; with less, the clusters are split
 
 
 class _Thread:
@@ -42,9 +39,11 @@ class _Thread:
         for scored in shared:
             searcher.archive.add(scored, shared=True)
         self.work_budget = min(self.work_budget, 0) + _EPOCH_WORK
-        last = searcher.rounds + rounds
+        last = searcher.iterations + rounds
         while (
-            self.work_budget > 0 and searcher.rounds < last and not (done.is_set() or run.overdue())
+            self.work_budget > 0
+            and searcher.iterations < last
+            and not (done.is_set() or run.overdue())
         ):
             work, swaps = next(self.efforts)
             self.work_budget -= work
@@ -56,62 +55,59 @@ class _Thread:
 
 def pbm_tabu(run: Run) -> Steps:
     """Search on clusters while that gains more than their error, then on finer ones."""
-    problem, m = run.problem, len(run.problem.candidates)
+    parameters, problem, m = TUNED, run.problem, len(run.problem.candidates)
     if m == problem.p:
         return "complete"
-    clusters, rows = _first_clusters(run), -1
+    clusters, rows = _first_clusters(run, parameters), -1
     model = yield from run.build_model(clusters)
-    basins = Basins(model)
-    plans = yield from _starting_plans(run, model, basins)
+    basins = Basins(model, parameters.outposts)
+    plans = yield from _starting_plans(run, model, basins, parameters)
     yield from run.reseed(model, plans)
     sites = yield from build_sites(problem, run.scale, model.between, run.pool)
-    experiences = [Experience(model, sites, problem.pair.end) for _ in range(run.pool.threads)]
+    weights = [SearchWeights.new(parameters) for _ in range(run.pool.threads)]
     while True:
         landscape = None
         if max(len(model.clients.cells), len(model.hauls.cells)) <= ANNEALED_ROWS:
             landscape = yield from build_landscape(model, sites)
         coarse = (model.clients.coarse or model.hauls.coarse) and model.rows > rows
-        stage = Stage(model, landscape, basins, problem.pair.end, run.settings.beta)
-        yield from _search(run, stage, experiences, coarse)
+        stage = Stage(model, landscape, basins, problem.pair.end, run.settings.beta, parameters)
+        yield from _search(run, stage, weights, coarse)
         del stage, landscape
         if run.out_of_iterations():
             return "max_iterations"
-        clusters, rows = _FINER * clusters, model.rows
+        clusters, rows = parameters.refinement * clusters, model.rows
         model = yield from run.build_model(clusters)
-        basins = Basins(model)
+        basins = Basins(model, parameters.outposts)
         yield from run.reseed(model, np.vstack([run.archive.plans(), *run.seeds]))
 
 
-def _first_clusters(run: Run) -> int:
-    """Spread-out plans on a map are much alike to its clients, so few clusters tell them apart."""
-    problem, instance = run.problem, run.problem.instance
-    if problem.pair.end is not None:
-        return _FINER * _FIRST_CLUSTERS
+def _first_clusters(run: Run, parameters: Parameters) -> int:
+    pair, instance = run.problem.pair, run.problem.instance
+    if pair.end is not None:
+        return parameters.single_clusters
     on_map = instance.client_distances is None and instance.impact_radius is None
-    if not (on_map and problem.pair.disperse and len(instance.client_ids) > 2 * _FIRST_CLUSTERS):
-        return _FIRST_CLUSTERS
-    if run.repeatable:
-        return _MAP_CLUSTERS
-    seconds = run.settings.time_limit * run.pool.threads
-    repaid = seconds / (_SECONDS_PER_SWAP * problem.p * len(problem.candidates))
-    return min(_FEWEST_CLUSTERS * math.ceil(repaid), _MAP_CLUSTERS)
+    return parameters.map_clusters if on_map and pair.disperse else parameters.first_clusters
 
 
-def _starting_plans(run: Run, model: Model, basins: Basins) -> Generator[None, None, Ints]:
+def _starting_plans(
+    run: Run, model: Model, basins: Basins, parameters: Parameters
+) -> Generator[None, None, Ints]:
     if run.problem.pair.haul is not None:
         return np.array(run.seeds)
     plans = np.array(run.seeds)
-    if not needs_shortlists(model):
+    if parameters.scalarised_starts and not needs_shortlists(model, parameters):
         plans = yield from scalarised_plans(run, model, Merit(run, model))
+    if not parameters.packed_starts:
+        return plans
     return np.vstack([plans, *(yield from packed_plans(run, model, basins))])
 
 
 def _search(
-    run: Run, stage: Stage, experiences: list[Experience], coarse: bool
+    run: Run, stage: Stage, weights: list[SearchWeights], coarse: bool
 ) -> Generator[None, None, None]:
     model, start = stage.model, Scored(run.archive.first, run.archive.second, run.archive.plans())
-    rngs = run.rng.spawn(len(experiences))
-    threads = [_Thread(Searcher(stage, *own)) for own in zip(experiences, rngs, strict=True)]
+    rngs = run.rng.spawn(len(weights))
+    threads = [_Thread(Searcher(stage, *own)) for own in zip(weights, rngs, strict=True)]
     for thread in threads:
         thread.searcher.archive.add(start)
     run.archive = threads[0].searcher.archive
@@ -121,12 +117,14 @@ def _search(
     while not run.out_of_iterations():
         yield
         shared = _epoch(run, threads, shared + _arrivals(run, model))
-        if coarse and run.has_time_for(3 * _FINER * run.build_seconds):
+        if coarse and run.has_time_for(3 * stage.parameters.refinement * run.build_seconds):
             corner = corner if volumes else run.archive.corner()
             volumes.append(run.archive.hypervolume(corner))
             if len(volumes) >= next_check:
                 gain = volumes[-1] - volumes[len(volumes) // 2 - 1]
-                if gain <= _WORTHWHILE_GAIN * _aggregation_error(run, model, corner):
+                if gain <= stage.parameters.worthwhile_gain * _aggregation_error(
+                    run, model, corner
+                ):
                     return
                 next_check *= 1.25
 
@@ -152,7 +150,7 @@ def _arrivals(run: Run, model: Model) -> list[Scored]:
 
 def _epoch(run: Run, threads: list[_Thread], shared: list[Scored]) -> list[Scored]:
     count, left, done = len(threads), run.most_iterations - run.iterations, Event()
-    before = sum(thread.searcher.rounds for thread in threads)
+    before = sum(thread.searcher.iterations for thread in threads)
 
     def advance(k: int) -> Scored:
         share = left if left == np.inf else (left + count - 1 - k) // count
@@ -161,7 +159,7 @@ def _epoch(run: Run, threads: list[_Thread], shared: list[Scored]) -> list[Score
     found = list(run.pool.map(advance, range(count)))
     for scored in found[1:]:
         run.archive.add(scored, shared=True)
-    run.iterations += sum(thread.searcher.rounds for thread in threads) - before
+    run.iterations += sum(thread.searcher.iterations for thread in threads) - before
     run.improvements += sum(len(scored.plans) for scored in found)
     for thread in threads:
         run.swaps, thread.swaps = run.swaps + thread.swaps, 0
