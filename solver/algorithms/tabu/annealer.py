@@ -29,7 +29,7 @@ from solver.model.archive import Archive
 from solver.model.client_matrix import ClientMatrix
 from solver.model.matrices import Model
 
-_CALL_WORK = 30_000
+_CALL_WORK = 60_000
 _RECENT = 128
 
 

@@ -1,5 +1,6 @@
 """`pbm-tabu`: searchers on several threads, on ever finer clusters of the clients."""
 
+import time
 from collections.abc import Generator
 from threading import Event
 
@@ -19,6 +20,7 @@ from solver.model.sites import build_sites
 from solver.running.run import Run, Steps
 
 _EPOCH_WORK = 50_000_000  # between the threads' exchanges of their finds; some 50 ms
+_LONGEST_EPOCH = 0.08  # seconds
 
 
 class _Thread:
@@ -29,7 +31,7 @@ class _Thread:
         self.work_budget = 0
         self.swaps = 0
 
-    def advance(self, run: Run, shared: list[Scored], rounds: float, done: Event) -> Scored:
+    def advance(self, run: Run, shared: list[Scored], iterations: float, done: Event) -> Scored:
         """Take in the others' finds, search for one epoch, and give this one's.
 
         Only a run with `max_iterations` has to be repeatable. In any other, the first thread to
@@ -39,15 +41,15 @@ class _Thread:
         for scored in shared:
             searcher.archive.add(scored, shared=True)
         self.work_budget = min(self.work_budget, 0) + _EPOCH_WORK
-        last = searcher.iterations + rounds
-        while (
-            self.work_budget > 0
-            and searcher.iterations < last
-            and not (done.is_set() or run.overdue())
-        ):
+        last, until = searcher.iterations + iterations, run.deadline
+        if not run.repeatable:
+            until = min(until, time.monotonic() + _LONGEST_EPOCH)
+        while self.work_budget > 0 and searcher.iterations < last and not done.is_set():
             work, swaps = next(self.efforts)
             self.work_budget -= work
             self.swaps += swaps
+            if time.monotonic() >= until:
+                break
         if not run.repeatable:
             done.set()
         return searcher.archive.take_fresh()
