@@ -103,7 +103,7 @@ def aachen(bench: Bench, capacity: str) -> Instance:
     folder = bench.data / "gis/aachen"
     names = {"clients": "census-2021.csv", "area": "aachenShapefile.zip"}
     files = {field: Upload(name, (folder / name).read_bytes()) for field, name in names.items()}
-    fields = {"p": "3", "spacing": "685 m", "impact_radius": "2 km", "clients_crs": "EPSG:3035"}
+    fields = {"p": "3", "spacing": "685 m", "impact_radius": "2 km"}
     return read_files(files, fields | {"capacity": capacity}, Limits()).instance
 
 
