@@ -31,8 +31,8 @@ class Network(NamedTuple):
     movers: Ints  # from site to site, the first `known` clients that are cheapest to move
     detours: Floats  # what a unit of each costs to move, in rising order
     known: Ints
-    least: Floats  # for each client, scratch
-    choice: Ints
+    least: Floats  # each client's least distance plus price
+    choice: Ints  # and the site that has it
     lengths: Floats  # for each node, scratch
     before: Ints
     carried: Ints
@@ -71,40 +71,39 @@ def _serve(net: Network, site: int, client: int, amount: float) -> None:
         net.sizes[site] += 1
 
 
+@inline
+def admit(least: Floats, choice: Ints, row: Floats, price: float, site: int) -> None:
+    """Let the clients choose one more site, where its distance plus price is less."""
+    for i in range(len(least)):
+        nearer = row[i] + price < least[i]
+        choice[i] = np.uint64(site) if nearer else choice[i]
+        least[i] = row[i] + price if nearer else least[i]
+
+
 @inner
-def _assign(net: Network, cells: Floats, demands: Floats, plan: Ints, room: Floats) -> float:
-    """Send each client where distance plus price is least. Gives the lower bound."""
-    use_widest_vectors()
-    p, least, choice, lowest = len(plan), net.least, net.choice, np.inf
+def _load(net: Network, demands: Floats, plan: Ints, room: Floats) -> float:
+    """Send each client to its choice. Gives the lower bound."""
+    p, lowest = len(plan), np.inf
     for site in range(p):
         lowest = min(lowest, net.prices[site])
-        for k in range(net.sizes[site]):
-            client = net.members[site, k]
+        for client in net.members[site, : net.sizes[site]]:
             net.flows[site, client], net.listed[site, client] = 0.0, False
         net.sizes[site], net.excess[site] = 0, -room[plan[site]]
         for other in range(p):
             net.known[site, other] = 0
-    for i in range(len(demands)):
-        least[i] = np.inf
     bound = net.prices[p] = net.excess[p] = 0.0
-    for site in range(p):
-        net.prices[site] -= lowest
-        row, price = cells[plan[site]], net.prices[site]
-        bound -= price * room[plan[site]]
-        for i in range(len(demands)):
-            nearer = row[i] + price < least[i]
-            choice[i] = np.uint64(site) if nearer else choice[i]
-            least[i] = row[i] + price if nearer else least[i]
     for i in range(len(demands)):
         if demands[i] > 0:
-            bound += demands[i] * least[i]
-            net.excess[choice[i]] += demands[i]
-            _serve(net, choice[i], np.uint64(i), demands[i])
+            bound += demands[i] * (net.least[i] - lowest)
+            net.excess[net.choice[i]] += demands[i]
+            _serve(net, net.choice[i], np.uint64(i), demands[i])
     for site in range(p):
+        net.prices[site] -= lowest
+        bound -= net.prices[site] * room[plan[site]]
         net.unused[site] = 0.0 if net.prices[site] > 0 else max(-net.excess[site], 0.0)
         net.excess[site] += net.unused[site]
         net.excess[p] -= net.excess[site]
-    net.work[0] += len(demands) * (4 + p // 4) + p * p // 8
+    net.work[0] += 5 * len(demands) + p * p // 8
     return bound
 
 
@@ -216,7 +215,21 @@ def least_haul(
     names p rows that together have the room. Any `net.prices` will do to start from, and near
     ones save time. They are left as the plan's own, none negative, which give that bound.
     """
-    p, bound, noise = len(plan), _assign(net, cells, demands, plan, room), 0.0
+    use_widest_vectors()
+    for i in range(len(demands)):
+        net.least[i] = np.inf
+    for site in range(len(plan)):
+        admit(net.least, net.choice, cells[plan[site]], net.prices[site], site)
+    net.work[0] += len(demands) * len(plan) // 4
+    return balance(net, cells, demands, plan, room, cutoff)
+
+
+@inner
+def balance(
+    net: Network, cells: Floats, demands: Floats, plan: Ints, room: Floats, cutoff: float
+) -> float:
+    """As `least_haul`, where `net.least` and `net.choice` already suit the prices."""
+    p, bound, noise = len(plan), _load(net, demands, plan, room), 0.0
     for site in range(p):
         noise += _NOISE * room[plan[site]] / p
     while bound <= cutoff:

@@ -13,6 +13,7 @@ from solver.machine.threads import ThreadPool
 _CELLS = 4_000_000  # of the distances that one thread holds for plans that share facilities
 _FEW, _STRIDE = 4_000, 8  # from so many clients on, the prices start from those of a sample
 _FIRST_GUESS = 3e-8  # seconds for each distance of a plan, until some plans have been timed
+_TIMED = 6  # plans
 _MOST_KEPT = 100_000  # plans
 
 
@@ -52,6 +53,12 @@ class Hauler:
                 self._plans, self._seconds = self._plans + len(new), self._seconds + sum(seconds)
         return np.array([self.known[key] for key in keys]).reshape(-1, 2).T.copy()
 
+    def timed_seconds(self, plans: Ints) -> float:
+        """What one thread takes for those of these plans that are new, by solving a few."""
+        self.hauls(plans[:: 1 + len(plans) // _TIMED])
+        keys = map(np.ndarray.tobytes, np.sort(plans, axis=1).astype(np.int32))
+        return self.seconds_per_plan * sum(key not in self.known for key in keys)
+
     def _parts(self, plans: Ints) -> list[Ints]:
         """Runs of plans whose facilities' distances fit in memory, and some for each thread."""
         most, longest = _CELLS // len(self.demands), -(-len(plans) // (2 * self.pool.threads))
@@ -63,13 +70,13 @@ class Hauler:
         return np.split(plans, firsts[1:])
 
     def _solve(self, plans: Ints) -> tuple[Floats, float]:
-        began, (used, rows) = time.thread_time(), np.unique(plans, return_inverse=True)
+        began, (used, rows) = time.monotonic(), np.unique(plans, return_inverse=True)
         cells = np.empty((len(used), len(self.demands)))
         for clients in row_blocks(len(self.demands), len(used)):
             cells[:, clients] = self.instance.hauls.block(clients, used).T
         rows = rows.reshape(plans.shape).astype(np.int32)
         found = _solved(cells, self.demands, rows, self.room[used])
-        return found[:, -2:], time.thread_time() - began
+        return found[:, -2:], time.monotonic() - began
 
 
 def _solved(cells: Floats, demands: Floats, plans: Ints, room: Floats) -> Floats:

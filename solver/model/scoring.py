@@ -198,7 +198,7 @@ class Scorer:
         figures, harm = found[0], found[-1]
         haul, longest = hauled[HAULED], hauled[FARTHEST] * self.demands.any()
         if self.hauler:
-            haul, longest = self.hauler.hauls(plans)[0], None
+            haul, longest = self.hauler.hauls(plans)
         costs = instance.costs
         return Front(
             distance=harm[CAPPED],
@@ -221,11 +221,10 @@ class Scorer:
         return float(seconds * self.pool.threads**0.5 / cost)
 
     def timed_seconds(self, plans: Ints) -> float:
-        """What scoring these plans takes, judged by a sample. 0 unless the clients are many."""
-        if not (many := [rows for rows in self.rows if rows.count >= _MANY]):
-            return 0.0
-        batch, seconds = self._batch(plans, ThreadPool(1)), 0.0
-        for rows in many:
+        """What scoring these plans takes, judged by a sample. Only slow parts count."""
+        seconds = self.hauler.timed_seconds(plans) if self.hauler else 0.0
+        for rows in (rows for rows in self.rows if rows.count >= _MANY):
+            batch = self._batch(plans, ThreadPool(1))
             began, stride = time.thread_time(), rows.count // (_SAMPLE * _MANY_PLACES)
             batch.figures(rows.places(batch.used), stride)
             seconds += (time.thread_time() - began) * stride

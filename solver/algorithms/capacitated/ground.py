@@ -7,6 +7,7 @@ import numpy as np
 from solver.arrays import Floats
 from solver.distances import row_blocks
 from solver.kernels.capacitated import Ground
+from solver.kernels.pricing import Hauls
 from solver.model.client_matrix import ClientRows
 from solver.model.clusters import cluster
 from solver.running.run import Run
@@ -23,10 +24,7 @@ def build_ground(run: Run, clusters: int) -> Generator[None, None, tuple[Ground,
         coarse = len(demands) < np.count_nonzero(problem.pair.haul.weights)
     assert problem.capacities is not None
     ground = Ground(
-        hauls=hauls,
-        demands=demands,
-        room=problem.capacities,
-        least_room=problem.instance.least_room,
+        hauls=Hauls(hauls, demands, problem.capacities, problem.instance.least_room),
         harms=model.clients.cells[:, :m].T.copy(),
         between=model.between,
         disperse=model.disperse,

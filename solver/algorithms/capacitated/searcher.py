@@ -7,6 +7,7 @@ import numpy as np
 from solver.arrays import Ints
 from solver.kernels.capacitated import STEP, SWAPS, Aim, Ground, State, improve
 from solver.kernels.compiler import random_state
+from solver.kernels.pricing import new_pricing
 from solver.kernels.transport import new_network
 from solver.model.archive import Archive
 from solver.model.feasibility import Repairer
@@ -29,7 +30,7 @@ class Searcher:
 
     def __init__(self, problem: Problem, ground: Ground, rng: np.random.Generator) -> None:
         self.problem, self.ground, self.rng = problem, ground, rng
-        p, (m, n) = problem.p, ground.hauls.shape
+        p, (m, n) = problem.p, ground.hauls.cells.shape
         self.archive, self.rounds = Archive(p), 0
         self.repairer = Repairer(p, ground.between, ground.rules, rng)
         self.site_harm = float(ground.harms.sum(axis=1).std()) or 1.0
@@ -37,17 +38,17 @@ class Searcher:
             plan=np.zeros(p, np.int32),
             prices=np.zeros(p),
             value=np.zeros(2),
-            counts=np.zeros(3, np.int64),
+            counts=np.zeros(4, np.int64),
             random=random_state(rng),
             net=new_network(p, n),
-            rest=np.zeros(n),
-            rest_harms=np.zeros_like(ground.harms[0]),
+            as_now=new_pricing(p, n),
+            if_closed=new_pricing(p, n),
+            harms=np.zeros_like(ground.harms[0]),
             group_sizes=np.zeros_like(ground.rules.limits),
             legal=np.zeros(m, np.bool_),
             firsts=np.zeros(m),
             seconds=np.zeros(m),
             luck=np.zeros(m),
-            drawn_prices=np.zeros(p),
         )
 
     @property
@@ -92,6 +93,9 @@ class Searcher:
             step = int(rng.choice(unvisited))
             archive.stairs.visited[rows[step]] = True
             return archive.plan(step), self._aim(step, None)._replace(steps=0)
+        if end is not None and not self.rounds:
+            step = end * (len(archive) - 1)
+            return archive.plan(step), self._aim(step, end)._replace(steps=0)
         if end is None and rng.random() < 2 * _AT_AN_END:
             end = int(rng.integers(2))
         step = int(rng.integers(len(archive))) if end is None else end * (len(archive) - 1)
@@ -109,7 +113,9 @@ class Searcher:
         kink = self._between(1, _KINK)
         steep, gentle = slope * kink, slope / kink
         if end is not None:
-            steep = gentle = 0.0 if end else slope * self._between(1, 100)
+            push = 0.0 if end else self._between(1, 100)
+            steep = gentle = slope * push
+            site_part *= self._between(1, push or 1)
         alone = problem.pair.end
         sweeps = self._between(*_SWEEPS_FOR_A_FRONT if alone is None else _SWEEPS_FOR_A_PLAN)
         return Aim(
@@ -129,7 +135,7 @@ class Searcher:
         if not count:
             return plan
         kept = rng.permutation(plan[~self.ground.rules.required[plan]])[count:]
-        others = rng.permutation(len(self.ground.room))
+        others = rng.permutation(len(self.state.legal))
         wanted = [kept, others] if rng.random() < 0.5 else [others[:count], kept, others]
         shaken = self.repairer.repair(np.concatenate(wanted), 20)
         return shaken if shaken is not None and self.problem.has_room(shaken[None])[0] else plan
