@@ -129,7 +129,7 @@ def _find_movers(net: Network, here: Floats, there: Floats, site: int, other: in
             _rank(net, site, other, client, detour)
             if net.known[site, other] > last:
                 limit = net.detours[site, other, last]
-    net.work[0] += 10 + 2 * net.sizes[site]
+    net.work[0] += 20 + 3 * net.sizes[site]
 
 
 @inner

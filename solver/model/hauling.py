@@ -12,8 +12,8 @@ from solver.machine.threads import ThreadPool
 
 _CELLS = 4_000_000  # of the distances that one thread holds for plans that share facilities
 _FEW, _STRIDE = 4_000, 8  # from so many clients on, the prices start from those of a sample
-_FIRST_GUESS = 3e-8  # seconds for each distance of a plan, until some plans have been timed
-_TIMED = 6  # plans
+_FIRST_GUESS = 1e-8  # seconds for each distance of a plan, until some plans have been timed
+_TIMED_SECONDS = 0.004
 _MOST_KEPT = 100_000  # plans
 
 
@@ -55,7 +55,8 @@ class Hauler:
 
     def timed_seconds(self, plans: Ints) -> float:
         """What one thread takes for those of these plans that are new, by solving a few."""
-        self.hauls(plans[:: 1 + len(plans) // _TIMED])
+        count = max(2, int(_TIMED_SECONDS / self.seconds_per_plan))
+        self.hauls(plans[:: 1 + len(plans) // count])
         keys = map(np.ndarray.tobytes, np.sort(plans, axis=1).astype(np.int32))
         return self.seconds_per_plan * sum(key not in self.known for key in keys)
 

@@ -21,6 +21,7 @@ _SNAPSHOT_SECONDS = 0.5
 _SNAPSHOT_PLANS = 1000
 _SNAPSHOT_SHARE = 0.03  # of the run's time
 _FEWEST_PLANS = 150  # that a front is cut to for want of time
+_FEWEST_SLOW_PLANS = 12  # the same, where each is a large transportation problem
 _GROWTH_PLANS = 400
 _LATEST = 0.7  # seconds of scoring that may fall after the time limit
 _CLOSING_PER_CLIENT = 1.5e-6  # seconds to break ties and to measure the late growth
@@ -56,6 +57,8 @@ class Reporter:
             self.searching_since = now - self.started
         elif self.history.is_due(now - self.started):
             plans = run.archive.best(self._growth_plans)
+            if run.scorer.hauler:  # so that its speed is known when it matters
+                run.scorer.hauler.timed_seconds(run.problem.positions(plans))
             self.history.add(Checkpoint(now - self.started, run.improvements, plans))
         wanted = len(run.archive) > 0 and now >= self.snapshot_due
         wanted &= run.improvements != self.snapshot_of
@@ -116,7 +119,9 @@ class Reporter:
         return min(_GROWTH_PLANS, self._affordable(0.05))
 
     def _affordable(self, seconds: float) -> int:
-        return max(_FEWEST_PLANS, int(min(self.run.scorer.plans_within(seconds), MAX_PLANS)))
+        within = self.run.scorer.plans_within
+        fewest = min(max(within(0.3), _FEWEST_SLOW_PLANS), _FEWEST_PLANS)
+        return int(max(fewest, min(within(seconds), MAX_PLANS)))
 
     def _fitted(self, size: int, seconds: float) -> int:
         """`size`, or less if a timed sample shows that so many plans would take longer."""

@@ -67,11 +67,20 @@ def _take_initial_plans(run: Run) -> None:
 def _take_earlier_plans(run: Run, plans: Ints) -> None:
     """All that still keep the rules, and a spread of the others, cut or filled to size."""
     kept = run.feasible(plans)
-    run.seeds += list(plans[kept])
+    run.seeds += list(_affordable(run, plans[kept]))
     for plan in plans[~kept][:: 1 + len(plans) // _REPAIRED_PLANS]:
         wanted = run.rng.permutation(plan[plan >= 0])
         if not run.overdue() and (repaired := _repaired(run, wanted, 20)) is not None:
             run.seeds.append(repaired)
+
+
+def _affordable(run: Run, plans: Ints) -> Ints:
+    """All, or a spread where their transportation problems would take too much of the time."""
+    if not (run.scorer.hauler and len(plans)):
+        return plans
+    run.scorer.timed_seconds(run.problem.positions(plans))
+    count = int(run.scorer.plans_within(0.2 + 0.1 * run.settings.time_limit)) + 2
+    return plans[np.linspace(0, len(plans) - 1, min(count, len(plans))).astype(int)]
 
 
 def _first_plan(run: Run) -> Generator[None, None, Ints]:

@@ -40,6 +40,9 @@ def test_a_plan_shows_loads_full_sites_and_who_goes_farther(service, job):
     assert plan["diverted"] == {"clients": 1, "demand": 20, "extra_haul": 40, "largest": [sent]}
     rows = table(service.http.get(f"/jobs/{job['id']}/plans/0?format=csv"))
     assert [(float(row["capacity"]), row["full"]) for row in rows] == [(50, "no"), (70, "yes")]
+    flows = service.http.get(f"/jobs/{job['id']}/plans/0/assignment").json()["rows"]
+    split = [(row["facility"], row["demand"]) for row in flows if row["client"] == "B"]
+    assert split == [("moor", 20), ("dump", 10)]
     places = service.http.get(f"/jobs/{job['id']}/places").json()
     assert (places["facilities"]["capacities"], places["total_demand"]) == ([70, 50, None], 100)
 

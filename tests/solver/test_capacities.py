@@ -163,6 +163,15 @@ def test_many_clients_are_clustered_but_hauled_exactly_and_a_run_repeats():
     assert [front.haul[0], evaluate(instance, plan).figures.haul] == pytest.approx([optimum] * 2)
 
 
+def test_the_longest_haul_is_that_of_the_flows():
+    instance = planar(4, 40, 12, 3, constraints=Constraints(capacity="34%"))
+    front = solve(instance, Settings(algorithm="pbm-tabu", max_iterations=20, seed=0)).front
+    plans = [evaluate(instance, plan) for plan in front.facilities]
+    np.testing.assert_allclose(front.longest_haul, [plan.flows.distance.max() for plan in plans])
+    np.testing.assert_allclose(front.longest_haul, [plan.figures.longest_haul for plan in plans])
+    assert (front.longest_haul > front.farthest_client_distance).any()
+
+
 def test_a_helper_s_plans_are_taken_only_if_they_have_the_room():
     instance = revise_instance(
         planar(3, 80, 60, 6), 6, constraints=Constraints(capacity="18%", capacities={"0": 0})
