@@ -14,6 +14,7 @@ import numpy as np
 
 from solver.algorithms.capacitated.ground import build_ground
 from solver.algorithms.capacitated.searcher import Searcher
+from solver.algorithms.median.rounds import Rounds
 from solver.algorithms.proof.branching import Branching
 from solver.algorithms.tabu.annealer import Annealer, Landscape, build_landscape
 from solver.algorithms.tabu.goals import Place, draw_goal
@@ -39,6 +40,7 @@ from solver.model.problem import reduce
 from solver.model.scaling import Scale
 from solver.model.shortlist import narrow
 from solver.model.sites import build_sites
+from solver.model.sparse import is_plain, is_sparse
 from solver.model.tables import new_tables
 from solver.model.tree import new_tree
 from solver.running.compiling import Task, compile_in_turns, leave_with_parent, make_ready, pending
@@ -112,8 +114,10 @@ def warm_up_for(
     return time.monotonic() - began
 
 
-def _searches(_: Instance, settings: Settings) -> bool:
-    return settings.algorithm != "pbm"
+def _searches(instance: Instance, settings: Settings) -> bool:
+    return settings.algorithm != "pbm" and not (
+        is_sparse(instance, settings) and is_plain(instance)
+    )
 
 
 def _for_distance_alone(instance: Instance, settings: Settings) -> bool:
@@ -155,6 +159,17 @@ def _basics(run: Run) -> None:
     step_along(run.archive.stairs, 0.5)
     run.scorer.score(_PLAN[None])
     run.repairer.repair(_PLAN, 0)
+
+
+@kernels(is_sparse)
+def _median(run: Run) -> None:
+    rounds = Rounds(
+        replace(run, problem=reduce(run.problem.instance, "haul", run.pool), seeds=[_PLAN])
+    )
+    finished(rounds.begin())
+    for _ in range(6):  # by which one has started from the bound's solution
+        finished(rounds.search())
+        finished(rounds.price())
 
 
 @kernels(_for_distance_alone)

@@ -1,5 +1,7 @@
 """The least haul: plans, proofs and gaps against brute force."""
 
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -187,3 +189,27 @@ def test_a_site_that_serves_nobody_is_the_cheapest_then_the_farthest(costs, spar
 def test_memory_does_not_grow_with_p_times_the_sites():
     instance = planar(0, n=50_000, m=50_000, p=10_000)
     assert table_bytes(instance, Settings(objective="haul", threads=4)) < 2**30
+
+
+LOADED = """
+import sys
+import numpy as np
+from solver import Settings, make_instance, solve
+from solver.running.warm_up import warm_up_for
+
+def loaded():
+    modules = [module for name, module in sys.modules.items() if "solver.kernels." in name]
+    return sum(len(getattr(f, "overloads", ())) for m in modules for f in vars(m).values())
+
+rng, settings = np.random.default_rng(0), Settings(objective="haul", max_iterations=12)
+for given in ({"clients": rng.random((600, 2))}, {"client_distances": rng.random((90, 300))}):
+    instance = make_instance(30, facilities=rng.random((300, 2)), **given)
+    warm_up_for(instance, settings)
+    before = loaded()
+    solve(instance, settings)
+    assert loaded() == before > 0
+"""
+
+
+def test_no_kernel_is_compiled_on_the_clock():
+    subprocess.run([sys.executable, "-c", LOADED], check=True)
