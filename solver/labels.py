@@ -12,8 +12,9 @@ from solver.errors import Notice
 from solver.instance import Id, Instance
 
 _CODE = re.compile(r"[0-9]")
-_FAR = 50 / 6371  # 50 km, on a sphere of radius 1
+_CONTROL = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff]+")
 _LONGEST = 100  # characters
+_FAR = 50 / 6371  # 50 km, on a sphere of radius 1
 
 
 def with_labels(instance: Instance, points: ArrayLike, names: Sequence[str]) -> Instance:
@@ -30,7 +31,7 @@ def with_labels(instance: Instance, points: ArrayLike, names: Sequence[str]) -> 
         return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
     tree, gaps = KDTree(placed(np.asarray(points, float).reshape(len(names), 2))), []
-    texts = [f"near {' '.join(name.split())[:_LONGEST]}" for name in names]
+    texts = [f"near {_plain(name)}" for name in names]
 
     def labels(ids: Sequence[Id], rows: Floats | None) -> list[str | None] | None:
         coded = [k for k, name in enumerate(ids) if _CODE.search(str(name))]
@@ -49,3 +50,8 @@ def with_labels(instance: Instance, points: ArrayLike, names: Sequence[str]) -> 
         notice = Notice("names_elsewhere", message, ("instance", "names"))
         return replace(instance, warnings=(*instance.warnings, notice))
     return replace(instance, client_labels=clients, facility_labels=facilities)
+
+
+def _plain(name: str) -> str:
+    """On one line, and without what would steer a terminal."""
+    return _CONTROL.sub(" ", name).strip()[:_LONGEST]

@@ -51,6 +51,7 @@ def _read(raster: Any, order: dict[str, Any]) -> dict[str, Any]:
         "dtype": raster.dtypes[band - 1],
         "scaling": (raster.scales[band - 1], raster.offsets[band - 1]),
         "about": " ".join([name, raster.units[band - 1] or "", *tags])[:10_000],
+        "unit": raster.units[band - 1] or "",
         "has_palette": raster.colorinterp[band - 1] == ColorInterp.palette,
     }
     top, bottom, left, right = order["window"] or (0, raster.height, 0, raster.width)

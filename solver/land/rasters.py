@@ -68,7 +68,7 @@ def chosen_cells(raster: Raster, choice: Choice, crs: pyproj.CRS | None) -> Chos
     """The cells are read strip by strip, so they may be any object that gives slices of rows."""
     if isinstance(raster, Chosen):
         return raster
-    states = np.empty(shape := raster.cells.shape, np.uint8)
+    states = np.empty(shape := np.shape(raster.cells), np.uint8)
     steps = None if choice.slope is None else ground_steps(raster.transform, crs, shape)
     is_survey = steps is not None or (choice.classes is None and bool(choice.ranges))
     for rows in strips(shape):

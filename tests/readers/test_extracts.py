@@ -17,6 +17,9 @@ BORDER = {"clients": TOWNS, "area_where": "boundary=administrative"}
 FORMS = {
     "pbf": lambda osm: osm.pbf(),
     "xml": lambda osm: osm.xml(),
+    "xml in UTF-16": lambda osm: (
+        osm.xml().decode().replace("?>", ' encoding="UTF-16"?>').encode("utf-16")
+    ),
     "unsorted pbf": lambda osm: osm.pbf(in_order=False),
     "unsorted gzipped xml": lambda osm: gzip.compress(osm.xml(in_order=False)),
 }

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 import shapely
+from rasterio.io import MemoryFile
 
 from service.limits import Limits, TooLargeError
 from service.readers import Upload, inspect_files
@@ -50,6 +51,17 @@ def test_one_raster_gives_a_height_and_a_slope(upload, codes):
     criteria = [layer.criterion for layer in read.instance.land.layers]
     assert criteria == ["values 3900 to 9000", "slopes above 10°"]
     assert codes(read) == ["facilities_rejected"]
+
+
+@pytest.mark.parametrize(("unit", "steep"), [("metre", True), ("ft", False)])
+def test_heights_are_in_the_unit_that_the_file_names(unit, steep):
+    with MemoryFile() as made, MemoryFile(geotiff(HEIGHTS, 7, 49, 0.01)) as plain:
+        with plain.open() as tif, made.open(**tif.profile) as copy:
+            copy.write(tif.read())
+            copy.units = [unit]
+        parts = STUDY | {"exclusion_s": made.read()}
+    found = inspected({"exclusion_s_max_slope": "1 %"}, **parts)
+    assert (found.land.eligible_area == 0) == steep
 
 
 def test_a_raster_past_the_limit_as_numbers_is_read_in_blocks_with_progress(upload, monkeypatch):

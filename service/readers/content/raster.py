@@ -30,6 +30,7 @@ class RasterFile:
     transform: tuple[float, ...]
     system: System | None
     about: str
+    unit: str  # of the cells' values, if the file names one
     has_palette: bool
     cell_bytes: int
     keep: Callable[[Window, int], None]

@@ -18,6 +18,7 @@ from service.readers.formats.geojson import features_of, is_geojson, properties_
 from service.readers.formats.json_file import Document
 from service.readers.formats.known import Content
 from service.readers.source import Source
+from service.sandbox.confinement import fold
 from solver.arrays import Flags
 from solver.wording import refusal
 
@@ -114,4 +115,4 @@ def _kept(records: Records, where: Filter) -> Flags:
 def _column(names: Sequence[str], key: str) -> int | None:
     if key in names:
         return names.index(key)
-    return next((k for k, name in enumerate(names) if name.casefold() == key.casefold()), None)
+    return next((k for k, name in enumerate(names) if fold(name) == fold(key)), None)

@@ -63,6 +63,7 @@ def read_geotiff(content: bytes, source: Source) -> RasterFile:
         transform=tuple(about["transform"]),
         system=system_of(source, about["crs"], np.array([about["transform"][2::3]])),
         about=about["about"],
+        unit=about["unit"],
         has_palette=about["has_palette"],
         cell_bytes=cell_bytes,
         keep=keep,

@@ -27,10 +27,11 @@ _BINARY = [
     Format("GeoTIFF", geotiff.is_geotiff, geotiff.read_geotiff),
     Format("GeoPackage", vector.is_geopackage, vector.read_geopackage),
     Format("FlatGeobuf", vector.is_flatgeobuf, vector.read_flatgeobuf),
-    Format("OpenStreetMap", osm.is_extract, osm.Extract),
+    Format("OpenStreetMap", osm.is_pbf, osm.Extract),
 ]
 _TEXT = [
     Format("KML", kml.is_kml, kml.read_kml),
+    Format("OpenStreetMap", osm.is_xml, osm.read_xml),
     Format("JSON", json_file.is_json, json_file.read_json),
     Format("OpM_LIB", opm.is_opm, opm.read_opm),
     Format("CSV", lambda *_: True, delimited.read_delimited),
@@ -62,7 +63,7 @@ def _read(content: bytes, source: Source) -> Content | osm.Extract:
     if found is None:
         if content.startswith(SIGNATURES):
             raise source.refusal("This is a zip inside a zip. Send the inner one.")
-        if not kml.is_kml(content, source):
+        if not (kml.is_kml(content, source) or osm.is_xml(content, source)):
             refuse_known(content, source)
         content = bytes(to_utf8(content, source))
         found = next(one for one in _TEXT if one.recognises(content, source))

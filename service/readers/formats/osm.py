@@ -18,10 +18,20 @@ from solver.arrays import Flags, Floats, Ints
 
 _PBF = re.compile(rb"\0\0..\n\tOSMHeader", re.DOTALL)
 _XML = re.compile(rb"(?:\xef\xbb\xbf)?\s*+(?:<[?!][^>]*+>\s*+)*+<osm[\s>]")
+_OTHER_ENCODING = re.compile(rb"""\A([^>]{0,99}?)\sencoding=["'](?!(?i:utf-8))[\w-]+["']""")
 
 
-def is_extract(content: bytes, _: Source) -> bool:
-    return bool(_PBF.match(content) or _XML.match(content[:10_000]))
+def is_pbf(content: bytes, _: Source) -> bool:
+    return bool(_PBF.match(content))
+
+
+def is_xml(content: bytes, _: Source) -> bool:
+    return bool(_XML.match(content[:10_000]))
+
+
+def read_xml(content: bytes, source: Source) -> "Extract":
+    """The text is UTF-8 by now, whatever it declares."""
+    return Extract(_OTHER_ENCODING.sub(rb"\1", content, 1), source)
 
 
 @dataclass(frozen=True)

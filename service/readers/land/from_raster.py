@@ -1,6 +1,9 @@
 """The chosen cells of a raster of land. It is read in blocks, and a byte is kept for each cell."""
 
+import math
+import re
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +18,8 @@ from solver.land.quantities import Choice, checked_ranges, checked_slope
 from solver.wording import listing
 
 _MAX_CLASSES = 256
+_HEIGHT_UNITS = {0.3048: re.compile(r"(?i)\b(ft|f[eo]{2}t)"), 1.0: re.compile(r"(?i)^m(et|$)")}
+_NO_HEIGHTS = (-9999, -32767, -32768, -99999)
 _BLOCK_BYTES = 2**26
 _AT_A_TIME = 2**18
 
@@ -37,9 +42,24 @@ def read_raster(
     file.keep(window, file.cell_bytes if whole else 1)
     blocks: Any = _Blocks(file, window)
     raster = Raster(blocks, file.transform_of(window), system.text if system else None)
-    chosen = chosen_cells(raster, choice, system.crs if system else None)
+    chosen = chosen_cells(
+        raster, _in_own_unit(choice, file, system), system.crs if system else None
+    )
     _describe(file, blocks, choice)
     return chosen
+
+
+def _in_own_unit(choice: Choice, file: RasterFile, system: System | None) -> Choice:
+    """The same slope, where the file says that its heights are in another unit than its map."""
+    if choice.slope is None or system is None:
+        return choice
+    across = system.crs.axis_info[0].unit_conversion_factor if system.is_projected else 1.0
+    up = next((size for size, name in _HEIGHT_UNITS.items() if name.search(file.unit)), None)
+    if up is None and across != 1:
+        message = "The heights name no unit, and are taken to be in that of the map. If they are in"
+        file.source.warn("height_unit_assumed", f"{message} metres, the slopes are too low.")
+    tangent = math.tan(math.radians(choice.slope)) * across / (up or across)
+    return replace(choice, slope=math.degrees(math.atan(tangent)))
 
 
 def _around(windows: list[Window]) -> Window:
@@ -101,6 +121,9 @@ def _describe(file: RasterFile, blocks: _Blocks, choice: Choice) -> None:
             f"{v:g}" + f" ({names.get(v)})" * (v in names) for v, _ in classes.most_common()
         )
         held, several = listing(commonest, len(classes)), len(set(classes) - {0}) > 1
+    if blocks.low in _NO_HEIGHTS and str(choice) and choice.classes is None:
+        message = f"Some cells hold {blocks.low:.0f}, which counts as a value. If it means no data,"
+        source.warn("no_data_undeclared", f"{message} declare it so in the file.")
     if not str(choice) and several:
         source.warn(
             "classes_not_chosen",

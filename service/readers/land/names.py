@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from service.readers.content.crs import WGS84, System
-from service.readers.content.numerals import is_text, text_of
+from service.readers.content.numerals import Cell, is_text, text_of
 from service.readers.content.raster import RasterFile
 from service.readers.content.records import Records
 from service.readers.formats.known import Content
@@ -50,8 +50,13 @@ def _texts(records: Records) -> list[str]:
     mapping, taken = ColumnMapping(records), records.source.columns.values()
     free = (k for k, name in enumerate(records.names) if name not in taken)
     named = mapping.header.likely("name")
-    worded = [] if named else [k for k in free if any(map(is_text, records.sample(k, 20)))]
+    worded = [] if named else [k for k in free if _are_names(records.sample(k))]
     if (column := mapping.choose("name", also=worded)) is None:
         message = f"No column holds names. Name one in the upload field {mapping.field('name')}."
         raise records.source.refusal(message)
     return list(map(text_of, records.cells(column)))
+
+
+def _are_names(cells: list[Cell]) -> bool:
+    """Most names differ, as the values of a status do not."""
+    return 2 * len(set(filter(is_text, cells))) > len(cells)
