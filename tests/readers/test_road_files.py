@@ -8,7 +8,7 @@ import shapely
 
 from service.limits import Limits, TooLargeError
 from solver.distances import ALL
-from tests.readers.extracts import Osm
+from tests.readers.extracts import Osm, ring
 from tests.readers.files import geotiff, projected, table, written, zipped
 from tests.roads.plain import layer, line
 
@@ -74,6 +74,16 @@ def test_roads_are_brought_to_planar_places(upload, kind):
     read = upload(**places, clients_crs="EPSG:32632", roads=FILES[kind](), max_road_distance="1 km")
     assert haul(read) == pytest.approx(11_086, rel=1e-3)
     assert (read.instance.haul_unit, read.instance.constraints.max_road_distance) == ("m", 1000)
+
+
+def test_one_extract_serves_for_the_area_and_the_roads(upload):
+    osm = extract()
+    osm.way(ring(0, 0, 4, 3), landuse="farmland")
+    fields = {"area_where": "landuse=*", "roads_from": "area", "spacing": "500 m"}
+    read = upload(clients=PLACES["clients"], area=osm.pbf(), max_road_distance="300 m", **fields)
+    instance = read.instance
+    assert instance.haul_by == "road"
+    assert 0 < len(instance.roadless_positions) < len(instance.facility_ids)
 
 
 def test_a_layer_without_its_system_is_refused_until_it_is_named(upload, refused):

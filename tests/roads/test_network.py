@@ -1,5 +1,6 @@
 """Hauls by road in the library: against a plain Dijkstra, and on roads that are worked by hand."""
 
+import geopandas
 import numpy as np
 import pytest
 import shapely
@@ -132,6 +133,15 @@ def test_geofabrik_s_columns(oneway, expected):
     ends = [(0, 0), (4, 0)]
     found = make_instance(1, ends, ends, roads=Roads(lines, tags)).hauls.block(ALL, ALL)
     assert [found[0, 1], found[1, 0]] == expected
+
+
+def test_a_frame_gives_its_tags_and_its_system():
+    ends = [(9.5, 47.0), (9.5, 47.01)]
+    features = [line(*ends, highway="path"), line(ends[0], (9.52, 47), ends[1], highway="road")]
+    frame = geopandas.GeoDataFrame.from_features(features, 4326).to_crs(2056).set_axis([7, 3])
+    places = Places(ends, geographic=True)
+    found = make_instance(1, places, places, roads=Roads(frame)).hauls.block(ALL, ALL)
+    assert found == pytest.approx(road_hauls(layer(*features), ends, ends, True)[0], abs=1e-4)
 
 
 def test_classes_count_only_where_they_are_openstreetmap_s_and_no_lines_were_chosen():

@@ -24,7 +24,7 @@ _NO_LINES = (
     "This table holds no lines. Give each road's shape as WKT, or send an OpenStreetMap extract "
     "or a GIS layer."
 )
-_BYTES_A_VERTEX, _BYTES_A_FEATURE = 250, 3000  # while the network is built
+_BYTES_A_VERTEX, _BYTES_A_FEATURE = 350, 3000  # while the network is built
 
 
 def read_roads(content: Content, source: Source, planar: bool) -> Roads:
