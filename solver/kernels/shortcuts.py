@@ -15,7 +15,10 @@ Numbers = NDArray[np.uint32]
 
 
 class Arcs(NamedTuple):
-    """Those that leave junction j are from `first[j]` to `first[j + 1]`. Lengths are above 0."""
+    """Those that leave junction j are from `first[j]` to `first[j + 1]`.
+
+    Lengths are above 0, and no arc leads from a junction to itself.
+    """
 
     first: Numbers
     head: Numbers

@@ -59,12 +59,13 @@ class Network:
         return self._graph(self.head, self.tail)
 
     def _graph(self, start: Ints, end: Ints) -> Graph:
-        """Of several chains between the same junctions, only the shortest."""
+        """Of several chains between the same junctions, only the shortest, and no loop."""
         chain = np.append(np.arange(len(start)), np.flatnonzero(self.two_way))
         start, end = np.append(start, end[self.two_way]), np.append(end, start[self.two_way])
         pairs = start.astype(np.int64) * self.junctions + end
         order = np.lexsort((self.length[chain], pairs))
         order = order[np.diff(pairs[order], prepend=-1) > 0]
+        order = order[(start != end)[order]]
         first = np.searchsorted(start[order], np.arange(self.junctions + 1)).astype(np.int32)
         return Graph(first, end[order], self.length[chain[order]], chain[order].astype(np.int32))
 

@@ -105,7 +105,10 @@ def road_hauls(roads, clients, sites, geographic=False):
 
 
 def town(seed, side=7, origin=(0, 0), block=100.0):
-    """A warped grid of winding streets, some missing, one-way, closed, raised or doubled."""
+    """A warped grid of winding streets, some missing, one-way, closed, raised or doubled.
+
+    Some corners have a turning loop.
+    """
     rng = np.random.default_rng([seed, 3])
     corners = np.mgrid[:side, :side].transpose(1, 2, 0) + rng.uniform(-0.3, 0.3, (side, side, 2))
     odd = [{"oneway": "yes"}, {"oneway": "-1"}, {"highway": "motorway"}, {"highway": "track"}]
@@ -119,6 +122,9 @@ def town(seed, side=7, origin=(0, 0), block=100.0):
                 points = (points * block + origin).tolist()
                 tags = {"highway": "residential"} | (rng.choice(odd) if rng.random() < 0.3 else {})
                 lines += [line(*points[:2], **tags), line(*points[1:], **tags)]
+    for corner in corners[::2, 1::3].reshape(-1, 2):
+        loop = corner + np.array([(0, 0), (0.1, 0.03), (0.03, 0.1), (0, 0)])
+        lines.append(line(*(loop * block + origin).tolist(), highway="service"))
     return layer(*lines)
 
 

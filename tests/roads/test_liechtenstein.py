@@ -18,7 +18,9 @@ def test_the_hauls_of_its_front_are_those_of_a_plain_dijkstra():
     files = {field: Upload(path.name, path.read_bytes()) for field, path in paths.items()}
     fields = {"area_from": "roads", "area_where": "admin_level=2", "spacing": "500 m", "p": "2"}
     fields |= {"objective": "distance-haul", "impact_radius": "1.5 km", "time_limit": "0.3"}
-    given = read_files(files, fields | {"max_road_distance": "300 m", "cell_size": "1 km"}, Limits())
+    given = read_files(
+        files, fields | {"max_road_distance": "300 m", "cell_size": "1 km"}, Limits()
+    )
     instance, front = given.instance, solve(given.instance, given.settings).front
 
     ways = osmium.FileProcessor(paths["roads"]).with_locations()
