@@ -43,6 +43,8 @@ from solver.model.sites import build_sites
 from solver.model.sparse import is_plain, is_sparse
 from solver.model.tables import new_tables
 from solver.model.tree import new_tree
+from solver.roads.core import Core
+from solver.roads.network import Graph
 from solver.running.compiling import Task, compile_in_turns, leave_with_parent, make_ready, pending
 from solver.running.run import Run, finished
 from solver.settings import Settings
@@ -233,6 +235,12 @@ def _ties(run: Run) -> None:
 def _shortlists(run: Run) -> None:
     walker = Walker(_seeded_model(run), 3, run.archive, run.rng)
     list(walker.rate(_PLAN, Aim(0.0, 0.0, 1.0, 1.0, 0.0)))
+
+
+@kernels(lambda instance, _: instance.roads is not None and instance.roads.takes_time)
+def _roads(_: Run) -> None:
+    ring = Graph(np.arange(4), np.roll(_SITES, -1), np.ones(3), _SITES)
+    Core(ring, _SITES[:1], _SITES[1:2]).search(_SITES[:1])
 
 
 if __name__ == "__main__":  # the `compiling_child`
