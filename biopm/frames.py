@@ -57,12 +57,12 @@ def frame_file(
     if "id" in roles_of(field):
         asked = keywords.get(f"{field}_id_column")
         column, ids = _ids(field, frame, asked if asked is None else str(asked))
-        if column != NO_COLUMN and ids:
+        if ids:
             table[column] = ids
         options[f"{field}_id_column"] = column
     if _has_shapes(frame):
         content = _layer(table)
-    elif ids and isinstance(ids[0], int) and column != NO_COLUMN:  # in a CSV they would be text
+    elif ids and isinstance(ids[0], int):  # in a CSV they would be text
         content = msgspec.json.encode(table.to_dict("records"), enc_hook=str)
     else:
         content = table.to_csv(index=False).encode()
@@ -79,13 +79,13 @@ def _has_shapes(frame: Any) -> bool:
 
 
 def _ids(field: str, frame: Any, asked: str | None) -> tuple[str, list[Id]]:
-    """The column that is asked for; else an index that was set, a column of ids, or any index."""
+    """The column that is asked for; else an index that was set, a column of ids, or row numbers.
+
+    They are always sent, as the readers' own numbers would change with a filter.
+    """
     names, index = list(map(str, frame.columns)), frame.index
     label = "/".join(str(name) for name in index.names if name is not None) or "index"
     header = Header(names, Source((field,), Limits(), form={f"{field}_id_column": asked or ""}))
-    positions: list[Id] = list(range(len(frame)))
-    if asked == NO_COLUMN:
-        return asked, positions
     if asked:
         for column in header.candidates("id"):
             return names[column], _as_ids(frame.iloc[:, column])
@@ -94,14 +94,14 @@ def _ids(field: str, frame: Any, asked: str | None) -> tuple[str, list[Id]]:
         label = f"{label} (index)"
     texts = [k for k, kind in enumerate(frame.dtypes) if kind.name in ("str", "string", "object")]
     choices = [(names[k], frame.iloc[:, k]) for k in (*header.likely("id"), *texts)]
-    choices.insert(len(choices) if _is_unset(index) else 0, (label, index))
-    numbered = _is_unset(index) and (field == "existing_sites" or index.tolist() == positions)
+    if not _is_unset(index):
+        choices.insert(0, (label, index))
+    elif field != "existing_sites":  # whose numbers would be those of some candidates
+        choices.append((label, index))
     for name, values in choices:
-        if values is index and numbered:
-            break  # the readers number them, and existing sites apart from the candidates
         if "" not in (ids := _as_ids(values)) and len(set(ids)) == len(ids):
             return name, ids
-    return NO_COLUMN, positions
+    return (NO_COLUMN, []) if field == "existing_sites" else (label, list(range(len(frame))))
 
 
 def _is_unset(index: Any) -> bool:

@@ -17,6 +17,7 @@ from solver.wording import refusal
 
 # Rules and settings that the form takes only inside `constraints` or `settings`.
 _NESTED = {name: path[-2] for name, path in PATHS.items() if name not in UploadForm.model_fields}
+_BY_ID = ("capacities", "group_limits")
 
 
 def form_of(
@@ -76,6 +77,8 @@ def _text(name: str, value: Any) -> str:
 
 
 def _json_value(name: str, value: Any) -> Any:
+    if name in _BY_ID and hasattr(value, "items"):  # a dict or a Series
+        value = {str(key): item for key, item in value.items()}
     return patch_value(name, value) if isinstance(value, str) else json.loads(_json(name, value))
 
 

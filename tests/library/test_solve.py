@@ -104,6 +104,45 @@ def test_a_plain_frames_numbers_stay_numbers(towns):
     assert list(plan.sites.geometry.x) == list(sites["lon"][[4, 3]]) and plan.sites.crs == 4326
 
 
+@pytest.mark.parametrize("shaped", [True, False], ids=["layer", "table"])
+def test_rows_that_a_filter_drops_do_not_shift_the_others(towns, parcels, shaped):
+    points = parcels.centroid.to_crs(4326).reset_index(drop=True)
+    sites = (
+        gpd.GeoDataFrame(geometry=points)
+        if shaped
+        else points.get_coordinates().set_axis(["lon", "lat"], axis=1)
+    )
+    sites = sites.assign(size=[1, 2, 3, 4, 5])
+    plan = biopm.solve(clients=towns, facilities=sites, facilities_where="size>3", p=2).plan()
+    assert plan.facilities == list(plan.sites.index) == [3, 4]
+    assert list(plan.sites["size"]) == [4, 5] and list(plan.sites.geometry) == list(points[3:])
+
+
+def test_roads_an_old_site_and_capacities_come_as_frames_and_series():
+    def layer(shapes, **columns):
+        moved = gpd.GeoSeries(shapes, crs=UTM).translate(500_000, 5_300_000)
+        return gpd.GeoDataFrame(columns, geometry=moved)
+
+    towns = layer(shapely.points([0, 3000], [0, 0]), population=[10, 4])
+    result = biopm.solve(
+        clients=towns,
+        facilities=layer(shapely.points([3000, 0], [2000, 1000])),
+        existing_sites=layer(shapely.points([0], [500]), room=[6]),
+        existing_sites_capacity_column="room",
+        roads=layer([shapely.LineString([(0, 0), (0, 2000), (3000, 2000), (3000, 0)])]),
+        capacities=pd.Series({1: 0}),
+        p=1,
+        objective="haul",
+    )
+    sites = result.plan().sites
+    assert (sites.index[0], list(sites["existing"]), sites.crs) == (0, [False, True], UTM)
+    assert list(sites["demand"]) == [8, 6]
+    assert result.plan().haul == pytest.approx(6 * 0.5 + 4 * 5 + 4 * 2, rel=1e-3)
+    assert result.revise(p=2, capacities={np.int64(1): None}).plan().haul == pytest.approx(
+        3 + 4 + 8, rel=1e-3
+    )
+
+
 def test_made_sites_are_in_the_system_of_the_area(towns, parcels, tmp_path):
     area = gpd.GeoSeries([parcels.union_all().envelope], crs=UTM)
     parcels.to_file(tmp_path / "homes.shp")
