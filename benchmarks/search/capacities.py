@@ -46,7 +46,7 @@ def optima(bench: Bench) -> Report:
     rows = []
     for name, instance, known in published(bench):
         haul = bench.solve(instance, 2, 2, objective="haul").front.columns["haul"][0]
-        above = f"{haul / float(known['haul']) - 1:.3%}" if known else ""
+        above = f"{haul / float(known['haul']) - 1:z.3%}" if known else ""
         rows.append([name, f"{haul:,.3f}", above])
     yield table(["Instance", "Haul in 2 s", "Above the optimum"], rows) if rows else _NO_DATA
 

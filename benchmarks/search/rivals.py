@@ -20,7 +20,7 @@ from pymoo.core.termination import NoTermination
 from solver import Instance, Settings
 from solver.arrays import Floats, Ints
 from solver.kernels.compiler import random_state
-from solver.kernels.exchanges import DOMINANCE, FIRST, SECOND, TabuList, exchange
+from solver.kernels.exchanges import DOMINANCE, FIRST, SECOND, Room, TabuList, exchange
 from solver.kernels.tables import EMPTY, load
 from solver.machine.threads import ThreadPool
 from solver.model.problem import reduce
@@ -46,6 +46,7 @@ class Ground:
         self.m, self.p = len(self.model.names), instance.p
         self.tables = new_tables(self.model, self.m)
         closing, opening = np.full((2, 1), EMPTY, np.int32)
+        self.room = Room(np.zeros(len(self.model.names)), 0.0)
         self.no_tabu = TabuList(closing, opening, np.zeros(1, np.int64), random_state(self.rng))
 
     def random_plans(self, count: int) -> Ints:
@@ -61,7 +62,9 @@ class Ground:
         """Take improving swaps under each rule in turn, until there is none."""
         load(self.tables, plan.astype(np.int32))
         for rule in rules:
-            while not exchange(self.tables, self.run.archive.stairs, self.no_tabu, rule, 0):
+            while not exchange(
+                self.tables, self.run.archive.stairs, self.no_tabu, self.room, rule, 0
+            ):
                 pass
         self.run.archive.tidy()
         return np.sort(self.tables.plan)

@@ -161,7 +161,7 @@ def _second(ground: Ground, state: State, a: int, needed: float) -> float:
     """The second objective with `a` as the last site, or a bound on it that is below `needed`."""
     hauls, net, plan, last = ground.hauls, state.net, state.plan, len(state.plan) - 1
     if len(hauls.demands) == 0:
-        return state.seconds[a]
+        return float(state.seconds[a])
     pricing = state.as_now
     bound, price = fit_price(pricing, hauls, a, -needed)
     net.work[0] += 40 + len(hauls.demands) // 2

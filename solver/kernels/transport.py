@@ -96,7 +96,7 @@ def _load(net: Network, demands: Floats, plan: Ints, room: Floats) -> float:
         if demands[i] > 0:
             bound += demands[i] * (net.least[i] - lowest)
             net.excess[net.choice[i]] += demands[i]
-            _serve(net, net.choice[i], np.uint64(i), demands[i])
+            _serve(net, net.choice[i], i, demands[i])
     for site in range(p):
         net.prices[site] -= lowest
         bound -= net.prices[site] * room[plan[site]]
@@ -149,7 +149,7 @@ def _shortest_path(net: Network, cells: Floats, plan: Ints, source: int) -> int:
             if node < p and other < p:
                 if net.known[node, other] == 0:
                     _find_movers(net, cells[plan[node]], cells[plan[other]], node, other)
-                detour, client = net.detours[node, other, 0], np.int64(net.movers[node, other, 0])
+                detour, client = net.detours[node, other, 0], int(net.movers[node, other, 0] + 0)
                 if client == arrived:  # it can go there directly, and in any amount
                     detour = np.inf
             length = lengths[node] + max(detour + prices[other] - prices[node], 0.0)

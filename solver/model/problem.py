@@ -145,7 +145,7 @@ def reduce(instance: Instance, objective: Objective, pool: ThreadPool) -> Proble
 def _affordable(spending: Spending, allowed: Flags, count: int) -> Flags:
     """The facilities that keep the budget together with the cheapest others."""
     others = np.sort(spending.costs[allowed])[: max(count - 1, 0)]
-    return spending.costs + others.sum() <= spending.budget
+    return spending.costs + float(others.sum()) <= spending.budget
 
 
 def _group_limits(instance: Instance, existing: Ints) -> tuple[Ints, Ints]:

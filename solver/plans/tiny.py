@@ -19,6 +19,7 @@ from solver.settings import Settings
 MOST_PLANS = 2_000
 _MOST_FACILITIES = 100
 _MOST_CELLS = 2_000_000  # distances looked at
+_SLOWER_WITH_CAPACITIES = 15
 _LEAST_SECONDS = 1.0
 _MARGIN = 1e-12  # by which a plan must be worse to be passed over
 
@@ -34,6 +35,7 @@ def needs_kernels(instance: Instance, settings: Settings) -> bool:
         return True
     plans = math.comb(m - len(instance.closed_positions), instance.p)
     cells = max(plans * opened, m) * (instance.harm.most_rows + opened)
+    cells *= _SLOWER_WITH_CAPACITIES if instance.may_fill else 1
     return plans > MOST_PLANS or cells > _MOST_CELLS or settings.time_limit < _LEAST_SECONDS
 
 

@@ -80,7 +80,7 @@ def _affordable(run: Run, plans: Ints) -> Ints:
         return plans
     run.scorer.timed_seconds(run.problem.positions(plans))
     count = int(run.scorer.plans_within(0.2 + 0.1 * run.settings.time_limit)) + 2
-    return plans[np.linspace(0, len(plans) - 1, min(count, len(plans))).astype(int)]
+    return plans.take(np.linspace(0, len(plans) - 1, min(count, len(plans)), dtype=int), axis=0)
 
 
 def _first_plan(run: Run) -> Generator[None, None, Ints]:

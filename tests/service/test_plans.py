@@ -41,6 +41,9 @@ def test_a_plan_in_detail(service):
         "cost": None,
         "exposed_weight": None,
         "demand": 10,
+        "capacity": None,
+        "full": False,
+        "turned_away": 0,
         "road_distance": None,
         "far_from_road": False,
     }

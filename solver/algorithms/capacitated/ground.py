@@ -21,7 +21,7 @@ def build_ground(run: Run, clusters: int) -> Generator[None, None, tuple[Ground,
     if problem.pair.haul is not None:
         source = ClientRows(problem.pair.haul, problem.candidates, clusters)
         hauls, demands = yield from _mean_distances(run, source, clusters)
-        coarse = len(demands) < np.count_nonzero(problem.pair.haul.weights)
+        coarse = len(demands) < int(np.count_nonzero(problem.pair.haul.weights))
     assert problem.capacities is not None
     ground = Ground(
         hauls=Hauls(hauls, demands, problem.capacities, problem.instance.least_room),
@@ -44,7 +44,7 @@ def _mean_distances(
     if len(rows) > 2 * clusters:
         labels = cluster(source.places(rows), source.masses, clusters)
         rows = np.argsort(labels, kind="stable")
-    demands, labels = np.bincount(labels, source.masses), labels[rows]
+    demands, labels = np.bincount(labels, source.masses).astype(np.float64), labels[rows]
     hauls = np.zeros((len(run.problem.candidates), len(demands)))
 
     def part(some: slice) -> tuple[int, Floats]:
