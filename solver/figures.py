@@ -89,4 +89,4 @@ _TABLE = (
 FIGURES = {figure.name: figure for figure in _TABLE}
 
 # These are shown first, and then the rest in their order.
-LEADING = ("exposed_weight", "distance", "haul")
+LEADING = ("exposed_weight", "distance", "haul", "longest_haul")

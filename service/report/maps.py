@@ -17,7 +17,7 @@ WIDTH = 700
 
 _HEIGHTS = (240, 560)
 _MARGIN, _FOOT = 14, 22  # the scale bar stands in the foot
-_MAX_BUBBLES, _BUBBLE_CELL = 2500, 8
+_MAX_BUBBLES, _BUBBLE_CELL, _LEAST_SPAN = 2500, 8, 120
 _MAX_MARKERS = 2000
 _MAX_LATITUDE = 89.9
 _MAX_BORDER_SCALE, _BORDER_CELL = 12, 2  # units of the drawing to a kilometre, and to a vertex
@@ -107,8 +107,9 @@ class Map:
             weights = np.bincount(cell, weights).astype(float)
             points = np.column_stack(sums) / weights[:, None]
         sizes = np.sqrt(weights / weights.max())
-        # Together they cover at most a twentieth of the map.
-        room = math.sqrt(WIDTH * self.height / 20 / (math.pi * np.square(sizes).sum()))
+        # Together they cover at most a fourteenth of their extent.
+        extent = np.maximum(np.ptp(points, axis=0), _LEAST_SPAN).prod()
+        room = math.sqrt(extent / 14 / (math.pi * np.square(sizes).sum()))
         radii = np.maximum(sizes * min(room, 18 if np.ptp(weights) else 3.5), 0.7)
         bubbles: list[list[float]] = np.column_stack([points, radii]).round(1).tolist()
         return bubbles

@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from dataclasses import asdict
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
@@ -76,6 +77,7 @@ def render(case: Case, index: int | None = None) -> str:
         map_width=WIDTH,
         ways=ways,
         towns=towns,
+        labelled=partial(tables.labelled, instance),
         credit=map_credit(instance, case.readings),
         by_road=instance.roads is not None,
         spread=instance.harm.footprints,

@@ -1,5 +1,6 @@
 """The rows of a report's tables."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from service.report.case import Plan
 from service.schemas.plans import Site
 from service.words import round_step
 from solver.arrays import Floats
-from solver.instance import Id
+from solver.instance import Id, Instance
 from solver.plans.evaluation import people_within
 
 MAX_SITES = 250
@@ -50,6 +51,13 @@ def sites(plan: Plan) -> list[tuple[Site, float]]:
     flows, described = plan.assignment.flows, describe_sites(plan.instance, plan.assignment)
     hauls = np.bincount(flows.facility, flows.demand * flows.distance, len(described))
     return list(zip(described, hauls.tolist(), strict=True))[:MAX_SITES]
+
+
+def labelled(instance: Instance, ids: Sequence[Id]) -> list[str]:
+    """Some sites' ids, each after its label if it has one."""
+    labels = instance.facility_labels or [None] * len(instance.facility_ids)
+    pairs = zip(ids, instance.positions_of(ids), strict=True)
+    return [f"{labels[k]} ({name})" if labels[k] else str(name) for name, k in pairs]
 
 
 def rings(plans: list[Plan]) -> list[Ring]:

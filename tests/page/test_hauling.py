@@ -59,7 +59,7 @@ def test_the_old_site_can_be_shrunk_and_closed(planner, valley):
     page = planner.page
     planner.show(valley)
     expect(page.locator("#diverted")).to_be_hidden()
-    planner.submit("What if dump takes only a fifth")
+    planner.submit("What if the site dump takes only a fifth")
     expect(page.locator("#diverted-note")).to_contain_text("80% of the waste, from 2 places")
     loads = [(row["Hauled to it"], row["Capacity"]) for row in cells(page, "#site-table")]
     assert loads == [("720 (80%)", "no limit"), ("180 (20%)", "full 180")]
@@ -69,7 +69,7 @@ def test_the_old_site_can_be_shrunk_and_closed(planner, valley):
     ]
     expect(page.locator("#capacities")).to_have_value("dump: 20%")
 
-    closed = planner.submit("What if dump closes")
+    closed = planner.submit("What if the site dump closes")
     expect(page.locator("#site-table")).to_contain_text("closed 0")
     assert planner.get(closed, "places")["constraints"]["capacities"] == {"dump": 0}
     planner.fill("Capacities of single sites", "")

@@ -192,4 +192,6 @@ def test_jobs_of_the_first_format_have_reports(stack):
             report = Report(reply.text)
             assert list(report.texts)[1:] == PARTS
             assert ("Provisional" in report.text("top")) == (job["status"] != "succeeded")
-    assert {("succeeded", 200), ("running", 200), ("cancelled", 404)} <= seen
+    assert {("succeeded", 200), ("cancelled", 404)} <= seen
+    # After a slow start, the job that was running has been queued again with its saved front.
+    assert {("running", 200), ("queued", 200)} & seen

@@ -8,6 +8,7 @@ const MERGED_PIXELS = 4;
 const LABELLED_SITES = 30;
 const LABELLED_PLACES = 12;
 const LABEL_GAP = 45;
+const LEAST_SPAN = 120;
 
 const shows = ([x, y], { width, height }) => x > 0 && y > 0 && x < width && y < height;
 
@@ -18,13 +19,19 @@ function circle(context, x, y, radius) {
 
 /**
  * The radius of a dot for each weight, so that its area follows the weight.
- * However many dots there are, together they cover a modest share of the view.
+ * However many dots there are, together they cover a modest share of their extent.
  */
-function sizing(dots, { width, height }) {
+function sizing(dots) {
   const heaviest = dots.reduce((most, dot) => Math.max(most, dot.weight), 0) || 1;
   const shares = dots.reduce((sum, dot) => sum + dot.weight / heaviest, 0) || 1;
   const most = dots.every((dot) => dot.weight === heaviest) ? 6 : 16; // equals need no emphasis
-  const crowded = Math.sqrt((0.02 * width * height) / shares);
+  const span = (axis) => {
+    const [low, high] = [Math.min, Math.max].map((pick) =>
+      dots.reduce((end, dot) => pick(end, dot[axis]), dots[0]?.[axis] ?? 0),
+    );
+    return Math.max(high - low, LEAST_SPAN);
+  };
+  const crowded = Math.sqrt((0.02 * span("x") * span("y")) / shares);
   const largest = Math.min(crowded, 3 + 40 / Math.sqrt(shares), most);
   const least = dots.length > 500 ? 0.5 : 1.2;
   return (weight) => Math.max(least, largest * Math.sqrt(weight / heaviest));
@@ -66,7 +73,7 @@ export function drawPlaces(context, view, clients, sites) {
     else context.strokeRect(x - side / 2, y - side / 2, side, side);
   }
   const dots = clients.merged(view, MERGED_PIXELS);
-  const radiusOf = sizing(dots, view);
+  const radiusOf = sizing(dots);
   context.fillStyle = colour("place");
   for (const { x, y, weight } of dots) {
     const radius = radiusOf(weight);

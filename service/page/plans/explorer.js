@@ -183,7 +183,8 @@ export class Explorer {
       const detail = this.#details.get(position);
       return position === null ? null : { ...this.#plans[position], ...detail, detail };
     });
-    showFigures(plan, kept, this.#measures, this.#names, this.#spaced);
+    const job = { spaced: this.#spaced, byRoad: this.#places.haul_by === "road" };
+    showFigures(plan, kept, this.#measures, this.#names, job);
   }
 
   async #settle() {

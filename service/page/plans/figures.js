@@ -20,7 +20,7 @@ const NOTES = {
   haul: () => "of the waste, from a place to its site",
   longest_haul: () => "of any place that has waste",
   nearest_client_distance: ({ detail }, _, { place, site }) =>
-    detail && `${place(detail.worst_client.id)} and ${site(detail.worst_client.facility)}`,
+    detail && `${place(detail.worst_client.id)}, from the site ${site(detail.worst_client.facility)}`,
   farthest_client_distance: () => "from its nearest site",
 };
 
@@ -47,15 +47,15 @@ function tile(name, measures, names, plan, kept) {
  * Plans carry their `detail` once it has loaded, which it only does for a `final` front.
  * Spacing shows only in a job that is `spaced`, since it tells nothing of the other aims.
  */
-export function showFigures(plan, kept, measures, names, spaced) {
+export function showFigures(plan, kept, measures, names, { spaced, byRoad }) {
   const { distance, haul } = measures;
   // Without data of their own, the hauls are the distances again.
   const repeats = (one, other) => Math.abs(one.value(plan) / other.value(plan) - 1) < 1e-9;
   const untold = {
     distance: distance.counts_people, // it stands under the headcount
     dispersion: !spaced,
-    haul: !distance.counts_people && repeats(haul, distance),
-    longest_haul: plan.longest_haul === plan.farthest_client_distance,
+    haul: !byRoad && !distance.counts_people && repeats(haul, distance),
+    longest_haul: !byRoad && plan.longest_haul === plan.farthest_client_distance,
   };
   const tiles = Object.keys(measures)
     .filter((name) => plan[name] != null && !untold[name])

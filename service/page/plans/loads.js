@@ -44,11 +44,11 @@ export function offerWhatIfs(detail, names) {
         setCapacity(id, capacity);
         byId("form").requestSubmit();
       };
-      const ariaLabel = `What if ${names.site(id)} ${textContent}?`;
+      const ariaLabel = `What if the site ${names.site(id)} ${textContent}?`;
       return element("button", { type: "button", textContent, ariaLabel, onclick });
     };
     const [closes, shrinks] = Object.entries(WHAT_IFS).map(button);
-    return element("p", {}, `What if ${names.site(id)} `, closes, " or ", shrinks, "?");
+    return element("p", {}, `What if the site ${names.site(id)} `, closes, " or ", shrinks, "?");
   };
   const existing = detail?.sites.filter((site) => site.existing) ?? [];
   const asked = existing.toSorted((a, b) => b.demand - a.demand).slice(0, MOST_ASKED);

@@ -8,7 +8,8 @@ const NOISE = 1e-12;
 export function measuresOf({ measures, total_weight }) {
   const entry = (declared) => {
     const { figure, offset, factor, unit, counts_people } = declared;
-    const digits = !counts_people ? 4 : total_weight < 1000 ? 3 : 1;
+    const isMean = factor !== 1;
+    const digits = counts_people ? (total_weight < 1000 ? 3 : 1) : isMean ? 4 : 3;
     const value = (plan) => {
       if (plan[figure] == null) return null;
       const shown = offset + factor * plan[figure];

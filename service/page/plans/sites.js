@@ -16,6 +16,8 @@ function capacityOf({ capacity, full }) {
 function detailColumns(detail, names) {
   const { sites, unit, facility_unit, haul_unit, closest_pair, impact_radius, weighted } = detail;
   const some = (field) => sites.some((site) => site[field] != null);
+  // With roads or capacities, it tells little that a place is nearest to a site by air.
+  const byAir = !some("road_distance") && !some("capacity");
   return [
     some("group") && ["Group", (site) => site.group ?? ""],
     ["Nearest place", (site) => names.place(site.nearest_client.id)],
@@ -32,11 +34,11 @@ function detailColumns(detail, names) {
     ],
     impact_radius && [
       `${weighted ? "People" : "Places"} within ${measure(impact_radius, unit)}`,
-      (site) => number(site.exposed_weight, 3),
+      (site) => number(site.exposed_weight, detail.total_weight < 1000 ? 3 : 1),
       true,
     ],
-    ["Places nearest it", (site) => number(site.clients), true],
-    weighted && ["Their people", (site) => number(site.weight), true],
+    byAir && ["Places nearest it", (site) => number(site.clients), true],
+    byAir && weighted && ["Their people", (site) => number(site.weight), true],
     [
       "Hauled to it",
       ({ demand }) => `${number(demand)} (${percent(demand / (detail.total_demand || 1))})`,
@@ -49,10 +51,10 @@ function detailColumns(detail, names) {
 
 function farFromRoads({ sites }, names) {
   const far = sites.filter((site) => site.far_from_road).map(({ id }) => names.site(id));
-  const [is, it] = far.length > 1 ? ["are", "they"] : ["is", "it"];
+  const [site, is, it] = far.length > 1 ? ["sites", "are", "they"] : ["site", "is", "it"];
   return (
     far.length &&
-    `${listed(far)} ${is} far from any road, so ${it} would need a new one. ` +
+    `The ${site} ${listed(far)} ${is} far from any road, so ${it} would need a new one. ` +
       "The haul counts that stretch as a straight line."
   );
 }
