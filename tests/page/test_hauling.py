@@ -85,6 +85,20 @@ def test_without_roads_the_diverted_waste_is_drawn_straight(planner, valley):
     expect(planner.page.locator("#map")).not_to_contain_text("OpenStreetMap")
 
 
+def test_places_go_by_their_labels_which_stay_text(planner, valley):
+    page, job = planner.page, planner.api.solve(valley)
+    places = planner.get(job["id"], "places")
+    places["clients"]["labels"] = ["near <img src=x>", None]
+    places["facilities"]["labels"] = [None, "near Triesen"]
+    page.route("**/places", lambda route: route.fulfill(json=places))
+    planner.open(f"#job={job['id']}")
+    planner.settled()
+    assert [(row["Site"], row["Nearest place"]) for row in cells(page, "#site-table")] == [
+        ("near Triesen (quarry)", "near <img src=x> (Upper)"),
+        ("dump", "Lower"),
+    ]
+
+
 def test_the_head_tells_of_routing_the_gap_and_doubts(planner, valley):
     page, job = planner.page, planner.api.solve(valley)
     shown = job | {"status": "running", "finished_at": None, "result": None}

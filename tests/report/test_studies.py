@@ -11,6 +11,7 @@ from service.verdict import margin
 from solver import Constraints, Notice, Places, Settings, make_instance, solve
 from tests.oracle import least_haul
 from tests.report.test_report import SITES, VILLAGES, Report, report_on
+from tests.requests import ROOT
 from tests.roads.plain import road_hauls, spots, town
 
 
@@ -47,7 +48,8 @@ def test_a_road_studys_figures_equal_a_plain_evaluators(service, capacity):
     assert {name: number(printed[name]) for name in expected} == pytest.approx(expected, rel=0.005)
     rows = report.rows("haul")[1:4]
     assert [number(row[-1]) for row in rows] == pytest.approx(legs, rel=0.005)
-    carried = sum(number(row[2]) * number(row[-2]) for row in rows) / weights.sum()
+    used = [row for row in rows if number(row[2])]
+    carried = sum(number(row[2]) * number(row[-2]) for row in used) / weights.sum()
     assert carried == pytest.approx(expected["Mean haul by road"], rel=0.005)
 
     widths = [float(width) for width in re.findall(r'class="route [^>]*width="([\d.]+)"', html)]
@@ -56,6 +58,34 @@ def test_a_road_studys_figures_equal_a_plain_evaluators(service, capacity):
     left_out = report.text("proof")
     assert "Ferries" in left_out and "Roads." not in left_out
     assert ("Capacities." in left_out) == (capacity is None)
+
+
+def test_liechtenstein_is_reported_with_its_names_criteria_and_the_fronts_hauls(service):
+    folder = ROOT / "examples/liechtenstein"
+    names = {"clients": "census.csv", "roads": "liechtenstein.osm.pbf"}
+    files = {field: (name, (folder / name).read_bytes()) for field, name in names.items()}
+    fields = {"p": 1, "objective": "distance-haul", "impact_radius": "1.5 km", "cell_size": "1 km"}
+    fields |= {"area_from": "roads", "area_where": "admin_level=2", "spacing": "1 km"}
+    fields |= {"near_main_from": "roads", "near_main_where": "highway=primary"}
+    fields |= {"near_main_within": "2 km", "min_site_area": "20 ha"}
+    job = service.ended(service.http.post("/solve/upload", data=fields, files=files).json()["id"])
+    address, plan = f"/jobs/{job['id']}", job["result"]["front"][job["result"]["recommended"]]
+    html, land = service.http.get(f"{address}/report").text, service.http.get(f"{address}/land")
+    report = Report(html)
+
+    printed = {row[0]: row[2] for row in report.rows("comparison")[1:]}
+    assert number(printed["Mean haul by road"]) == pytest.approx(plan["haul"] / 37_723, abs=0.005)
+    assert number(printed["People within 1.5 km"]) == round(plan["exposed_weight"])
+    assert re.fullmatch(rf"near \D+ {plan['facilities'][0]}", report.rows("plan")[1][1])
+    assert re.search(r'class="town"[^>]*>Schaan<', html)
+    criteria = report.rows("land")[1:3]
+    assert [row[1] for row in criteria] == [
+        "farther than 2 km from highway=primary",
+        "in a piece of less than 20 ha",
+    ]
+    removed = [layer["removes"] for layer in land.json()["layers"]]
+    assert [number(row[2]) for row in criteria] == pytest.approx(removed, rel=0.005)
+    assert "© OpenStreetMap contributors" in report.text("land")
 
 
 def test_loads_stand_beside_capacities_and_the_diverted_are_named():
