@@ -140,11 +140,18 @@ def liechtenstein(bench: Bench) -> Report:
     )
 
 
+def _cpu_seconds(api: Api) -> float:
+    """Its own, and those of its children that have ended."""
+    return float(sum(psutil.Process(api.popen.pid).cpu_times()[:4]))
+
+
 def _large(files: dict[str, Path], fields: dict[str, str], name: str) -> list[Any]:
     with fresh_stack() as stack:
         stack.redis()
         api = stack.api()
+        before = _cpu_seconds(api)
         job, seconds, megabytes = _upload(api, files, {"p": "3", **fields})
+        cpu = _cpu_seconds(api) - before
         land = api.http.get(f"/jobs/{job['id']}/land").json()
     size = max(path.stat().st_size for path in files.values()) // 10**6
     return [
@@ -153,11 +160,20 @@ def _large(files: dict[str, Path], fields: dict[str, str], name: str) -> list[An
         f"{land['eligible_area']:,.0f}",
         f"{land['area']:,.0f}",
         f"{seconds:.0f}",
+        f"{cpu:.0f}",
         megabytes,
     ]
 
 
-_LARGE = ["Study", "File, MB", "Eligible km²", "Of", "Accepted after, s", "Most memory, MB"]
+_LARGE = [
+    "Study",
+    "File, MB",
+    "Eligible km²",
+    "Of",
+    "Accepted after, s",
+    "CPU, s",
+    "Most memory, MB",
+]
 
 
 def large_extract(bench: Bench) -> Report:

@@ -76,7 +76,7 @@ def _tile() -> tuple[str, str]:
         blob(town, 6e4, 60, "landuse=residential")
     for k in range(_BUILDINGS):
         tags = f"building=yes,addr:street=Street{rng.integers(300)},addr:housenumber={k % 199}"
-        blob(towns[k % 6] + rng.normal(0, 2.5e4, 2), 900, rng.integers(4, 10), tags)
+        blob(towns[k % 6] + rng.normal(0, 2.5e4, 2), 900, int(rng.integers(4, 10)), tags)
     for _ in range(_FIELDS):
         blob(rng.uniform(2e4, 9.8e5, 2), 1e4, 50, rng.choice(_KINDS))
     marks = np.linspace(0, 1e6, _STREETS + 1).round()

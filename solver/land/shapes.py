@@ -34,14 +34,14 @@ def as_layer(given: Any, loc: Location) -> Shapes | Raster:
     """A `Raster` as it is, and anything else as `Shapes` of single parts in two dimensions."""
     if isinstance(given, Raster):
         return given
-    given = whole_shapes(given, loc)
-    parts = single_parts(given.geometries)
+    whole = whole_shapes(given, loc)
+    parts = single_parts(whole.geometries)
     if (flat := shapely.has_z(parts)).any():
         parts[flat] = shapely.force_2d(parts[flat])
     sizes = (np.abs(shapely.get_coordinates(parts[some])) for some in batches(parts))
     if not all((size <= MAX_MAGNITUDE).all() for size in sizes):
         raise refusal(loc, f"Coordinates must be finite, and at most {MAX_MAGNITUDE:g} in size.")
-    return replace(given, geometries=parts)
+    return replace(whole, geometries=parts)
 
 
 def whole_shapes(given: Any, loc: Location) -> Shapes:

@@ -61,7 +61,9 @@ def gradient(heights: NDArray[Any], steps: Floats) -> NDArray[Any]:
     across[gaps], down[gaps] = _rises(own, list(near))
     (a, b), (c, d) = np.moveaxis(steps, 0, -1)[..., None].astype(heights.dtype)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.hypot(d * across - c * down, a * down - b * across) / np.abs(a * d - b * c)
+        rises: NDArray[Any] = np.hypot(d * across - c * down, a * down - b * across)
+        rises /= np.abs(a * d - b * c)
+    return rises
 
 
 def _rises(own: NDArray[Any], around: list[NDArray[Any]]) -> tuple[NDArray[Any], NDArray[Any]]:

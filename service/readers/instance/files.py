@@ -198,4 +198,4 @@ class Files:
         if "names" in self.files:
             return read_names(self.open("names"), self.sources["names"], planar, system)
         layer = None if planar and not system else self._opener.names_beside_roads()
-        return layer and read_names(layer, layer.records.source, planar, system)
+        return read_names(layer, layer.records.source, planar, system) if layer else None
