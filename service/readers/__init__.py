@@ -1,7 +1,7 @@
 """From request bodies and files to a validated instance and its settings.
 
-Data passes the folders once, in this order: `unpacking`, `formats`, `content`, `roles`, then
-`places`, `distances` or `land`, and `instance`.
+Data passes the folders once, in this order: `unpacking`, `formats`, `content`, `filters`,
+`roles`, then `places`, `distances` or `land`, and `instance`.
 """
 
 from service.readers.instance.inspection import inspect_files

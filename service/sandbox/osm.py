@@ -7,7 +7,6 @@ has been read goes to standard error, a line at a time.
 import sys
 from array import array
 from collections import Counter
-from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -17,6 +16,7 @@ import osmium
 
 from service.sandbox.confinement import OUT_OF_MEMORY, take_order
 from service.sandbox.osm_kinds import DEGREE, Kind
+from service.sandbox.pbf import block_end, pieces
 
 # A closed way with such a tag is a loop of road or fence, unless another says what it encloses.
 _LINEAR = {"highway", "barrier", "railway", "aerialway", "route"}
@@ -24,7 +24,6 @@ _LINEAR_TAGS = {("area", "no"), ("natural", "coastline"), ("natural", "cliff"), 
 _LINEAR_TAGS |= {("waterway", kind) for kind in ("river", "stream", "canal", "ditch", "drain")}
 _ENCLOSING = {"landuse", "leisure", "natural", "amenity", "building", "aeroway", "boundary"}
 _WKB_HEAD = 18  # hexadecimal digits before a line's coordinates
-_PIECE_BYTES = 2**21
 _LINES_AT_A_TIME = 10_000
 _COUNTED_VALUES = 2000  # of one key; names and house numbers have no end
 
@@ -186,7 +185,7 @@ def _read(content: bytes, order: dict[str, Any], in_order: bool) -> dict[str, An
 
     def apply(entities: Any, start: float, share: float, *handlers: Any) -> None:
         sorter = osmium.MergeInputReader()
-        for done, piece in _pieces(content) if order["format"] == "pbf" else [(1.0, content)]:
+        for done, piece in pieces(content) if order["format"] == "pbf" else [(1.0, content)]:
             if in_order:
                 file = osmium.io.FileBuffer(piece, "pbf")
                 with osmium.io.Reader(file, entities, pool) as reader:
@@ -209,45 +208,12 @@ def _read(content: bytes, order: dict[str, Any], in_order: bool) -> dict[str, An
 
 def _extent(content: bytes, format: str, pool: Any) -> tuple[float, ...] | None:
     """The region that the file's header says it was cut to."""
-    start = content[: _block_end(content, 0)] if format == "pbf" else content
+    start = content[: block_end(content, 0)] if format == "pbf" else content
     with osmium.io.Reader(osmium.io.FileBuffer(start, format), osmium.osm.NOTHING, pool) as reader:
         box = reader.header().box()
     if not box.valid() or not box.size():
         return None
     return box.bottom_left.lon, box.bottom_left.lat, box.top_right.lon, box.top_right.lat
-
-
-def _pieces(content: bytes) -> Iterator[tuple[float, bytes]]:
-    """A PBF file as small ones, each with the share of the whole at which it ends.
-
-    libosmium takes quadratic time over one large buffer.
-    """
-    start = end = _block_end(content, 0)
-    header = content[:start]
-    while end < len(content):
-        end = _block_end(content, end)
-        if end - start >= _PIECE_BYTES or end == len(content):
-            yield end / len(content), header + content[start:end]
-            start = end
-
-
-def _block_end(content: bytes, start: int) -> int:
-    """A block is a length, a protocol buffer of that length, and as many bytes as its field 3."""
-    at, size = start + 4, None
-    end = at + int.from_bytes(content[start:at], "big")
-    while at < end:
-        field, at = _varint(content, at)
-        value, at = _varint(content, at)
-        at += value if field & 7 == 2 else 0
-        size = value if field >> 3 == 3 else size
-    if size is None or end + size > len(content):
-        raise ValueError("The file is cut short")
-    return end + size
-
-
-def _varint(content: bytes, at: int) -> tuple[int, int]:
-    length = next(k for k in range(10) if content[at + k] < 0x80) + 1
-    return sum((content[at + k] & 0x7F) << 7 * k for k in range(length)), at + length
 
 
 if __name__ == "__main__":
