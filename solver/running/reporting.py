@@ -41,7 +41,8 @@ class Reporter:
         self.gap: float | None = None  # of the last front
         self._seeded: tuple[int, Front] | None = None
         self.history = History(run.settings.time_limit)
-        self.scoring_seconds = 0.1 + 0.04 * run.settings.time_limit
+        share = 0.1 if run.problem.instance.may_fill else 0.04  # transport is slow to score
+        self.scoring_seconds = 0.1 + share * run.settings.time_limit
         self.closing_seconds = _CLOSING_PER_CLIENT * len(run.problem.instance.client_ids)
 
     def out_of_time(self) -> bool:

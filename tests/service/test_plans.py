@@ -31,6 +31,7 @@ def test_a_plan_in_detail(service):
     assert plan["closest_pair"] == {"facilities": [7, "marsh"], "distance": apart}
     assert plan["sites"][0] == {
         "id": 7,
+        "label": None,
         "group": "north",
         "coordinates": [0, 600],
         "nearest_client": {"id": "Alder", "distance": 600},
