@@ -49,6 +49,16 @@ export function refill(node, ...children) {
   if (focused) byId(focused)?.focus({ preventScroll: true });
 }
 
+/** Like `refill`, but children that stay are left alone, as one may be typed in. */
+export function arrange(node, children) {
+  const focused = node.contains(document.activeElement) && document.activeElement.id;
+  for (const child of [...node.children]) if (!children.includes(child)) child.remove();
+  for (const [k, child] of children.entries()) {
+    if (node.children[k] !== child) node.insertBefore(child, node.children[k] ?? null);
+  }
+  if (focused) byId(focused)?.focus({ preventScroll: true });
+}
+
 export const note = (kind, text) => element("p", { className: `note ${kind}` }, text);
 
 const palette = {};

@@ -1,64 +1,16 @@
-// The files that the form holds: somewhere to drop each, and how each is to be read.
+// The form's files as they show: somewhere to drop each, and a row for each layer of land.
 
-import { byId, element, showText } from "../common/dom.js";
+import { arrange, byId, element } from "../common/dom.js";
+import { choose, FILES, heldAs, heldFiles, hold, LAYERS, release } from "./study.js";
 
-const FILES = {
-  clients: {
-    label: "People or places to protect",
-    hint: "Towns with their population, or a population grid.",
-  },
-  facilities: {
-    label: "Candidate and existing sites",
-    hint: "Not needed if you give an area.",
-  },
-  area: {
-    label: "Area to search",
-    hint: "A boundary, in which candidate sites are laid out.",
-  },
-  exclusions: {
-    label: "Land that is ruled out",
-    hint: "Any number of files: reserves, towns, rivers, land cover.",
-  },
-  haul_distances: {
-    label: "Distances that waste is hauled",
-    hint: "By road, from places to sites. Harm still goes by air.",
-  },
-  client_distances: {
-    label: "Distances from places to sites",
-    hint: "A matrix, or rows of from, to and distance.",
-  },
-  facility_distances: {
-    label: "Distances between sites",
-    hint: "A matrix, or rows of from, to and distance.",
-  },
-  instance: {
-    label: "A whole problem",
-    hint: "A JSON request or an OpM_LIB table. What you fill in below overrides it.",
-  },
-};
-const EXCLUSION = "exclusion_";
+const holders = new WeakMap(); // of each file that is held, its part of the form
+const redraws = [];
 
-/** By upload field: the `file`, its `label`, its `holder` in the form, and its `choices`. */
-const held = new Map();
-
-/** The files of the tab that shows. */
-export const heldFiles = () =>
-  [...held.values()].filter(({ holder }) => !holder.closest("fieldset:disabled"));
-
-const announce = () => byId("data").dispatchEvent(new Event("change", { bubbles: true }));
-
-/** Sets one of a file's fields, such as `clients_weight_column`. An empty one counts as absent. */
-export function choose({ field: file, choices }, field, value) {
-  // Another layer has other columns and classes.
-  if (field === `${file}_layer`) choices.clear();
-  choices.set(field, value);
-  announce();
-}
-
-/** A line under a file's name, which says what was read in it. */
-export function summarise({ holder }, text, doubtful) {
-  const line = holder.querySelector(".summary");
-  showText(line, text);
+/** A line under a file's name, which says what was read in it. `actions` are buttons. */
+export function summarise(held, text, doubtful, ...actions) {
+  const line = holders.get(held).querySelector(".summary");
+  line.replaceChildren(text, ...actions.flatMap((action) => [" ", action]));
+  line.hidden = false;
   line.classList.toggle("doubtful", doubtful);
 }
 
@@ -71,38 +23,39 @@ const removeButton = (label, onclick) =>
     "Remove",
   );
 
-/** A free name that the server takes: hyphens cannot be mistaken for a suffix like `_buffer`. */
-function layerName(filename) {
-  const stem = filename.normalize().replace(/\..*/, "").replace(/[^\p{L}\p{N}]+/gu, "-");
-  const base = [...stem].slice(0, 50).join("") || "layer";
-  let name = base;
-  for (let k = 2; held.has(EXCLUSION + name); k++) name = `${base}-${k}`;
-  return name;
-}
-
-export function addExclusion(file) {
-  const name = layerName(file.name);
-  const field = EXCLUSION + name;
-  const id = `${field}_buffer`;
-  const remove = removeButton(name, () => {
-    held.delete(field);
-    holder.remove();
-    byId("exclusions").focus();
-    announce();
-  });
-  const holder = element(
+function layerRow(held) {
+  const { zone, field, name, layer } = held;
+  const id = `${field}_${layer.length}`;
+  const value = held.chosen(layer.length);
+  const input = element("input", { id, value, placeholder: "0 m", autocomplete: "off" });
+  const mark = element("small", { className: "illustrative" }, " (illustrative)");
+  const showMark = () => (mark.hidden = input.value !== held.illustration);
+  input.oninput = showMark;
+  input.onchange = () => choose(held, layer.length, input.value.trim());
+  showMark();
+  const row = element(
     "div",
     { className: "field exclusion" },
-    element("label", { htmlFor: id }, "Buffer round ", element("strong", {}, name)),
-    element("input", { id, name: id, placeholder: "0 m", autocomplete: "off" }),
-    remove,
+    element("label", { htmlFor: id }, `${layer.asks} `, element("strong", {}, name), mark),
+    input,
+    removeButton(name, () => {
+      byId(zone).focus();
+      release(held);
+    }),
     summaryLine(),
   );
-  holder.dataset.about = field;
-  byId("exclusion-list").append(holder);
-  const label = `Ruled out: ${name}`;
-  held.set(field, { field, file, label, holder, choices: new Map(), layerName: name });
-  announce();
+  row.dataset.about = field;
+  return row;
+}
+
+function showLayers(zone) {
+  const layers = heldFiles().filter((held) => held.zone === zone);
+  for (const held of layers) {
+    if (holders.get(held)?.dataset.about !== held.field) holders.set(held, layerRow(held));
+  }
+  const rows = layers.map((held) => holders.get(held));
+  arrange(byId(`${zone}-list`), rows);
+  return layers.length > 0;
 }
 
 const carriesFiles = (event) => event.dataTransfer.types.includes("Files");
@@ -110,39 +63,39 @@ const carriesFiles = (event) => event.dataTransfer.types.includes("Files");
 function build(holder) {
   const field = holder.dataset.file;
   const { label, hint } = FILES[field];
-  const multiple = field === "exclusions";
+  const multiple = field in LAYERS;
   const input = element("input", { type: "file", id: field, multiple, className: "unseen" });
   const caption = element("span");
   const remove = removeButton(label, () => {
-    take([]);
     input.focus();
+    release(heldAs(field));
   });
   const zone = element("div", { className: "drop" }, input, caption, remove);
-  const advice = element("p", { className: "hint" }, hint);
-  holder.append(element("label", { htmlFor: field }, label), zone, advice, summaryLine());
+  const [advice, summary] = [element("p", { className: "hint" }, hint), summaryLine()];
+  holder.append(element("label", { htmlFor: field }, label), zone, advice, summary);
   holder.className = "field";
   holder.dataset.about = field;
+  if (multiple) holder.after(element("div", { id: `${field}-list` }));
 
-  function refresh() {
-    const file = held.get(field)?.file;
-    caption.textContent = file?.name ?? "Drop a file here, or click to choose";
-    zone.classList.toggle("filled", Boolean(file));
-    remove.hidden = !file;
-    advice.hidden = Boolean(file);
-    summarise({ holder }, null, false);
-    if (field === "area") byId("land").hidden = byId("land").disabled = !file;
-  }
+  let shown;
+  redraws.push(() => {
+    const held = heldAs(field);
+    const filled = multiple ? showLayers(field) : Boolean(held);
+    caption.textContent = held?.file.name ?? "Drop a file here, or click to choose";
+    zone.classList.toggle("filled", Boolean(held));
+    remove.hidden = !held;
+    if (filled && !advice.hidden) holder.closest("details")?.setAttribute("open", "");
+    advice.hidden = filled;
+    if (held !== shown) Object.assign(summary, { hidden: true, className: "hint summary" });
+    if ((shown = held)) holders.set(held, holder);
+  });
   function take(files) {
+    for (const file of [...files].slice(0, multiple ? undefined : 1)) hold(field, file);
     input.value = ""; // or the same file could not be chosen again after it is saved anew
-    if (multiple) return files.forEach(addExclusion);
-    held.delete(field);
-    if (files.length) held.set(field, { field, file: files[0], label, holder, choices: new Map() });
-    refresh();
-    announce();
   }
   input.onchange = (event) => {
     event.stopPropagation();
-    if (input.files.length) take([...input.files]);
+    take(input.files);
   };
   zone.onclick = ({ target }) => {
     if (target !== input && target !== remove) input.click();
@@ -151,14 +104,23 @@ function build(holder) {
   zone.ondragleave = () => zone.classList.remove("over");
   zone.ondrop = ({ dataTransfer: { files } }) => {
     zone.classList.remove("over");
-    if (files.length) take([...files]);
+    take(files);
   };
-  refresh();
+}
+
+/** Shows the files, and the parts of the form that one of them `data-needs`. */
+function showFiles() {
+  for (const redraw of redraws) redraw();
+  const zones = heldFiles().map(({ zone }) => zone);
+  for (const part of byId("form").querySelectorAll("[data-needs]")) {
+    part.hidden = part.disabled = !part.dataset.needs.split(" ").some((it) => zones.includes(it));
+  }
 }
 
 /** Builds the inputs. `onDrag` is called when files are dragged over the page. */
 export function buildFileInputs(onDrag) {
   document.querySelectorAll("[data-file]").forEach(build);
+  byId("data").addEventListener("change", showFiles);
   // Left to the browser, a file that misses its zone would replace the page.
   for (const type of ["dragover", "drop"]) {
     addEventListener(type, (event) => {

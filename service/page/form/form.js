@@ -4,18 +4,21 @@ import { address } from "../common/address.js";
 import { ApiError } from "../common/api.js";
 import { byId, setText } from "../common/dom.js";
 import { jobName } from "../common/format.js";
+import { example, isOfFiles } from "./examples.js";
 import { buildFileInputs } from "./files.js";
 import { addNote, clearNotes } from "./notes.js";
 import { currentTexts, fill, ruleCount, textsOf } from "./question.js";
+import { announce, heldAs, hold, openStudy } from "./study.js";
 import { startJobs } from "./submit.js";
-import { example, source } from "./upload.js";
+import { dataFields, fillDataFields, source } from "./upload.js";
 
 const USUAL = { objective: "both", time_limit: 10 };
 const form = byId("form");
 let parent = null; // the job that is being revised
 let draft = null; // meanwhile, what was asked of the form's own data
-let shownTab = null;
-const typed = new Map(); // by tab, so that a look at an example loses nothing
+let suited = "distance-haul"; // the objective for the user's own files
+let shown = null; // the source whose question the fields hold
+const typed = new Map(); // by source, so that a look at an example loses nothing
 let started = null; // the last jobs that the form started
 
 /** Resolves once the fields say what the chosen source asks. */
@@ -37,33 +40,55 @@ function showChanges() {
   const changed = parent && Object.keys(texts).some((name) => texts[name] !== parent.texts[name]);
   byId("solve-changed").hidden = !changed;
   byId("click-hint").hidden = Boolean(changed);
+  const byRoad = parent ? parent.byRoad : heldAs("roads");
+  const inUse = texts.max_road_distance || byId("road-rule").matches(":focus-within");
+  byId("road-rule").hidden = !byRoad && !inUse;
+  if (!parent && shown === "tables") suitObjective();
   setText(byId("rule-count"), ruleCount() ? `(${ruleCount()} set)` : "");
+}
+
+/** Own files start on people against haul. A matrix alone would make the two aims one. */
+function suitObjective() {
+  const alone = heldAs("client_distances") && !heldAs("haul_distances") && !heldAs("roads");
+  const [before, texts] = [suited, currentTexts()];
+  suited = alone ? "both" : "distance-haul";
+  if (suited !== before && texts.objective === before) fill({ ...texts, objective: suited });
 }
 
 async function showSource() {
   const [tab, chosen] = [source.value, byId("example").value];
+  const key = tab === "example" ? `example ${chosen}` : tab;
+  const withFiles = tab === "example" && isOfFiles(chosen);
   for (const part of form.querySelectorAll("[data-source]")) {
-    part.hidden = part.disabled = part.dataset.source !== tab;
+    const wanted = part.dataset.source === tab || (withFiles && part.dataset.source === "tables");
+    part.hidden = part.disabled = !wanted;
   }
   for (const hint of form.querySelectorAll("[data-example]")) {
     hint.hidden = hint.dataset.example !== chosen;
   }
   showMode();
-  typed.set(shownTab, currentTexts());
-  shownTab = tab;
+  if (shown) typed.set(shown, { texts: currentTexts(), fields: dataFields() });
+  shown = null;
+  openStudy(key);
+  fillDataFields(typed.get(key)?.fields ?? {});
+  let texts = typed.get(key)?.texts;
   if (tab !== "example") {
-    fill(typed.get(tab) ?? textsOf(tab === "tables" ? { settings: USUAL } : {}));
-    return;
+    texts ??= textsOf(tab === "tables" ? { settings: { ...USUAL, objective: suited } } : {});
+  } else if (!texts) {
+    try {
+      const { instance, settings, files = [], fields = {} } = await example();
+      if (shown || source.value !== tab || byId("example").value !== chosen) return;
+      texts = textsOf({ ...instance, settings: { ...USUAL, ...settings } }, unitOf(instance));
+      fillDataFields(fields);
+      for (const use of files) hold(...use);
+    } catch (error) {
+      addNote("error", ["instance"], error.message);
+      return;
+    }
   }
-  try {
-    const { instance, settings } = await example();
-    if (source.value !== tab || byId("example").value !== chosen) return;
-    const texts = textsOf({ ...instance, settings: { ...USUAL, ...settings } }, unitOf(instance));
-    if (parent) draft = texts;
-    else fill(texts);
-  } catch (error) {
-    addNote("error", ["instance"], error.message);
-  }
+  shown = key;
+  if (parent) draft = texts;
+  else fill(texts);
 }
 
 const unitOf = ({ clients }) => (clients?.[0]?.lon === undefined ? null : "km");
@@ -82,7 +107,8 @@ export function offerRevision(job, places, { range }) {
   if (!parent) draft = currentTexts();
   const texts = textsOf(places, places.unit);
   if (range.length) Object.assign(texts, { p: `${range[0].p}`, last_p: `${range.at(-1).p}` });
-  parent = { id: job.id, name: jobName(job), family, texts, rules: places.constraints };
+  const [rules, byRoad] = [places.constraints, places.haul_by === "road"];
+  parent = { id: job.id, name: jobName(job), family, texts, rules, byRoad };
   if (!fresh) return;
   showMode();
   fill(texts);
@@ -115,15 +141,19 @@ export function startForm() {
   buildFileInputs(() => {
     location.hash &&= "";
     useOwnData();
-    if (source.value !== "example") return;
+    if (source.value !== "example" || isOfFiles(byId("example").value)) return;
     source.value = "tables";
     source[0].dispatchEvent(new Event("change", { bubbles: true }));
   });
   for (const control of [...source, byId("example")]) control.onchange = changeSource;
   form.oninput = form.onchange = showChanges;
+  addEventListener("input", ({ target }) => {
+    clearNotes((note) => note.parentElement === target.closest(".field"));
+  });
   form.onsubmit = (event) => {
     event.preventDefault();
     submit();
   };
   changeSource();
+  announce();
 }

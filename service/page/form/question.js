@@ -30,6 +30,7 @@ const TEXT = { read: String, write: String };
 const NUMBER = { read: (text) => (Number.isFinite(+text) ? +text : text), write: String };
 const LENGTH = { ...NUMBER, write: (value, unit) => (unit ? `${value} ${unit}` : String(value)) };
 const LEAST = { ...LENGTH, write: (value, unit) => (value === 0 ? "" : LENGTH.write(value, unit)) };
+const RADIUS = { ...LENGTH, read: (text) => (/^none$/i.test(text) ? null : LENGTH.read(text)) };
 const IDS = { read: linesOf, write: (ids) => ids.join("\n") };
 const limitsOf = (entryOf) => ({
   read: (text) => Object.fromEntries(linesOf(text).map(entryOf)),
@@ -39,13 +40,14 @@ const limitsOf = (entryOf) => ({
       .join("\n"),
 });
 const FIELDS = {
-  instance: { p: NUMBER, impact_radius: LENGTH },
+  instance: { p: NUMBER, impact_radius: RADIUS },
   constraints: {
     existing: IDS,
     required: IDS,
     excluded: IDS,
     min_client_distance: LEAST,
     min_separation: LEAST,
+    max_road_distance: LENGTH,
     budget: NUMBER,
     capacity: NUMBER,
     capacities: limitsOf(siteCapacity),
@@ -84,7 +86,9 @@ export function fill(texts) {
   byId("existing").dispatchEvent(new Event("change", { bubbles: true }));
 }
 
-export const ruleCount = () => Object.keys(FIELDS.constraints).filter(textOf).length;
+/** The rules that are set, of those that are folded away. */
+export const ruleCount = () =>
+  Object.keys(FIELDS.constraints).filter((it) => textOf(it) && byId(it).closest("#rules")).length;
 
 /** By part, the values of the fields that differ from `before`. An emptied one is null. */
 export function changes(before = textsOf({})) {

@@ -2,9 +2,10 @@
 
 import { ApiError, refusal, send } from "../common/api.js";
 import { byId } from "../common/dom.js";
-import { heldFiles } from "./files.js";
-import { changes, furtherValuesOfP, refuseMistyped } from "./question.js";
-import { example, source, uploadBody } from "./upload.js";
+import { example } from "./examples.js";
+import { changes, currentTexts, furtherValuesOfP, refuseMistyped } from "./question.js";
+import { heldAs, heldFiles } from "./study.js";
+import { source, uploadBody } from "./upload.js";
 
 const LONGEST_NAME = 170;
 
@@ -31,11 +32,21 @@ function patchFor({ texts, rules }, name) {
   return { name, settings, instance: { ...instance, p: byId("p").valueAsNumber, constraints } };
 }
 
+/** People are exposed within a radius. A matrix may be in any unit, so it needs none. */
+function askForRadius() {
+  const { objective, impact_radius } = currentTexts();
+  if (objective !== "distance-haul" || impact_radius) return;
+  if (!heldAs("clients") || heldAs("client_distances")) return;
+  const otherwise = "Write “none” to count every distance, however great.";
+  throw refusal("impact_radius", `Say how far the harm reaches, such as 2 km. ${otherwise}`);
+}
+
 async function upload(name) {
   if (source.value !== "example" && !heldFiles().length) {
     const field = source.value === "whole" ? "instance" : "clients";
     throw refusal(field, "Choose a file, or drop one here.");
   }
+  askForRadius();
   const body = await uploadBody();
   body.set("name", name);
   return (await send("solve/upload", { method: "POST", body })).json();
@@ -45,7 +56,7 @@ async function upload(name) {
 async function nameOfData() {
   if (source.value === "example") return (await example()).name;
   if (source.value === "whole") return "";
-  const names = heldFiles().map(({ file }) => file.name);
+  const names = [...new Set(heldFiles().map(({ file }) => file.name))];
   return [...names.slice(0, 2).join(", ")].slice(0, LONGEST_NAME).join("");
 }
 

@@ -1,20 +1,28 @@
 // The form as an upload: an example or the user's files, with what is asked of them.
 
-import { refusal, send } from "../common/api.js";
+import { refusal } from "../common/api.js";
 import { byId } from "../common/dom.js";
-import { heldFiles } from "./files.js";
+import { example, isOfFiles } from "./examples.js";
 import { changes } from "./question.js";
+import { heldFiles } from "./study.js";
 
 const form = byId("form");
-const examples = new Map();
+const twins = new WeakMap(); // of a file that was chosen twice, the first choice
+const COMPARED_BYTES = 1 << 22;
 
 export const source = form.elements.source;
 
-/** The request of the example that is chosen. */
-export async function example() {
-  const name = byId("example").value;
-  if (!examples.has(name)) examples.set(name, await (await send(`examples/${name}.json`)).json());
-  return examples.get(name);
+const dataInputs = () => [...form.querySelectorAll("[data-upload] [name]:not([type=radio])")];
+const isBox = ({ type }) => type === "checkbox";
+
+/** What is typed about the data as a whole, such as its `spacing`. */
+export const dataFields = () =>
+  Object.fromEntries(dataInputs().map((it) => [it.name, isBox(it) ? it.checked : it.value]));
+
+export function fillDataFields(fields) {
+  for (const input of dataInputs()) {
+    input[isBox(input) ? "checked" : "value"] = fields[input.name] ?? "";
+  }
 }
 
 /** The form shows the example's radius and rules. Left in the file, they could not be cleared. */
@@ -32,20 +40,44 @@ async function refuseIfChanged(field, file) {
   });
 }
 
+async function areTwins(file, other) {
+  if (file === other || twins.get(file) === other) return true;
+  if (file.name !== other.name || file.size !== other.size) return false;
+  for (let at = 0; at < file.size; at += COMPARED_BYTES) {
+    const read = async (it) => new Uint8Array(await it.slice(at, at + COMPARED_BYTES).arrayBuffer());
+    const [mine, theirs] = await Promise.all([file, other].map(read));
+    if (mine.some((byte, k) => byte !== theirs[k])) return false;
+  }
+  twins.set(file, other);
+  return true;
+}
+
+/** A file is sent once, and its other uses name the field that has it. */
+async function addFile(body, field, file) {
+  await refuseIfChanged(field, file);
+  for (const [name, sent] of [...body]) {
+    if (sent instanceof File && (await areTwins(file, sent))) return body.set(`${field}_from`, name);
+  }
+  body.set(field, file);
+}
+
 /** Only what is filled in is sent, so that the rules and settings of a whole file stand. */
 export async function uploadBody() {
   const body = new FormData();
-  if (source.value === "example") body.set("instance", await exampleFile());
+  if (source.value === "example" && !isOfFiles(byId("example").value)) {
+    body.set("instance", await exampleFile());
+  }
   for (const { field, file, choices } of heldFiles()) {
-    await refuseIfChanged(field, file);
-    body.set(field, file);
-    for (const [name, value] of choices) body.set(name, value);
+    await addFile(body, field, file);
+    for (const [option, value] of choices) body.set(`${field}_${option}`, value);
   }
   for (const [name, value] of new FormData(form)) {
     if (name !== "source" && value !== "") body.set(name, value);
   }
   const { instance, constraints, settings } = changes();
-  for (const [name, value] of Object.entries({ ...instance, ...settings })) body.set(name, value);
+  for (const [name, value] of Object.entries({ ...instance, ...settings })) {
+    if (value !== null) body.set(name, value);
+  }
   body.set("constraints", JSON.stringify(constraints));
   return body;
 }

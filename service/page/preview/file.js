@@ -1,8 +1,12 @@
 // One file as it is read: its first rows, and a menu for everything that could be read otherwise.
 
-import { element, note, tableOf } from "../common/dom.js";
+import { element, tableOf } from "../common/dom.js";
 import { counted, listed, number } from "../common/format.js";
-import { addExclusion, choose } from "../form/files.js";
+import { choose, rename } from "../form/study.js";
+import { labelled, linkButton, menu, reuseMenu, textBox, textInput } from "./controls.js";
+import { filterControls, isExtract } from "./filter.js";
+import { rasterControls } from "./raster.js";
+import { errorNote, isDoubt, warningNote } from "./remarks.js";
 
 const ROLES = {
   id: "Name or id",
@@ -15,6 +19,8 @@ const ROLES = {
   demand: "Waste (demand)",
   group: "Group",
   cost: "Cost",
+  capacity: "Capacity",
+  name: "Name",
   origin: "From",
   destination: "To",
   distance: "Distance",
@@ -32,11 +38,11 @@ const GRID_UNITS = [
   ["People in each cell", "count"],
   ["People per km²", "per_km2"],
 ];
-const AMOUNTS = ["weight", "demand", "cost"];
+const AMOUNTS = ["weight", "demand", "cost", "capacity"];
 const NONE = "-";
 
-export const isDoubtful = ({ roles, errors }) =>
-  errors.length > 0 || Object.values(roles).some(({ in_doubt }) => in_doubt);
+export const isDoubtful = ({ reading: { roles }, errors, warnings }) =>
+  errors.length > 0 || warnings.some(isDoubt) || Object.values(roles).some((it) => it.in_doubt);
 
 export function summaryOf({ format, holds, count, total_weight }) {
   const parts = [
@@ -47,25 +53,11 @@ export function summaryOf({ format, holds, count, total_weight }) {
   return parts.filter(Boolean).join(", ");
 }
 
-function labelled(held, field, label, control) {
-  Object.assign(control, { id: field, onchange: () => choose(held, field, control.value.trim()) });
-  return element(
-    "div",
-    { className: "field" },
-    element("label", { htmlFor: field }, label),
-    control,
-  );
-}
-
-/** `options` are pairs of a text and a value. */
-function menu(held, field, label, options, current) {
-  const items = options.map(([text, value]) => new Option(text, value, false, value === current));
-  return labelled(held, field, label, element("select", {}, ...items));
-}
-
-function roleMenu(held, columns, [role, { column, rivals, in_doubt, field }]) {
+function roleMenu(held, columns, [role, { column, rivals, in_doubt }]) {
+  const [option, id] = [`${role}_column`, `${held.field}_${role}-doubt`];
   const options = [["None", NONE], ...columns.map((name) => [name, name])];
-  const box = menu(held, field, ROLES[role] ?? role, options, column ?? NONE);
+  const label = held.zone === "area" && role === "group" ? "Group of its sites" : ROLES[role];
+  const box = menu(held, option, label ?? role, options, column ?? NONE);
   if (!in_doubt) return box;
   const others = listed(
     rivals.map((it) => `“${it}”`),
@@ -73,65 +65,36 @@ function roleMenu(held, columns, [role, { column, rivals, in_doubt, field }]) {
   );
   const lead = column === null ? "Perhaps" : "Or";
   const doubt = rivals.length ? `${lead} ${others}?` : "Its name leaves this open.";
-  const onclick = () => {
+  const confirm = linkButton("This is right", () => {
     box.querySelector("select").focus();
-    choose(held, field, column ?? NONE);
-  };
-  const confirm = element(
-    "button",
-    { type: "button", className: "link", onclick },
-    "This is right",
-  );
-  box.append(element("p", { id: `${field}-doubt`, className: "hint" }, doubt, " ", confirm));
-  box.querySelector("select").setAttribute("aria-describedby", `${field}-doubt`);
+    choose(held, option, column ?? NONE);
+  });
+  box.append(element("p", { id, className: "hint" }, doubt, " ", confirm));
+  box.querySelector("select").setAttribute("aria-describedby", id);
   box.classList.add("doubtful");
   return box;
 }
 
-function classBoxes(held, classes) {
-  const field = `${held.field}_values`;
-  const ticked = (held.choices.get(field) ?? "").split(",");
-  const boxes = classes.map(({ value }) => {
-    const checked = ticked.includes(String(value));
-    return element("input", { type: "checkbox", id: `${field}-${value}`, value, checked });
-  });
-  const onchange = () =>
-    choose(
-      held,
-      field,
-      boxes
-        .filter((box) => box.checked)
-        .map((box) => box.value)
-        .join(","),
-    );
-  const caption = ({ value, cells }, k) =>
-    element(
-      "label",
-      {},
-      boxes[k],
-      ` ${value} `,
-      element("small", {}, `(${counted(cells, "cell")})`),
-    );
-  const again = { type: "button", className: "link", onclick: () => addExclusion(held.file) };
-  return element(
-    "fieldset",
-    { className: "field", onchange },
-    element(
-      "legend",
-      {},
-      held.layerName ? "Classes that are ruled out" : "Classes that make the area",
-    ),
-    element("div", { className: "classes" }, ...classes.map(caption)),
-    held.layerName &&
-      element("button", again, "Add this file again, for classes with another buffer"),
-  );
+function skipBox(held) {
+  const option = "skip_incomplete";
+  const [id, checked] = [`${held.field}_${option}`, Boolean(held.chosen(option))];
+  const onchange = ({ target }) => choose(held, option, target.checked ? "true" : "");
+  const box = element("input", { type: "checkbox", id, checked, onchange });
+  return element("label", { className: "option" }, box, "Leave out the rows without coordinates");
 }
 
-function controls(held, { format, holds, columns, roles, layers, layer, crs, classes, errors }) {
-  const { field, choices } = held;
-  const chosen = (option) => choices.get(`${field}_${option}`) ?? "";
+function nameBox(held) {
+  const input = textInput(held.name);
+  input.onchange = () => rename(held, input.value.trim());
+  return labelled(`${held.field}-name`, "Name of the layer", input);
+}
+
+function controls(held, reading, errors) {
+  const { format, holds, columns, roles, layers, layer, crs } = reading;
+  const { field } = held;
   const inUse = (way) => way.some((role) => roles[role]?.column || roles[role]?.rivals.length);
   const spare = WAYS.some(inUse) ? WAYS.filter((way) => !inUse(way)).flat() : [];
+  if (field === "area" && !roles.group?.column) spare.push("group");
   const menus = (folded) =>
     Object.entries(roles)
       .filter(([role]) => spare.includes(role) === folded)
@@ -139,37 +102,36 @@ function controls(held, { format, holds, columns, roles, layers, layer, crs, cla
   const [first, more] = [menus(false), menus(true)];
   if (layers.length > 1) {
     const options = layers.map((name) => [name, name]);
-    if (format === "KML" || field === "area" || held.layerName) options.push(["All of them", "*"]);
+    if (format === "KML" || field === "area" || held.layer) options.push(["All of them", "*"]);
     if (layer === null) options.unshift(["Choose one", ""]);
-    first.unshift(
-      menu(held, `${field}_layer`, "Layer or sheet", options, chosen("layer") || (layer ?? "")),
-    );
+    const current = held.chosen("layer") || (layer ?? "");
+    first.unshift(menu(held, "layer", "Layer or sheet", options, current));
   }
   if (holds === "raster" && field === "clients") {
-    first.push(menu(held, "clients_unit", "The cells hold", GRID_UNITS, chosen("unit")));
+    first.push(menu(held, "unit", "The cells hold", GRID_UNITS));
   }
-  if (!["matrix", "pairs", "instance"].includes(holds) && field !== "instance") {
-    const input = element("input", {
-      value: chosen("crs"),
-      placeholder: crs ?? "such as EPSG:3035",
-    });
-    more.push(labelled(held, `${field}_crs`, "Coordinate system", input));
+  const isLocated = !["matrix", "pairs", "instance"].includes(holds) && field !== "instance";
+  if (isLocated && !isExtract(reading)) {
+    more.push(textBox(held, "crs", "Coordinate system", crs ?? "such as EPSG:3035"));
   }
   if (["table", "matrix", "pairs"].includes(holds)) {
-    more.push(menu(held, `${field}_decimal`, "Decimal mark", DECIMALS, chosen("decimal")));
+    more.push(menu(held, "decimal", "Decimal mark", DECIMALS));
     for (const role of AMOUNTS.filter((it) => roles[it]?.column)) {
-      const option = `${role}_decimal`;
-      const label = `Decimal mark of the ${role}`;
-      more.push(menu(held, `${field}_${option}`, label, DECIMALS, chosen(option)));
+      more.push(menu(held, `${role}_decimal`, `Decimal mark of the ${role}`, DECIMALS));
     }
   }
-  const open = errors.length > 0 || more.some((box) => choices.get(box.children[1].id));
+  const isChosen = (box) => held.chosen(box.dataset.about.slice(field.length + 1));
+  const open = reading.errors.length > 0 || more.some(isChosen);
+  if (held.layer) more.push(nameBox(held));
+  if (isLocated && !isExtract(reading)) more.push(reuseMenu(`${field}-reuse`, held.file));
+  const canSkip = errors.some(({ msg }) => msg.includes("skip_incomplete"));
   const row = (boxes) => element("div", { className: "menus" }, ...boxes);
+  const summary = element("summary", {}, "Read it another way");
   return [
+    (canSkip || held.choices.has("skip_incomplete")) && skipBox(held),
     first.length > 0 && row(first),
-    classes && classBoxes(held, classes),
-    more.length > 0 &&
-      element("details", { open }, element("summary", {}, "Read it another way"), row(more)),
+    ...(holds === "raster" ? rasterControls(held, reading) : filterControls(held, reading)),
+    more.length > 0 && element("details", { id: `${field}-more`, open }, summary, row(more)),
   ];
 }
 
@@ -187,16 +149,26 @@ function firstRows(label, { columns, roles, rows }) {
   return element("div", { className: "scroller", tabIndex: 0, role: "group", ariaLabel }, table);
 }
 
-export function fileCard(held, reading, warnings) {
+export function fileCard(held, { reading, errors, warnings }) {
   const about = [held.file.name, summaryOf(reading), reading.crs].filter(Boolean).join(" · ");
+  const hasRows = reading.rows.length > 0 && reading.columns.length > 0 && !isExtract(reading);
+  const body = element(
+    "div",
+    {},
+    hasRows && firstRows(held.label, reading),
+    ...controls(held, reading, errors),
+  );
+  // An error that names an input is put beside that input.
+  const inputs = [...body.querySelectorAll("[data-about]")].map(({ dataset }) => dataset.about);
+  if (held.layer) inputs.push(`${held.field}_${held.layer.length}`);
   return element(
     "section",
-    { className: "card", ariaLabel: held.label },
+    { className: "card", ariaLabel: held.label, tabIndex: -1 },
     element("h3", {}, held.label),
     element("p", { className: "hint" }, about),
-    ...reading.errors.map(({ msg }) => note("error", msg)),
-    ...warnings.map(({ message }) => note("warning", message)),
-    reading.rows.length > 0 && reading.columns.length > 0 && firstRows(held.label, reading),
-    ...controls(held, reading),
+    ...errors.filter(({ loc }) => !inputs.includes(loc[0])).map(errorNote),
+    ...warnings.filter(isDoubt).map(warningNote),
+    body,
+    ...warnings.filter((it) => !isDoubt(it)).map(warningNote),
   );
 }

@@ -1,4 +1,4 @@
-// How much land is left, and what each exclusion takes.
+// How much land is left, and what each criterion takes.
 
 import { element, tableOf } from "../common/dom.js";
 import { counted, measure, number, percent } from "../common/format.js";
@@ -17,14 +17,14 @@ export function landCard(land) {
     rejected.length > 0 && `The land rules out ${counted(rejected.length, "listed site")}.`,
   ];
   const columns = [
-    ["Ruled out", (layer) => layer.name],
-    ["Buffer", (layer) => measure(layer.buffer, unit), true],
+    ["Criterion", ({ kind, name }) => (kind === "min_site_area" ? "Least piece" : name)],
+    ["Rules out", ({ criterion }) => element("span", { className: "wraps" }, criterion)],
     ["Removes", (layer) => size(layer.removes, land), true],
     ["Of the area", (layer) => percent(layer.removes / area), true],
     ["That no other removes", (layer) => size(layer.removes_alone, land), true],
     ["Sites lost", (layer) => number(layer.sites), true],
   ];
-  const scroller = { className: "scroller", tabIndex: 0, role: "group", ariaLabel: "Exclusions" };
+  const scroller = { className: "scroller", tabIndex: 0, role: "group", ariaLabel: "Criteria" };
   return element(
     "section",
     { className: "card", ariaLabel: "The land" },

@@ -1,23 +1,28 @@
 // What the form's data holds, read by the server after every change and before anything is solved.
 
 import { ApiError, send } from "../common/api.js";
-import { byId, note, refill, setText } from "../common/dom.js";
+import { byId, element, setText } from "../common/dom.js";
 import { counted, number } from "../common/format.js";
-import { heldFiles, summarise } from "../form/files.js";
+import { summarise } from "../form/files.js";
 import { sourceShown } from "../form/form.js";
-import { glosses } from "../form/notes.js";
+import { addNote, clearNotes, holderOf } from "../form/notes.js";
+import { heldFiles } from "../form/study.js";
 import { source, uploadBody } from "../form/upload.js";
 import { SiteMap } from "../map/map.js";
-import { fileCard, isDoubtful, summaryOf } from "./file.js";
-import { landCard, removal } from "./land.js";
+import { cardOf, showCards } from "./cards.js";
+import { linkButton } from "./controls.js";
+import { isUntapped, takeUsual } from "./extract.js";
+import { isDoubtful, summaryOf } from "./file.js";
+import { removal } from "./land.js";
+import { errorNote, isDoubt, warningNote } from "./remarks.js";
 
-const REST_MS = 100;
+// Every reading sends the files. The larger they are, the longer it waits for a further change,
+// and past LARGE_BYTES it waits until it is asked for.
+const [REST_MS, LONG_REST_MS] = [100, 700];
+const [SMALL_BYTES, LARGE_BYTES] = [1e6, 20e6];
 // Besides the data's own fields: the radius bounds what is read of a raster, and the land
 // does not rule out an existing site.
-const MATTERS = "[data-upload], #impact_radius, #existing";
-
-/** Whether a remark is about a file, or about one of its fields. */
-const concerns = ({ loc }, { field }) => `${loc[0]}_`.startsWith(`${field}_`);
+const MATTERS = "[data-upload], #impact_radius, #existing, #max_road_distance";
 
 function overview({ places, land }) {
   const [clients, sites] = [places?.clients, places?.facilities].map((list) => list?.ids.length);
@@ -29,59 +34,91 @@ function overview({ places, land }) {
   return parts.filter(Boolean).join(" · ");
 }
 
-function showReply(reply, signal) {
-  const { files, places, land, warnings, errors } = reply;
-  const held = heldFiles().filter(({ field }) => field in files);
-  const cards = held.map((file) => {
-    const reading = files[file.field];
-    const own = warnings.filter((warning) => concerns(warning, file));
-    const layer = land?.layers.find(({ name }) => name === file.layerName);
-    const summary = layer ? removal(layer, land) : summaryOf(reading);
-    const doubtful = isDoubtful(reading) || own.length > 0;
-    summarise(file, doubtful ? `${summary}. Check how it is read.` : summary, doubtful);
-    return fileCard(file, reading, own);
-  });
-  refill(byId("preview-cards"), ...cards, land ? landCard(land) : "");
+function showSummary(held, facts, land) {
+  const { reading } = facts;
+  const layer = land?.layers.find(({ kind, name }) => `${kind}_${name}` === held.field);
+  const text = `${layer ? removal(layer, land) : summaryOf(reading)}.`;
+  const doubtful = isDoubtful(facts);
+  const toCard = () => {
+    cardOf(held).scrollIntoView({ block: "center" });
+    cardOf(held).focus({ preventScroll: true });
+  };
+  const actions = [linkButton(doubtful ? "Check how it is read" : "Details", toCard)];
+  if (isUntapped(held.file, reading.usual_layers)) {
+    const take = () => takeUsual(held.file, reading.usual_layers);
+    actions.push(linkButton("Use its border and usual layers", take));
+  }
+  summarise(held, text, doubtful, ...actions);
+}
 
-  // What is merely missing so far is no fault yet.
-  const shown = new Set(held.flatMap(({ field }) => files[field].errors.map(({ msg }) => msg)));
-  const about = ({ loc }) =>
-    loc.some((part) => /^(land|spacing|site_radius|exclusion_.*)$/.test(part));
-  const notes = [
-    ...errors.filter((it) => about(it) && !shown.has(it.msg)).map(({ msg }) => note("error", msg)),
-    ...warnings
-      .filter((warning) => !held.some((file) => concerns(warning, file)))
-      .map(({ message }) => note("warning", message)),
-  ];
-  byId("preview-notes").replaceChildren(...notes);
-  for (const it of byId("preview").querySelectorAll(".note")) it.append(...glosses(it.textContent));
+/** An error goes beside the input that it names. What is merely missing so far is no fault yet. */
+function placeError(error) {
+  const holder = holderOf(error.loc);
+  const input = holder.matches(".field") && holder.querySelector("input, select, textarea");
+  const held = heldFiles().find((it) => it.concerns(error));
+  const isOwnInput = input && input.type !== "file" && error.loc.includes(input.id);
+  if (isOwnInput && (held || (input.value && input.closest(MATTERS)))) {
+    addNote("error read", error.loc, error.msg);
+  } else if (!held && error.loc.includes("land")) {
+    byId("preview-notes").prepend(errorNote(error));
+  }
+}
+
+function showWarnings(warnings) {
+  const notes = warnings.filter((it) => !isDoubt(it)).map(warningNote);
+  const summary = element("summary", {}, `${counted(notes.length, "note")} on what was done`);
+  byId("preview-notes").replaceChildren(
+    ...warnings.filter(isDoubt).map(warningNote),
+    notes.length ? element("details", { className: "hint" }, summary, ...notes) : "",
+  );
+}
+
+/** Gives, for each of the files that were `asked` about, what its card shows. */
+function showReply(reply, asked, signal) {
+  const { files, places, land, warnings, errors } = reply;
+  const held = heldFiles().filter((it) => asked.includes(it) && it.field in files);
+  const factsOf = (file) => ({
+    reading: files[file.field],
+    errors: errors.filter((it) => file.concerns(it)),
+    warnings: warnings.filter((it) => file.concerns(it)),
+  });
+  const readings = new Map(held.map((file) => [file, factsOf(file)]));
+  showCards(readings, land, true);
+  for (const [file, facts] of readings) showSummary(file, facts, land);
+  showWarnings(warnings.filter((warning) => !held.some((file) => file.concerns(warning))));
+  clearNotes((note) => note.matches(".read"));
+  errors.forEach(placeError);
   setText(byId("preview-state"), overview(reply));
   byId("preview-map").hidden = !SiteMap.canShow(places, land);
   if (!byId("preview-map").hidden) new SiteMap(byId("preview-map"), places, land, signal);
+  return readings;
 }
+
+const sizeOf = (files) => files.reduce((sum, { size }) => sum + size, 0);
 
 /** Keeps the preview in step with the form, until `signal` aborts. */
 export function showPreview(signal) {
   let asking, drawn, timer;
+  let [sent, readings, land] = [[], new Map(), null]; // of the last reading
 
   async function inspect() {
     const mine = (asking = new AbortController());
     try {
       await sourceShown;
-      const body = await uploadBody();
+      const [asked, body] = [heldFiles(), await uploadBody()];
       const reply = await (
         await send("inspect", { method: "POST", body, signal: mine.signal })
       ).json();
       drawn?.abort();
       drawn = new AbortController();
-      showReply(reply, drawn.signal);
+      [readings, land] = [showReply(reply, asked, drawn.signal), reply.land];
     } catch (error) {
       if (mine.signal.aborted) return;
       if (!(error instanceof ApiError)) throw error;
       setText(byId("preview-state"), "");
-      byId("preview-notes").replaceChildren(...error.faults.map(({ msg }) => note("error", msg)));
+      byId("preview-notes").replaceChildren(...error.faults.map(errorNote));
     }
-    byId("preview").ariaBusy = "false";
+    if (!mine.signal.aborted) byId("preview").ariaBusy = "false";
   }
 
   function cancel() {
@@ -89,27 +126,36 @@ export function showPreview(signal) {
     asking?.abort();
   }
 
-  function refresh() {
+  function refresh(asked) {
+    const files = [...new Set(heldFiles().map(({ file }) => file))];
+    const bytes = sizeOf(files);
+    const waits = !asked && bytes > LARGE_BYTES && files.every((file) => sent.includes(file));
+    byId("unread").hidden = !waits;
+    byId("form").classList.toggle("unread", waits);
+    showCards(readings, files.length ? land : null, false);
+    if (waits) return;
     cancel();
-    const hasFiles = heldFiles().length > 0;
-    byId("welcome").hidden = hasFiles;
-    byId("preview").hidden = !hasFiles && source.value !== "example";
+    sent = files;
+    byId("welcome").hidden = files.length > 0;
+    byId("preview").hidden = !files.length && source.value !== "example";
     if (byId("preview").hidden) {
       byId("preview-map").hidden = true;
-      for (const id of ["preview-notes", "preview-cards"]) byId(id).replaceChildren();
+      byId("preview-notes").replaceChildren();
       return;
     }
     byId("preview").ariaBusy = "true";
-    setText(byId("preview-state"), "Reading…");
-    timer = setTimeout(inspect, REST_MS);
+    const small = bytes < SMALL_BYTES;
+    setText(byId("preview-state"), small ? "Reading…" : `Reading ${number(bytes / 1e6, 2)} MB…`);
+    timer = setTimeout(inspect, small || asked ? REST_MS : LONG_REST_MS);
   }
 
-  const onChange = ({ target }) => target.closest(MATTERS) && refresh();
+  const onChange = ({ target }) => target.closest(MATTERS) && refresh(false);
   byId("form").addEventListener("change", onChange, { signal });
+  byId("read-again").addEventListener("click", () => refresh(true), { signal });
   signal.addEventListener("abort", () => {
     cancel();
     drawn?.abort();
     byId("preview-map").hidden = true;
   });
-  refresh();
+  refresh(true);
 }
