@@ -31,6 +31,7 @@ EXCLUSIONS = {
     "water": ([41, SEA], "300 m"),
     "nature": ([23, 24, 25, 26, 27], "0 m"),
 }
+CELL_SIZE = "0.82 km"  # a square as large as a cell of 30 seconds of arc is here
 TOLERANCE = 0.0003  # degrees, about 30 m; the land cover was mapped to 100 m
 
 Places = list[dict[str, Any]]
@@ -111,6 +112,7 @@ def main() -> None:
         "instance": {
             "p": 2,
             "impact_radius": "2 km",
+            "cell_size": CELL_SIZE,
             "constraints": {"existing": [dump["id"]]},
             "facilities": [dump],
             "clients": clients,

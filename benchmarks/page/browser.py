@@ -57,7 +57,7 @@ def drop(page: Page, zone: str, name: str, text: str) -> None:
 def fill(page: Page, label: str, value: object) -> None:
     field = page.get_by_label(label)
     if not field.is_visible():
-        page.locator("#form > details", has=field).locator("> summary").click()
+        page.locator("#form details", has=field).locator("> summary").click()
     field.fill(str(value))
 
 
@@ -70,7 +70,7 @@ def give_sao_miguel(page: Page) -> None:
     for name, buffer in _BUFFERS.items():
         fill(page, f"Buffer round {name}", buffer)
     fill(page, "A candidate every", "500 m")
-    page.get_by_label("against a short haul").check()
+    fill(page, "Side of a grid cell", "0.82 km")
     fill(page, "Radius of harm", "2 km")
     fill(page, "Sites to open", 2)
     fill(page, "Sites that are open already", "dump")

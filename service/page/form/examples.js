@@ -14,7 +14,9 @@ async function fetched(path) {
 async function liechtenstein() {
   const paths = ["liechtenstein/census.csv", "liechtenstein/liechtenstein.osm.pbf"];
   const [census, extract] = await Promise.all(paths.map(fetched));
-  const ruledOut = (name, where, illustration) => ["exclusions", extract, { where, illustration }, name];
+  const ruledOut = (name, where, illustration) => {
+    return ["exclusions", extract, { where, illustration }, name];
+  };
   return {
     name: "Liechtenstein: two landfills by road, with illustrative buffers",
     settings: { objective: "distance-haul" },

@@ -12,8 +12,11 @@ function offersOf(file, layers) {
   const exclusion = ({ field, title, where, buffer, count }) => ({
     field,
     count,
-    text: `${title}, with a buffer of ${buffer}`,
-    take: () => hold("exclusions", file, { where, illustration: buffer }, field.split("_")[1]),
+    text: `${title}, buffer ${buffer}`,
+    take() {
+      takeBorder(file, layers);
+      hold("exclusions", file, { where, illustration: buffer }, field.split("_")[1]);
+    },
   });
   const roads = { field: "roads", text: "Roads, for the haul", take: () => hold("roads", file) };
   return [roads, ...layers.filter(({ field }) => field !== "area").map(exclusion)];
@@ -29,10 +32,15 @@ function lacksArea(file) {
 export const isUntapped = (file, layers) =>
   bordersOf(layers).length > 0 && lacksArea(file) && !heldAs("facilities");
 
-/** Takes the largest border and all else that is offered, but replaces nothing. */
-export function takeUsual(file, layers) {
+/** Land needs an area. Where there is none, the largest border serves. */
+function takeBorder(file, layers) {
   const [border] = bordersOf(layers);
   if (border && lacksArea(file)) hold("area", file, { where: border.where });
+}
+
+/** Takes all that is offered, but replaces nothing. */
+export function takeUsual(file, layers) {
+  takeBorder(file, layers);
   for (const { field, count, take } of offersOf(file, layers)) {
     const isServed = heldAs(field) || (field === "roads" && heldAs("haul_distances"));
     if (count !== 0 && !isServed) take();
@@ -51,7 +59,7 @@ function borderMenu(id, file, borders) {
   return labelled(id, "Border, as the area", select);
 }
 
-/** What the card shows besides the extract's own layers, so that it is redrawn when that changes. */
+/** What the card shows of the study, so that it is redrawn when that changes. */
 export const usesOf = (file) =>
   heldFiles().map((held) => [held.field, held.file === file, held.chosen("where")]);
 

@@ -13,6 +13,7 @@ import { cardOf, showCards } from "./cards.js";
 import { linkButton } from "./controls.js";
 import { isUntapped, takeUsual } from "./extract.js";
 import { isDoubtful, summaryOf } from "./file.js";
+import { isExtract } from "./filter.js";
 import { removal } from "./land.js";
 import { errorNote, isDoubt, warningNote } from "./remarks.js";
 
@@ -34,16 +35,18 @@ function overview({ places, land }) {
   return parts.filter(Boolean).join(" · ");
 }
 
+const linkToCard = (held, text) =>
+  linkButton(text, () => {
+    cardOf(held)?.scrollIntoView({ block: "center" });
+    cardOf(held)?.focus({ preventScroll: true });
+  });
+
 function showSummary(held, facts, land) {
   const { reading } = facts;
   const layer = land?.layers.find(({ kind, name }) => `${kind}_${name}` === held.field);
   const text = `${layer ? removal(layer, land) : summaryOf(reading)}.`;
   const doubtful = isDoubtful(facts);
-  const toCard = () => {
-    cardOf(held).scrollIntoView({ block: "center" });
-    cardOf(held).focus({ preventScroll: true });
-  };
-  const actions = [linkButton(doubtful ? "Check how it is read" : "Details", toCard)];
+  const actions = [linkToCard(held, doubtful ? "Check how it is read" : "Details")];
   if (isUntapped(held.file, reading.usual_layers)) {
     const take = () => takeUsual(held.file, reading.usual_layers);
     actions.push(linkButton("Use its border and usual layers", take));
@@ -64,11 +67,15 @@ function placeError(error) {
   }
 }
 
-function showWarnings(warnings) {
+/** The warnings that are about no file, and the way to each file that is `doubted`. */
+function showWarnings(warnings, doubted) {
+  const links = doubted.flatMap((held, k) => [k ? ", " : " ", linkToCard(held, held.label)]);
+  const check = element("p", { className: "note warning" }, "Check before you solve:", ...links);
   const notes = warnings.filter((it) => !isDoubt(it)).map(warningNote);
   const summary = element("summary", {}, `${counted(notes.length, "note")} on what was done`);
   byId("preview-notes").replaceChildren(
     ...warnings.filter(isDoubt).map(warningNote),
+    doubted.length ? check : "",
     notes.length ? element("details", { className: "hint" }, summary, ...notes) : "",
   );
 }
@@ -85,10 +92,14 @@ function showReply(reply, asked, signal) {
   const readings = new Map(held.map((file) => [file, factsOf(file)]));
   showCards(readings, land, true);
   for (const [file, facts] of readings) showSummary(file, facts, land);
-  showWarnings(warnings.filter((warning) => !held.some((file) => file.concerns(warning))));
+  showWarnings(
+    warnings.filter((warning) => !held.some((file) => file.concerns(warning))),
+    held.filter((file) => isDoubtful(readings.get(file))),
+  );
   clearNotes((note) => note.matches(".read"));
   errors.forEach(placeError);
   setText(byId("preview-state"), overview(reply));
+  if (Object.values(files).some(isExtract)) places.credit = "© OpenStreetMap contributors";
   byId("preview-map").hidden = !SiteMap.canShow(places, land);
   if (!byId("preview-map").hidden) new SiteMap(byId("preview-map"), places, land, signal);
   return readings;
