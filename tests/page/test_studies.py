@@ -105,9 +105,8 @@ def test_an_extract_offers_its_border_and_the_usual_layers(planner, page, exampl
 
 def test_a_filter_is_picked_or_typed(planner, page):
     odd = '<b>"Salt", sand and gravel</b>'
-    rows = (
-        f'id,lon,lat,use,ha\na,23,42,pit,1\nb,23,43,pit,9\nc,24,42,"{odd.replace('"', '""')}",9\n'
-    )
+    cell = odd.replace('"', '""')
+    rows = f'id,lon,lat,use,ha\na,23,42,pit,1\nb,23,43,pit,9\nc,24,42,"{cell}",9\n'
     planner.open_tab("My files")
     drop(page, "facilities", "plots.csv", f"{rows}d,24,43,farm,9\n")
     plots, state = card(page, "Candidate sites"), page.locator("#preview-state")
@@ -198,6 +197,7 @@ def test_a_matrix_alone_starts_on_the_paper_s_aims(planner, page):
 
 def test_a_large_file_is_sent_again_only_on_request(planner, page, tmp_path):
     (area := tmp_path / "square.geojson").write_text(SQUARE + " " * 21_000_000)
+    planner.expected_statuses = {404}  # of a reading that has not begun, or has ended
     planner.open_tab("My files")
     page.locator("#area").set_input_files(area)
     expect(page.get_by_role("progressbar", name="Reading")).to_be_visible()

@@ -123,7 +123,7 @@ async function submit() {
   clearNotes();
   try {
     await sourceShown;
-    started = await startJobs(parent);
+    started = await startJobs(parent, (text) => setText(button, text));
     location.hash = address(started.link);
   } catch (error) {
     if (!(error instanceof ApiError)) throw error;

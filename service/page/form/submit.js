@@ -4,6 +4,7 @@ import { ApiError, refusal, send } from "../common/api.js";
 import { byId } from "../common/dom.js";
 import { example } from "./examples.js";
 import { changes, currentTexts, furtherValuesOfP, refuseMistyped } from "./question.js";
+import { sendFiles } from "./sending.js";
 import { heldAs, heldFiles } from "./study.js";
 import { source, uploadBody } from "./upload.js";
 
@@ -41,7 +42,7 @@ function askForRadius() {
   throw refusal("impact_radius", `Say how far the harm reaches, such as 2 km. ${otherwise}`);
 }
 
-async function upload(name) {
+async function upload(name, onProgress) {
   if (source.value !== "example" && !heldFiles().length) {
     const field = source.value === "whole" ? "instance" : "clients";
     throw refusal(field, "Choose a file, or drop one here.");
@@ -49,7 +50,7 @@ async function upload(name) {
   askForRadius();
   const body = await uploadBody();
   body.set("name", name);
-  return (await send("solve/upload", { method: "POST", body })).json();
+  return sendFiles("solve/upload", body, onProgress);
 }
 
 /** Empty for a whole file, which may have a name of its own. */
@@ -64,14 +65,16 @@ async function nameOfData() {
  * Starts what the form asks for, as revisions of `parent` if there is one.
  * Gives the link to the jobs, and a message for each later p of a range that was refused.
  */
-export async function startJobs(parent) {
+export async function startJobs(parent, onProgress) {
   refuseMistyped();
   const [p, further] = [byId("p").valueAsNumber, furtherValuesOfP()];
   const typed = byId("name").value.trim();
   const revised = Boolean(parent) && !typed;
   let name = typed || parent?.name || (await nameOfData());
   if (name && (revised || further.length)) name = named(name, p, revised);
-  const first = await (parent ? revise(parent.id, patchFor(parent, name)) : upload(name));
+  const first = parent
+    ? await revise(parent.id, patchFor(parent, name))
+    : await upload(name, onProgress);
 
   const [range, refused] = [[{ p, job: first.id }], []];
   for (const next of further) {

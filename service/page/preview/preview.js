@@ -1,11 +1,12 @@
 // What the form's data holds, read by the server after every change and before anything is solved.
 
-import { ApiError, send } from "../common/api.js";
+import { ApiError } from "../common/api.js";
 import { byId, element, setText } from "../common/dom.js";
 import { counted, number } from "../common/format.js";
 import { summarise } from "../form/files.js";
 import { sourceShown } from "../form/form.js";
 import { addNote, clearNotes, holderOf } from "../form/notes.js";
+import { bytesOf, sendFiles, SMALL_BYTES } from "../form/sending.js";
 import { heldFiles } from "../form/study.js";
 import { source, uploadBody } from "../form/upload.js";
 import { SiteMap } from "../map/map.js";
@@ -20,7 +21,7 @@ import { errorNote, isDoubt, warningNote } from "./remarks.js";
 // Every reading sends the files. The larger they are, the longer it waits for a further change,
 // and past LARGE_BYTES it waits until it is asked for.
 const [REST_MS, LONG_REST_MS] = [100, 700];
-const [SMALL_BYTES, LARGE_BYTES] = [1e6, 20e6];
+const LARGE_BYTES = 20e6;
 // Besides the data's own fields: the radius bounds what is read of a raster, and the land
 // does not rule out an existing site.
 const MATTERS = "[data-upload], #impact_radius, #existing, #max_road_distance";
@@ -105,7 +106,12 @@ function showReply(reply, asked, signal) {
   return readings;
 }
 
-const sizeOf = (files) => files.reduce((sum, { size }) => sum + size, 0);
+/** Without a `fraction`, the bar only shows that something is under way. */
+function showProgress(text, fraction) {
+  setText(byId("preview-state"), text);
+  if (fraction < 1) byId("reading").value = fraction;
+  else byId("reading").removeAttribute("value");
+}
 
 /** Keeps the preview in step with the form, until `signal` aborts. */
 export function showPreview(signal) {
@@ -117,9 +123,7 @@ export function showPreview(signal) {
     try {
       await sourceShown;
       const [asked, body] = [heldFiles(), await uploadBody()];
-      const reply = await (
-        await send("inspect", { method: "POST", body, signal: mine.signal })
-      ).json();
+      const reply = await sendFiles("inspect", body, showProgress, mine.signal);
       drawn?.abort();
       drawn = new AbortController();
       [readings, land] = [showReply(reply, asked, drawn.signal), reply.land];
@@ -139,7 +143,7 @@ export function showPreview(signal) {
 
   function refresh(asked) {
     const files = [...new Set(heldFiles().map(({ file }) => file))];
-    const bytes = sizeOf(files);
+    const bytes = bytesOf(files);
     const waits = !asked && bytes > LARGE_BYTES && files.every((file) => sent.includes(file));
     byId("unread").hidden = !waits;
     byId("form").classList.toggle("unread", waits);
@@ -156,7 +160,7 @@ export function showPreview(signal) {
     }
     byId("preview").ariaBusy = "true";
     const small = bytes < SMALL_BYTES;
-    setText(byId("preview-state"), small ? "Reading…" : `Reading ${number(bytes / 1e6, 2)} MB…`);
+    showProgress(small ? "Reading…" : `Reading ${number(bytes / 1e6, 2)} MB…`);
     timer = setTimeout(inspect, small || asked ? REST_MS : LONG_REST_MS);
   }
 
