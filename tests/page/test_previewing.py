@@ -20,7 +20,7 @@ def test_the_example_s_files_give_a_front_and_its_report(planner):
     expect(people).to_contain_text(re.compile("934 rows, total weight 145,60"))
     land = page.get_by_role("region", name="The land")
     expect(land.locator("tbody th")).to_have_text(["towns", "airport", "water", "nature"])
-    criteria = ["within 500 m", "within 3 km", "within 300 m", "nature"]
+    criteria = ["within 500 m", "within 3 km", "within 300 m", "inside"]
     expect(land.locator("tbody td:nth-child(2)")).to_contain_text(criteria)
     assert float(land.locator("p").inner_text().split()[0]) == pytest.approx(397.1, rel=0.02)
     planner.fill("Seconds to search", 2)

@@ -152,6 +152,7 @@ def test_a_warning_and_impossible_rules_are_shown(planner, tiny):
     [warning], error = job["warnings"], job["error"]["message"]
 
     expect(page.locator("#job-error")).to_have_text(error)
+    page.locator("#job").get_by_text("1 note on what was done").click()
     expect(page.locator("#job").get_by_text(warning["message"])).to_be_visible()
     expect(page.locator("#explorer")).to_be_hidden()
 
