@@ -35,7 +35,7 @@ def test_the_example_s_files_give_a_front_and_its_report(planner):
     planner.expect_sites([*plan["facilities"], "dump"])
     shown = planner.figures()
     assert shown["People within 2 km"] == round(plan["exposed_weight"])
-    assert shown["Mean haul"] == pytest.approx(plan["mean_haul"], rel=1e-3)
+    assert shown["Mean haul in a straight line"] == pytest.approx(plan["mean_haul"], rel=1e-3)
     assert len(planner.open_sites()) == 2
     legend = re.compile("Existing site.*Within 2 km.*Population.*Excluded land")
     expect(page.locator("#map .legend")).to_contain_text(legend)

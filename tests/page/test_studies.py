@@ -46,7 +46,8 @@ def test_liechtenstein_goes_from_its_files_to_a_report_with_routes(planner, page
     page.get_by_label("Example", exact=True).check()
     page.get_by_label("Which example").select_option("liechtenstein")
     expect(card(page, "The land").locator("tbody th")).to_have_text(["homes", "water", "protected"])
-    expect(page.locator("#form")).to_contain_text(re.compile("ODbL.*Eurostat.*census.csv"))
+    expect(page.locator("#form")).to_contain_text(re.compile("ODbL.*Eurostat"))
+    expect(page.locator(".drop.filled")).to_contain_text(["census.csv", "liechtenstein.osm.pbf"])
     expect(page.locator("#preview .error")).to_have_count(0)
     planner.fill("A candidate every", "400 m")
     job_id = planner.submit()
@@ -86,7 +87,7 @@ def test_an_extract_offers_its_border_and_the_usual_layers(planner, page, exampl
     assert page.evaluate("uploads.at(-1).area_from") == "roads"
 
     planner.fill("Radius of harm", "1.5 km")
-    page.get_by_role("button", name="Use the border and the usual layers").first.click()
+    planner.press("Use the border and the usual layers")
     criteria = card(page, "The land").locator("tbody tr")
     expect(criteria).to_contain_text(["within 500 m of landuse=residential", "water", "protected"])
     expect(border).to_have_value(re.compile("admin_level=2"))
@@ -94,7 +95,7 @@ def test_an_extract_offers_its_border_and_the_usual_layers(planner, page, exampl
     expect(mark).to_be_visible()
     planner.fill("Buffer round homes", "200 m")
     expect(mark).to_be_hidden()
-    page.get_by_label("Water, buffer").first.uncheck()
+    page.get_by_label("Water, buffer").uncheck()
     planner.press("Each point is a cell of 1 km")
     await_preview(page)
     expect(criteria).to_contain_text(["within 200 m", "protected"])
@@ -137,7 +138,7 @@ def test_a_filter_is_picked_or_typed(planner, page):
     await_preview(page)
     planner.press("Find plans")
     expect(text).to_be_focused()
-    expect(page.locator("main .error")).to_have_count(1)
+    expect(page.locator("main .error:visible")).to_have_count(1)
 
 
 def test_heights_nearness_and_a_least_piece_are_criteria(planner, page, tmp_path):

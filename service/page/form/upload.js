@@ -7,7 +7,6 @@ import { changes } from "./question.js";
 import { heldFiles } from "./study.js";
 
 const form = byId("form");
-const twins = new WeakMap(); // of a file that was chosen twice, the first choice
 const COMPARED_BYTES = 1 << 22;
 
 export const source = form.elements.source;
@@ -41,24 +40,30 @@ async function refuseIfChanged(field, file) {
 }
 
 async function areTwins(file, other) {
-  if (file === other || twins.get(file) === other) return true;
+  if (file === other) return true;
   if (file.name !== other.name || file.size !== other.size) return false;
   for (let at = 0; at < file.size; at += COMPARED_BYTES) {
-    const read = async (it) => new Uint8Array(await it.slice(at, at + COMPARED_BYTES).arrayBuffer());
-    const [mine, theirs] = await Promise.all([file, other].map(read));
+    const parts = [file, other].map((it) => it.slice(at, at + COMPARED_BYTES).arrayBuffer());
+    const [mine, theirs] = (await Promise.all(parts)).map((part) => new Uint8Array(part));
     if (mine.some((byte, k) => byte !== theirs[k])) return false;
   }
-  twins.set(file, other);
   return true;
 }
 
-/** A file is sent once, and its other uses name the field that has it. */
-async function addFile(body, field, file) {
-  await refuseIfChanged(field, file);
-  for (const [name, sent] of [...body]) {
-    if (sent instanceof File && (await areTwins(file, sent))) return body.set(`${field}_from`, name);
+/** A file is sent once, even if it was chosen twice. Its other uses name the field that has it. */
+async function addFiles(body) {
+  const sent = [];
+  for (const held of heldFiles()) {
+    await refuseIfChanged(held.field, held.file);
+    for (const { file } of sent) if (await areTwins(held.file, file)) held.file = file;
+    const lender = sent.find(({ file }) => file === held.file);
+    if (lender) body.set(`${held.field}_from`, lender.field);
+    else {
+      body.set(held.field, held.file);
+      sent.push(held);
+    }
+    for (const [option, value] of held.choices) body.set(`${held.field}_${option}`, value);
   }
-  body.set(field, file);
 }
 
 /** Only what is filled in is sent, so that the rules and settings of a whole file stand. */
@@ -67,10 +72,7 @@ export async function uploadBody() {
   if (source.value === "example" && !isOfFiles(byId("example").value)) {
     body.set("instance", await exampleFile());
   }
-  for (const { field, file, choices } of heldFiles()) {
-    await addFile(body, field, file);
-    for (const [option, value] of choices) body.set(`${field}_${option}`, value);
-  }
+  await addFiles(body);
   for (const [name, value] of new FormData(form)) {
     if (name !== "source" && value !== "") body.set(name, value);
   }
