@@ -9,7 +9,7 @@ const POLL_MS = 1000;
 
 export const bytesOf = (parts) => parts.reduce((sum, { size = 0 }) => sum + size, 0);
 
-/** Gives the reply. Meanwhile `onProgress` gets a sentence, and the share of a file that is read. */
+/** Gives the reply. Meanwhile `onProgress` gets a sentence, and the share that is read. */
 export async function sendFiles(path, body, onProgress, signal) {
   const post = async (query) => (await send(path + query, { method: "POST", body, signal })).json();
   if (bytesOf([...body.values()]) < SMALL_BYTES) return post("");

@@ -43,14 +43,16 @@ export function withTick(filter, key, word, ticked, joiner) {
     conditions.push({ joiner: ` ${joiner} `, words: [] });
   }
   const own = conditions.filter(({ words }) => words);
-  const stays = (it) => normal(it) !== normal(word) && !(ticked && [word, normal(it)].includes("*"));
+  // A star stands alone.
+  const givesWay = (it) => ticked && [word, normal(it)].includes("*");
+  const stays = (it) => normal(it) !== normal(word) && !givesWay(it);
   for (const condition of ticked ? own.slice(0, 1) : own) {
     const words = [...condition.words.filter(stays), ...(ticked ? [word] : [])];
     condition.text = words.length ? `${written(key)}=${words.map((it) => it.trim())}` : "";
   }
   // Where the first condition of a branch goes, the next one takes over its "or".
-  for (const [k, { text, joiner: own }] of conditions.entries()) {
-    if (!text && /or/i.test(own) && conditions[k + 1]) conditions[k + 1].joiner = own;
+  for (const [k, next] of conditions.slice(1).entries()) {
+    if (!conditions[k].text && /or/i.test(conditions[k].joiner)) next.joiner = " or ";
   }
   const kept = conditions.filter(({ text }) => text);
   return kept.map((it, k) => (k ? it.joiner : "") + it.text).join("");

@@ -88,6 +88,7 @@ export function filterControls(held, reading) {
       element("summary", {}, summary),
       ...children,
     );
-  if (!extract) return [folded(Boolean(held.chosen("where")), "Keep only some of it", box, choices)];
-  return [box, folded(!usual && !held.chosen("where"), "Pick from its tags", choices)];
+  const isSet = Boolean(held.chosen("where"));
+  if (!extract) return [folded(isSet, "Keep only some of it", box, choices)];
+  return [box, folded(!usual && !isSet, "Pick from its tags", choices)];
 }

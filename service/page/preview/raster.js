@@ -31,7 +31,8 @@ export function rasterControls(held, { classes, value_range }) {
   if (!THAT[held.zone]) return [];
   const values = textBox(held, "values", `Values that ${THAT[held.zone]}`, "such as >400 or 1,5-9");
   const [low, high] = value_range?.map((value) => number(value)) ?? [];
-  if (value_range) values.append(element("p", { className: "hint" }, `It holds ${low} to ${high}.`));
+  const range = element("p", { className: "hint" }, `Its values run from ${low} to ${high}.`);
+  if (value_range) values.append(range);
   const mayBeHeights = held.zone === "exclusions" && !classes?.some(({ name }) => name);
   const slope = () => textBox(held, "max_slope", "For heights: steepest slope", "such as 10 deg");
   return [
