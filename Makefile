@@ -22,7 +22,7 @@ test: install
 	$(TEST) $(ARGS)
 
 test-quick: install
-	$(TEST) @tests/quick.txt $(ARGS)
+	$(TEST) --numprocesses 2 @tests/quick.txt $(ARGS)
 
 # The test tools may not raise any version that the first install chose.
 test-oldest: BIN := .venv-oldest/bin
@@ -31,7 +31,7 @@ test-oldest: | $(UV)
 	$(UV) pip install --quiet --python $(BIN)/python --resolution lowest-direct --editable '.[frames]'
 	$(UV) pip freeze --quiet --python $(BIN)/python --exclude-editable > .venv-oldest/oldest.txt
 	$(UV) pip install --quiet --python $(BIN)/python --constraints .venv-oldest/oldest.txt --group quick
-	$(TEST) @tests/quick.txt $(ARGS)
+	$(TEST) --numprocesses 2 @tests/quick.txt $(ARGS)
 
 lint: install
 	$(BIN)/ruff check
