@@ -3,6 +3,7 @@
 import io
 import threading
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
@@ -60,7 +61,7 @@ def _draw_plans(axes: Axes, x: Floats, y: Floats, marks: Mapping[int, str]) -> N
             continue
         named.append(shares[k])
         side, align = (-4, "right") if shares[k, 0] > 0.75 else (4, "left")
-        style = {"size": 8, "weight": "bold", "color": _INK, "ha": align}
+        style: dict[str, Any] = {"size": 8, "weight": "bold", "color": _INK, "ha": align}
         axes.annotate(name, (x[k], y[k]), (side, 6), textcoords="offset points", **style)
 
 
