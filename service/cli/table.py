@@ -98,7 +98,10 @@ def _columns(outcome: Outcome, indices: list[int]) -> Iterator[tuple[str, list[s
     if unit is None:  # as in a benchmark, whose sums are what gets compared
         for name in (criterion.name for criterion in criteria):
             yield name, [_in_full(value) for value in front.columns[name][indices].tolist()]
-    yield _SITES, [_names(plan.facilities) for plan in details]
+    yield (
+        _SITES,
+        [_names([_called(it) for it in plan.sites if not it.existing]) for plan in details],
+    )
 
 
 def _site_columns(plan: PlanDetail) -> dict[str, list[str]]:
@@ -108,9 +111,7 @@ def _site_columns(plan: PlanDetail) -> dict[str, list[str]]:
         return {}
     some = f", {len(sites)} of {len(plan.sites):,}" * (len(sites) < len(plan.sites))
     columns = {
-        f"sites of plan {plan.index}{some}": [
-            _name(site.id) + (f", {_name(site.label)}" if site.label else "") for site in sites
-        ],
+        f"sites of plan {plan.index}{some}": [_name(_called(site)) for site in sites],
         "load": _aligned([site.demand for site in sites]),
     }
     if plan.diverted:
@@ -132,11 +133,13 @@ def _capacity(site: Site) -> str:
 def _diversion(plan: PlanDetail) -> Iterator[str]:
     if plan.diverted and plan.diverted.clients:
         diverted, total = plan.diverted, plan.total_demand
-        names = _names([*dict.fromkeys(flow.client for flow in diverted.largest)][:_FEW])
+        names = _names(
+            [*dict.fromkeys(flow.label or flow.client for flow in diverted.largest)][:_FEW]
+        )
         yield (
             f"In plan {plan.index}, {words.share(diverted.demand, total)} of the waste goes past "
             f"its nearest site, which is full. It comes from {counted(diverted.clients, 'client')} "
-            f"({'such as ' * (diverted.clients > _FEW)}{names}), and adds "
+            f"({'chiefly ' * (diverted.clients > _FEW)}{names}), and adds "
             f"{words.length(diverted.extra_haul / total, plan.haul_unit)} to the mean haul."
         )
 
@@ -153,7 +156,7 @@ def remarks(outcome: Outcome, siting: str) -> Iterator[str]:
     if more_time := prospect(result["late_growth"]):
         yield more_time
     yield from _diversion(scale)
-    if existing := [site.id for site in scale.sites if site.existing]:
+    if existing := [_called(site) for site in scale.sites if site.existing]:
         yield f"Open already, and counted in every plan: {_names(existing)}."
     if scale.impact_radius and DISTANCE in CRITERIA[outcome.front.objective]:
         yield "The search minimises exposure weighted by nearness: 1 at a site, 0 at the radius."
@@ -177,6 +180,10 @@ def _aligned(values: list[float]) -> list[str]:
 
 def _in_full(value: float) -> str:
     return f"{value:,.0f}" if value >= 1e5 else f"{value:,.6g}"
+
+
+def _called(site: Site) -> Id:
+    return f"{site.label} ({site.id})" if site.label else site.id
 
 
 def _names(ids: list[Id]) -> str:

@@ -1,5 +1,7 @@
 """The shapes of a plan in detail, and of a job's places."""
 
+from typing import Annotated
+
 from pydantic import BaseModel, Field
 
 from service.schemas.replies import Figures, HaulWay, Opened
@@ -7,17 +9,21 @@ from service.schemas.requests import SitingRules
 from solver.instance import Id, Metric
 from solver.settings import Settings
 
+Label = Annotated[
+    str | None,
+    Field(
+        exclude_if=lambda label: label is None,
+        description="Such as `near Triesen`. It is left out where there is none.",
+    ),
+]
+
 
 class Neighbour(BaseModel):
     """The nearest place of some kind."""
 
     id: Id = Field(description="Its id.")
     distance: float = Field(description="How far it is.")
-    label: str | None = Field(
-        default=None,
-        exclude_if=lambda label: label is None,
-        description="Such as `near Triesen`. It is left out where there is none.",
-    )
+    label: Label = None
 
 
 class WorstClient(Neighbour):
@@ -65,6 +71,7 @@ class Diversion(BaseModel):
     """Demand that is sent past its nearest site."""
 
     client: Id = Field(description="Whose demand it is.")
+    label: Label = None
     nearest: Id = Field(description="The open facility that is nearest by haul distance.")
     facility: Id = Field(description="The facility that takes it.")
     demand: float = Field(description="How much it is. The client may have more.")

@@ -48,6 +48,7 @@ def diversions(instance: Instance, assignment: Assignment) -> dict[str, Any] | N
         "largest": [
             {
                 "client": instance.client_ids[flows.client[k]],
+                "label": instance.client_labels and instance.client_labels[flows.client[k]],
                 "nearest": ids[assignment.nearest_by_haul.index[flows.client[k]]],
                 "facility": ids[flows.facility[k]],
                 "demand": float(flows.demand[k]),

@@ -1,6 +1,6 @@
 """Pointing out people and sites that are far from the roads."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +8,10 @@ import numpy as np
 from solver.arrays import Flags, Floats, Ints
 from solver.checks.lengths import length_text
 from solver.errors import Notice
-from solver.instance import Instance
+from solver.instance import Id, Instance
 from solver.result import Result
 from solver.roads.given import LOC
-from solver.wording import counted, listing, quote
+from solver.wording import counted, listing, printable, quote
 
 # A site is far from a road when it is off the road. People are when they are remote, or when they
 # are off the road and so many times nearer to one that is cut off from the rest.
@@ -39,7 +39,7 @@ def far_people(instance: Instance, to_cut_off: Callable[[Ints], Floats]) -> Iter
         return
     share = demands[far].sum() / demands.sum()
     far = far[np.argsort(-demands[far], kind="stable")]
-    named = (f"{quote(instance.client_ids[k])} ({_rounded(legs[k], roads.unit)})" for k in far)
+    named = _named(instance.client_ids, instance.client_labels, far, legs, roads.unit)
     message = (
         "Far from the connected roads: "
         f"{counted(len(far), 'client')} with a weight of {instance.weights[far].sum():,.10g} and "
@@ -60,8 +60,7 @@ def with_far_sites(result: Result, instance: Instance) -> Result:
     plan, legs = result.front.facilities[result.recommended], roads.sites.leg
     warnings = [notice for notice in result.warnings if notice.code != _FAR_SITE]
     if far := plan[far_sites(instance)[plan]].tolist():
-        ids = instance.facility_ids
-        named = (f"{quote(ids[k])} ({_rounded(legs[k], roads.unit)})" for k in far)
+        named = _named(instance.facility_ids, instance.facility_labels, far, legs, roads.unit)
         message = (
             f"The recommended plan has {counted(len(far), 'site')} far from any road that a lorry "
             f"can use: {listing(named, len(far))}. The haul counts that stretch as a straight "
@@ -76,6 +75,18 @@ def with_far_sites(result: Result, instance: Instance) -> Result:
 
 def _percent(share: float) -> str:
     return f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+
+
+def _named(
+    ids: Sequence[Id],
+    labels: Sequence[str | None] | None,
+    far: Iterable[int],
+    legs: Floats,
+    unit: str | None,
+) -> Iterator[str]:
+    for k in far:
+        near = f" {printable(label)}" if labels and (label := labels[k]) else ""
+        yield f"{quote(ids[k])}{near} ({_rounded(legs[k], unit)})"
 
 
 def _rounded(length: float, unit: str | None) -> str:
