@@ -95,7 +95,7 @@ def test_an_extract_offers_its_border_and_the_usual_layers(planner, page, exampl
     expect(mark).to_be_visible()
     planner.fill("Buffer round homes", "200 m")
     expect(mark).to_be_hidden()
-    page.get_by_label("Water, buffer").uncheck()
+    page.get_by_role("checkbox", name="Water").uncheck()
     planner.press("Each point is a cell of 1 km")
     await_preview(page)
     expect(criteria).to_contain_text(["within 200 m", "protected"])

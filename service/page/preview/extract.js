@@ -12,13 +12,14 @@ function offersOf(file, layers) {
   const exclusion = ({ field, title, where, buffer, count }) => ({
     field,
     count,
-    text: `${title}, buffer ${buffer}`,
+    title,
+    buffer,
     take() {
       takeBorder(file, layers);
       hold("exclusions", file, { where, illustration: buffer }, field.split("_")[1]);
     },
   });
-  const roads = { field: "roads", text: "Roads, for the haul", take: () => hold("roads", file) };
+  const roads = { field: "roads", title: "Roads, for the haul", take: () => hold("roads", file) };
   return [roads, ...layers.filter(({ field }) => field !== "area").map(exclusion)];
 }
 
@@ -64,13 +65,14 @@ export const usesOf = (file) =>
   heldFiles().map((held) => [held.field, held.file === file, held.chosen("where")]);
 
 export function extractCard(id, file, layers) {
-  const box = ({ field, text, count, take }) => {
+  const box = ({ field, title, buffer, count, take }) => {
     const checked = heldAs(field)?.file === file;
     const input = element("input", { type: "checkbox", id: `${id}-${field}`, checked });
     input.disabled = !checked && (count === 0 || Boolean(heldAs(field)));
     input.onchange = () => (input.checked ? take() : release(heldAs(field)));
-    const amount = count !== undefined && element("small", {}, `(${number(count)})`);
-    return element("label", {}, input, ` ${text} `, amount);
+    // A layer that has been taken may have another filter and buffer by now.
+    const offer = buffer && !checked && `(${number(count)} found, buffer ${buffer})`;
+    return element("label", {}, input, ` ${title} `, offer ? element("small", {}, offer) : null);
   };
   const borders = bordersOf(layers);
   const onclick = () => takeUsual(file, layers);

@@ -158,9 +158,8 @@ export function fileCard(held, { reading, errors, warnings }) {
     hasRows && firstRows(held.label, reading),
     ...controls(held, reading, errors),
   );
-  // An error that names an input is put beside that input.
+  // An error that names one of these inputs is put beside that input.
   const inputs = [...body.querySelectorAll("[data-about]")].map(({ dataset }) => dataset.about);
-  if (held.layer) inputs.push(`${held.field}_${held.layer.length}`);
   return element(
     "section",
     { className: "card", ariaLabel: held.label, tabIndex: -1 },

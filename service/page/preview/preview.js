@@ -61,7 +61,7 @@ function placeError(error) {
   const input = holder.matches(".field") && holder.querySelector("input, select, textarea");
   const held = heldFiles().find((it) => it.concerns(error));
   const isOwnInput = input && input.type !== "file" && error.loc.includes(input.id);
-  if (isOwnInput && (held || (input.value && input.closest(MATTERS)))) {
+  if (isOwnInput && (held || input.closest(input.value ? MATTERS : "#land"))) {
     addNote("error read", error.loc, error.msg);
   } else if (!held && error.loc.includes("land")) {
     byId("preview-notes").prepend(errorNote(error));
