@@ -10,6 +10,7 @@ from benchmarks.bench import Bench
 from benchmarks.page import speed as page
 from benchmarks.probes import stolen_seconds
 from benchmarks.search import (
+    ablation,
     baseline,
     capacities,
     limits,
@@ -26,6 +27,8 @@ from solver.running.warm_up import warm_up
 SECTIONS = {
     "eight": quality.eight,
     "maps": quality.maps,
+    "ablation": ablation.ablation,
+    "large-p": limits.large_p,
     "opm": quality.opm,
     "orlib": quality.orlib,
     "haul": siting.haul,

@@ -1,6 +1,7 @@
 """What each part of the fast search is worth: the loss with that part switched off."""
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -14,7 +15,7 @@ from solver import Front, Instance
 from solver.algorithms.tabu import search
 from solver.algorithms.tabu.parameters import TUNED, Parameters
 
-_SECONDS = 1.0
+_SECONDS = {"graphs": 0.5, "maps": 1.0, "haul": 0.6, "distance": 0.5}  # of CPU time
 _EVERY_CLIENT = 10**9
 
 
@@ -67,7 +68,7 @@ def ablation(bench: Bench) -> Report:
     for part, (changes, where) in PARTS.items():
         parameters = replace(TUNED, **changes)
         cells = [
-            _loss(bench, chosen, parameters) if name in where.split() else ""
+            _loss(bench, chosen, _SECONDS[name], parameters) if name in where.split() else ""
             for name, chosen in groups.items()
         ]
         rows.append([part, *cells])
@@ -75,12 +76,12 @@ def ablation(bench: Bench) -> Report:
     yield table(["Switched off", *map(str.capitalize, groups)], rows)
 
 
-def _loss(bench: Bench, chosen: list[_Case], parameters: Parameters) -> str:
+def _loss(bench: Bench, chosen: list[_Case], seconds: float, parameters: Parameters) -> str:
     def loss(case: _Case, seed: int) -> float:
         settings = {"objective": case.objective, "algorithm": "pbm-tabu", "seed": seed}
-        return 1 - case.quality(bench.solve(case.instance, _SECONDS, 1, **settings).front)
+        return 1 - case.quality(bench.solve(case.instance, seconds, 1, **settings).front)
 
-    with patch.object(search, "TUNED", parameters):
+    with patch.object(search, "TUNED", parameters), patch("time.monotonic", time.process_time):
         losses = 1000 * np.array([[loss(case, k) for k in range(bench.seeds)] for case in chosen])
     error = np.sqrt(losses.var(axis=1).mean() / max(losses.size - len(chosen), 1))
     return f"{losses.mean():.1f} ± {error:.1f}"
@@ -98,7 +99,8 @@ def _groups(bench: Bench) -> Iterator[tuple[str, list[_Case]]]:
         yield name, [against(case.instance, "both", case.reference) for case in chosen]
     towns = cases.country("DE", 2000, 25, 3000, 20)
     settings: dict[str, Any] = {"objective": "distance-haul", "algorithm": "pbm-tabu"}
-    runs = (bench.solve(towns, 5, seed=seed, **settings) for seed in (98, 99))
+    with patch("time.monotonic", time.process_time):
+        runs = [bench.solve(towns, 4, seed=seed, **settings) for seed in (98, 99)]
     yield "haul", [against(towns, "distance-haul", merged(points(run.front) for run in runs))]
     records = cases.or_library(bench, "distance")[-1:] or cases.single_objective(bench)[-1:]
     yield "distance", [short_of(instance, best) for _, instance, best in records]

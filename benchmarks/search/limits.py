@@ -14,7 +14,7 @@ from benchmarks import cases
 from benchmarks.bench import Bench, Report, points, quality, table
 from benchmarks.probes import peak_megabytes
 from benchmarks.search.rivals import Ground
-from solver import Constraints, Instance, NoPlanError, Result, Settings, solve
+from solver import Constraints, Instance, NoPlanError, Result, Settings, make_instance, solve
 from solver.algorithms.tabu.walker import Walker
 from solver.kernels.sweep import Aim
 
@@ -122,3 +122,16 @@ def _measure(bench: Bench, instance: Instance, seconds: float) -> tuple[Result, 
     began = time.monotonic()
     list(walker.walk(aim, 200, 8))
     return result, peak, (time.monotonic() - began) / walker.memory.steps[0]
+
+
+def large_p(bench: Bench) -> Report:
+    """How late a search for thousands of facilities ends."""
+    rng, rows = np.random.default_rng(0), []
+    places = rng.uniform(0, 1000, (13_509, 2))
+    for objective in ("both", "distance", "distance-haul"):
+        radius = 5 if objective == "distance-haul" else None
+        instance = make_instance(2000, places, places, impact_radius=radius)
+        result = bench.solve(instance, 10, 2, objective=objective)
+        late = result.elapsed - 10 * bench.time_scale
+        rows.append([f"`{objective}`", len(result.front), f"{late:.1f} s"])
+    yield table(["13,509 places, p = 2,000, 10 s", "Plans", "Late"], rows)

@@ -16,7 +16,7 @@ from solver.land import Survey
 router = APIRouter(prefix="/jobs/{id}", tags=["fronts"], responses=problems(401, 404, 422, 503))
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
-_BYTES_A_PLACE = 500  # in the instance, and in the few plans that are dissected
+_BYTES_A_PLACE = 500  # in the instance, and in the few plans that are evaluated
 
 
 @router.get("/land", response_model=Survey)

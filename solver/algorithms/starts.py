@@ -12,6 +12,7 @@ from solver.running.run import Run
 _REPAIR_STEPS = 50
 _ANCHORS = 8
 _SPACINGS = 5
+_STARTING_WORK = 100_000_000  # swaps that the packed plans have in all; with a large p, fewer plans
 _FROM_CLIENT = {True: 0.5, False: 0.9}  # the share of the starts, by whether dispersion counts
 _SAMPLE = 256  # clients whose distances tell the anchors apart
 
@@ -95,12 +96,15 @@ def packed_plans(run: Run, model: Model, basins: Basins) -> Generator[None, None
     """For each basin, plans from the tightest huddle to the widest spacing that fits."""
     repairer, plans = Repairer(model.p, model.between, model.rules, run.rng), []
     widest = _widest_spacing(model, repairer, basins.orders[0]) if model.disperse else 0.0
-    for order in basins.orders:
-        shares = (np.arange(_SPACINGS if widest else 0) + run.rng.random()) / _SPACINGS
-        for share in (0.0, *shares):
-            if (plan := repairer.spaced(order, share * widest)) is not None:
-                plans.append(plan)
-            yield
+    spacings = [0.0, *widest * (np.arange(_SPACINGS if widest else 0) + 1) / _SPACINGS]
+    starts = [(order, spacing) for order in basins.orders for spacing in spacings]
+    for order, spacing in starts[
+        : max(3 * len(spacings), _STARTING_WORK // (model.p * len(model.names)))
+    ]:
+        spacing = max(spacing - run.rng.random() * widest / _SPACINGS, 0.0)
+        if (plan := repairer.spaced(order, spacing)) is not None:
+            plans.append(plan)
+        yield
     return plans
 
 

@@ -27,6 +27,7 @@ from solver.kernels.tables import EMPTY, Side, add_band, admit, rank
 BEST, KEPT, WORK, NOW = range(4)  # the entries of `Ruin.tally`
 OPEN = 2**30  # as `barred_until`
 
+_LONGEST_CALL = 50_000_000  # work after which the steps that are left are skipped
 _BREAK_INS = 6  # in ten steps
 _PATIENCE = 3  # exchanges without a gain that end a descent
 
@@ -48,6 +49,7 @@ class Ruin(NamedTuple):
     places: Ints  # for each cell of `by_facility`, where its value first comes in that order
     by_facility: Ints  # `clients.distances`, transposed
     required: Flags
+    largest: int  # the most facilities that a step ruins
     marks: Flags  # for each row, scratch
     mark_words: Ints  # the same memory as `marks`
     best_plan: Ints
@@ -105,7 +107,7 @@ def _open(ruin: Ruin, a: int) -> int:
         slot = min(slot, np.int32(k) if ruin.plan[k] == EMPTY else last)
     ruin.plan[slot], ruin.slots[a], ruin.barred_until[a] = a, slot, OPEN
     ruin.closable[slot] = not ruin.required[a]
-    _update(ruin, np.intp(slot).item(), a)
+    _update(ruin, np.intp(slot).item(), a + 0)
     return np.intp(slot).item()
 
 
@@ -157,7 +159,7 @@ def _most_harmful(ruin: Ruin, spared: int) -> int:
 @inline
 def _size(ruin: Ruin, most: int) -> int:
     """From 1 to `most`, with small ones the likelier."""
-    return int((most + 1.0) ** (below(ruin.random, 1024) / 1024))
+    return int((min(most, ruin.largest) + 1.0) ** (below(ruin.random, 1024) / 1024))
 
 
 @inner
@@ -232,8 +234,10 @@ def ruin_and_recreate(ruin: Ruin, start: Ints, steps: int, temperature: float) -
     """Take some steps. A `start` that is not empty is opened first, into the empty plan."""
     p, half = len(ruin.best_plan), len(ruin.state) // 2
     for a in start:
-        _open(ruin, a + 0)
+        _open(ruin, np.intp(a).item())
     for step in range(-1 if len(start) else 0, steps):
+        if ruin.tally[WORK] > _LONGEST_CALL and step >= 0:
+            return
         ruin.tally[NOW] += 10
         if step >= 0 and below(ruin.random, 10) < _BREAK_INS:
             _break_in(ruin, _size(ruin, len(ruin.plan) - p))

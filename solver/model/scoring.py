@@ -135,6 +135,8 @@ def score_in_model(model: Model, plans: Ints, pool: ThreadPool) -> tuple[Floats,
 
 
 def _score_alone(model: Model, plan: Ints) -> tuple[float, float]:
+    plan = np.sort(plan)  # so that a large matrix is read in order
+
     def total(cells: Matrix) -> float:
         return float(cells[:, plan].min(axis=1).sum())
 

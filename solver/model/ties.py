@@ -16,6 +16,8 @@ from solver.model.tiles import clearance
 from solver.plans.dominance import NOISE, ranking
 from solver.result import Front
 
+_MOST_SWAPS = 400_000_000  # scored by the sweeps that find a move
+
 
 def break_ties(front: Front, chosen: Ints, problem: Problem, model: Model, scorer: Scorer) -> Front:
     """The front with sites of the chosen plans swapped for preferred ones that do as well."""
@@ -25,9 +27,11 @@ def break_ties(front: Front, chosen: Ints, problem: Problem, model: Model, score
     order = np.lexsort((-clearance(instance, candidates, scorer.pool), costs))
     ranks, tables = np.argsort(order).astype(np.int32), new_tables(model, len(candidates))
     plans = problem.numbers(front.facilities[chosen])
+    moves_left = _MOST_SWAPS // (model.p * len(candidates))
     for plan in plans:
         load(tables, plan)
-        while (swap := preferred_swap(tables, ranks))[0] != EMPTY:
+        while moves_left and (swap := preferred_swap(tables, ranks))[0] != EMPTY:
+            moves_left -= 1
             plan[plan == tables.plan[swap[0]]] = swap[1]
             load(tables, plan)
     changed = (np.sort(problem.positions(plans), axis=1) != front.facilities[chosen]).any(axis=1)

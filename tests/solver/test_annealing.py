@@ -100,3 +100,23 @@ def test_sorted_lists_keep_every_row_s_two_nearest(highest):
     nearest_two = np.sort(side.distances[:, plan[plan >= 0]], axis=1)[:, :2]
     assert len(rebuilder.ruin.by_distance)
     assert np.array_equal(nearest_two.T, [side.nearest, side.second_nearest])
+
+
+def test_annealing_is_exact_on_distances_that_break_the_triangle_inequality():
+    rng = np.random.default_rng(0)
+    between = np.triu(rng.integers(1, 1000, (200, 200)), 1)
+    matrices = {
+        "client_distances": rng.random((30, 200)),
+        "facility_distances": between + between.T,
+    }
+    instance = make_instance(70, **matrices, constraints=Constraints(min_separation=3))
+    run, model, landscape = prepared(instance, "both")
+    annealer = Annealer(model, landscape, run.archive, TUNED, run.rng)
+    for region in range(8):
+        goal = draw_goal(run.archive, region, Place.ANYWHERE, TUNED, run.rng)
+        finished(finished(annealer.toward(goal))(goal.plan, 20))
+    _, second, plans = run.score(model, run.archive.plans())
+    assert len(plans) > 10
+    assert all(map(Oracle(instance).is_feasible, run.problem.positions(plans).tolist()))
+    assert (run.archive.second <= second).all()
+    np.testing.assert_allclose(run.archive.second, second, rtol=5e-3)

@@ -19,6 +19,7 @@ from solver.model.matrices import Model, far
 _CALL_WORK = 30_000
 _SPARE = 0.6  # slots beyond p, as a share of p
 _LEAST_P = 4
+_STEP_CELLS = 200_000_000  # that a step looks at, at worst
 _SORTED_CELLS = 4_000_000
 _NO_START = np.zeros(0, np.int32)
 
@@ -83,6 +84,7 @@ class Rebuilder:
             places=places,
             by_facility=by_facility,
             required=model.rules.required,
+            largest=max(_LEAST_P, _STEP_CELLS // (rows * slots)),
             marks=marks,
             mark_words=marks.view(np.int64),
             best_plan=np.zeros(p, np.int32),
@@ -98,6 +100,8 @@ class Rebuilder:
         ruin_and_recreate(ruin, plan.astype(np.int32), 0, 0.0)
         worth = ruin.closing[:-1].sum() / len(plan)
         hot, cold = self.parameters.ruin_temperatures
+        yield _CALL_WORK + int(tally[WORK]), 0
+        tally[WORK] = 0
         at_once = min(max(1, SLICE_WORK // self.pass_work), -(-passes // 4))
         for done in range(0, passes, at_once):
             heat = hot * (cold / hot) ** ((done + at_once / 2) / passes)

@@ -20,6 +20,8 @@ from solver.model.feasibility import Repairer
 from solver.model.matrices import Model
 from solver.model.scoring import score_in_model
 
+_SCORED_PAIRS = 3_000_000  # of facilities, in the plans that a fresh start is chosen from
+
 
 @dataclass(frozen=True, eq=False)
 class Stage:
@@ -64,6 +66,7 @@ class Workspace:
     def fresh_start(self, goal: Goal, draws: int) -> Generator[Effort, None, Ints]:
         """The best of some plans from the basins; the goal's own if the rules allow none."""
         model, aim, plans = self.model, goal.aim, []
+        draws = min(draws, 1 + _SCORED_PAIRS // model.p**2)
         for spacing in aim.second / model.p * self.rng.uniform(0.6, 1.0, draws):
             plan = self.stage.basins.draw(self._repairer, self.rng, spacing)
             plans += [] if plan is None else [plan]
