@@ -9,325 +9,28 @@ The archive's first value is minus the *loss*: how far `distance` falls short of
 Losses are whole numbers, so their sums are exact and a tie with a bound is a true tie.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
-from solver.arrays import Flags, Floats, Ints
-from solver.kernels.archive import SIZE, Staircase, dominated, insert, step_at
-from solver.kernels.bundles import bundle
-from solver.kernels.compiler import inline, inner, kernel, summing, use_widest_vectors
+from solver.kernels.archive import SIZE, Staircase, dominated, insert
+from solver.kernels.branching_bounds import (
+    BOTH_ENDS,
+    TIE,
+    all_options_cut,
+    dispersion,
+    fill_rest,
+    haul_bound,
+    is_cut,
+    keeps_rules,
+    list_all_options,
+    loss_by_block,
+    plan_haul,
+    plan_loss,
+    separate_losses,
+    to_beat,
+)
+from solver.kernels.branching_tables import Clusters, Frontier, Hauls, Losses
+from solver.kernels.compiler import inner, kernel
 from solver.kernels.transport import Network, least_haul
-
-BOTH_ENDS, FIRST_END, SECOND_END = -1, 0, 1
-LOSS, HAUL, LATER = range(3)
-CHUNK = 64  # clients, which fill a whole number of vectors
-_TIE = 1e-12  # the share by which a bound is weakened where its sum is not exact
-
-
-@bundle
-class Clusters(NamedTuple):
-    """A row for each site, and then for each cluster of several. Fixed sites are in no cluster."""
-
-    fixed: int  # the first so many sites are in every plan
-    halves: Ints
-    sizes: Ints
-    parts: Ints  # some smaller clusters that make it up, by rising least loss; -1 ends the list
-    widths: Floats  # negative for a single site
-    costs: Floats  # the least
-    groups: Ints  # 0 unless all members share one
-    room: Floats  # the greatest capacity
-    farthest: Floats  # between the members of two clusters; has no rows if nothing needs it
-    disperse: bool
-    separation: float
-    budget: float
-    limits: Ints
-    least_room: float
-
-
-@bundle
-class Losses(NamedTuple):
-    """What sites take from `distance`, beyond what the fixed ones take. Clients come in blocks."""
-
-    least: Floats  # for each cluster, the least that one member takes alone
-    reach: NDArray[np.uint64]  # for each cluster, a bit for each block that it may harm
-    by_block: Ints  # for each cluster and block, the least that a member takes, rounded down
-    unit: float  # of `by_block`
-    starts: Ints  # site a harms the `clients` from `starts[a]` to `starts[a + 1]`
-    clients: NDArray[np.uint32]
-    amounts: Floats
-
-
-@bundle
-class Hauls(NamedTuple):
-    """Has no columns unless haul is the second objective."""
-
-    excess: Ints  # for each cluster and client, its least haul over `lows`, rounded down
-    unit: float  # of `excess`
-    lows: Floats  # each client's least haul to any site
-    floor: float  # their sum
-    distances: Floats  # for each site; under capacities also the least for each cluster
-    demands: Floats
-
-
-@bundle
-class Frontier(NamedTuple):
-    """One thread's open nodes, and its scratch."""
-
-    nodes: Ints
-    height: Ints  # one entry: how many of them are in use
-    gap: Floats  # one entry: the greatest gap with which a node was cut
-    node: Ints
-    rest: Ints  # each client's least `excess` over the clusters that are not being split
-    deepest: Ints  # for each block
-    taken: Floats  # for each client that can be harmed; zero between plans
-    nearest: Floats
-    covered: NDArray[np.uint64]
-    counted: Flags  # for each cluster of the node, whether its loss adds to the others'
-    lowest: Ints  # each client's least `excess` over the node's clusters
-    next_lowest: Ints
-    options: Floats  # for each cluster, its parts' extra loss and extra haul, as a staircase
-    lengths: Ints  # of those staircases
-    picks: Ints
-    sums: Floats
-
-
-@inline
-def _keeps_rules(tree: Clusters, node: Ints) -> bool:
-    """Whether some choice from the clusters may keep them. For single sites this is exact."""
-    spent = room = 0.0
-    for k in range(len(node)):
-        spent += tree.costs[node[k]]
-        room += tree.room[node[k]]
-        group, alike = tree.groups[node[k]], 1
-        for other in range(k if group > 0 else 0):
-            alike += tree.groups[node[other]] == group
-        if alike > tree.limits[group] and k >= tree.fixed:
-            return False
-        for other in range(tree.fixed, k if tree.separation > 0 else 0):
-            if tree.farthest[node[k], node[other]] < tree.separation:
-                return False
-    return bool(spent <= tree.budget and room >= tree.least_room)
-
-
-@inline
-def _dispersion(tree: Clusters, node: Ints) -> float:
-    total = 0.0
-    for k in range(len(node)):
-        row, least = tree.farthest[node[k]], np.inf
-        for other in range(len(node)):
-            least = least if other == k else min(least, row[np.uint32(node[other])])
-        total += least
-    return total
-
-
-@inline
-def _claim(covered: NDArray[np.uint64], reach: NDArray[np.uint64]) -> bool:
-    """Cover these blocks, unless one of them is covered already."""
-    shared = np.uint64(0)
-    for word in range(len(covered)):
-        shared |= covered[word] & reach[word]
-    for word in range(0 if shared else len(covered)):
-        covered[word] |= reach[word]
-    return not shared
-
-
-@inline
-def _separate_losses(losses: Losses, frontier: Frontier, free: Ints) -> tuple[float, bool]:
-    """The sum over clusters that harm no block in common, and whether that left out any loss."""
-    total, overlap, covered, worst = 0.0, False, frontier.covered, 0
-    for k in range(len(free)):
-        worst = k if losses.least[free[k]] > losses.least[free[worst]] else worst
-    for word in range(len(covered)):
-        covered[word] = 0
-    for turn in range(len(free)):
-        k = worst if turn == 0 else 0 if turn == worst else turn
-        frontier.counted[k] = losses.least[free[k]] > 0 and _claim(covered, losses.reach[free[k]])
-        total += losses.least[free[k]] if frontier.counted[k] else 0.0
-        overlap |= losses.least[free[k]] > 0 and not frontier.counted[k]
-    return total, overlap
-
-
-@inner
-def _loss_by_block(losses: Losses, frontier: Frontier, free: Ints) -> float:
-    """Each block loses at least what the worst of the clusters must take from it."""
-    use_widest_vectors()
-    deepest, total = frontier.deepest, np.int32(0)
-    for k in range(len(free)):
-        row = losses.by_block[free[k]]
-        for i in range(len(deepest)):
-            deepest[i] = row[i] if k == 0 else max(deepest[i], row[i])
-    for i in range(len(deepest)):
-        total = np.int32(total + deepest[i])
-    return float(total * losses.unit)
-
-
-@inner
-def _loss(losses: Losses, frontier: Frontier, free: Ints) -> float:
-    total, taken = 0.0, frontier.taken
-    for site in free:
-        for k in range(np.uint64(losses.starts[site]), np.uint64(losses.starts[site + 1])):
-            more = max(losses.amounts[k] - taken[losses.clients[k]], 0.0)
-            taken[losses.clients[k]] += more
-            total += more
-    for site in free:
-        for client in losses.clients[losses.starts[site] : losses.starts[site + 1]]:
-            taken[client] = 0.0
-    return total
-
-
-@inner
-def _fill_rest(hauls: Hauls, frontier: Frontier, free: Ints, split: int) -> None:
-    use_widest_vectors()
-    rest = frontier.rest
-    for i in range(len(rest)):
-        rest[i] = 2**31 - 1
-    for cluster in free:
-        row = hauls.excess[cluster]
-        for i in range(0 if cluster == split else len(rest)):
-            rest[i] = min(rest[i], row[i])
-
-
-@inner
-def _haul_bound(hauls: Hauls, frontier: Frontier, cluster: int) -> float:
-    use_widest_vectors()
-    rest, row, total = frontier.rest, hauls.excess[cluster], np.int32(0)
-    for i in range(len(rest)):
-        total = np.int32(total + min(rest[i], row[i]))
-    return float(hauls.floor + total * hauls.unit)
-
-
-@summing
-def _haul(hauls: Hauls, frontier: Frontier, plan: Ints) -> float:
-    nearest, total = frontier.nearest, 0.0
-    for k in range(len(plan)):
-        row = hauls.distances[plan[k]]
-        for i in range(len(nearest)):
-            nearest[i] = row[i] if k == 0 or row[i] < nearest[i] else nearest[i]
-    for i in range(len(nearest)):
-        total += hauls.demands[i] * nearest[i] - hauls.lows[i]
-    return hauls.floor + total
-
-
-@inner
-def _to_beat(archive: Staircase, first: float, end: int) -> float:
-    """The second value that a plan with this first one must pass to be wanted."""
-    size, step = archive.counts[SIZE], step_at(archive, first)
-    level = archive.second[step - 1] if step > 0 else -np.inf
-    if size > 0 and end == FIRST_END and first < archive.first[0]:
-        return np.inf
-    if size > 0 and end == SECOND_END:
-        best = archive.second[size - 1]
-        return float(max(level, best - _TIE * abs(best) - 1e-300))
-    return float(level)
-
-
-@inline
-def _is_cut(frontier: Frontier, second: float, level: float, slack: float) -> bool:
-    """Hauls are negative here, so the slack lowers the bound."""
-    if second * (1 + slack) > level:
-        return False
-    if second > level:
-        frontier.gap[0] = max(frontier.gap[0], level / second - 1)
-    return True
-
-
-@inner
-def _two_lowest(hauls: Hauls, frontier: Frontier, free: Ints) -> None:
-    use_widest_vectors()
-    lowest, next_lowest = frontier.lowest, frontier.next_lowest
-    for i in range(len(lowest)):
-        lowest[i] = next_lowest[i] = 2**31 - 1
-    for cluster in free:
-        row = hauls.excess[cluster]
-        for i in range(len(lowest)):
-            next_lowest[i] = min(next_lowest[i], max(lowest[i], row[i]))
-            lowest[i] = min(lowest[i], row[i])
-
-
-@inner
-def _list_options(
-    tree: Clusters, losses: Losses, hauls: Hauls, frontier: Frontier, k: int, cluster: int
-) -> int:
-    """What narrowing a cluster to each of its parts adds for the clients that it serves best."""
-    use_widest_vectors()
-    row, low, high = hauls.excess[cluster], np.int32(2**31 - 1), np.int32(-1)
-    for i in range(len(row)):
-        low = min(low, np.int32(i) if row[i] < frontier.next_lowest[i] else np.int32(2**31 - 1))
-        high = max(high, np.int32(i) if row[i] < frontier.next_lowest[i] else np.int32(-1))
-    start, stop = min(low, high + 1) // CHUNK * CHUNK, (high // CHUNK + 1) * CHUNK
-    row, caps, base = row[start:stop], frontier.rest[start:stop], np.int32(0)
-    lowest, next_lowest = frontier.lowest[start:stop], frontier.next_lowest[start:stop]
-    for i in range(len(caps)):
-        caps[i] = next_lowest[i] if row[i] == lowest[i] else lowest[i]
-        base = np.int32(base + lowest[i])
-    options, length, least, work = frontier.options[k], 0, np.inf, 0
-    for part in tree.parts[cluster]:
-        if part < 0 or least == 0:
-            break
-        row, total = hauls.excess[part][start:stop], np.int32(0)
-        for i in range(len(caps)):
-            total = np.int32(total + min(caps[i], row[i]))
-        work += 10 + len(caps) // 16
-        if (total - base) * hauls.unit < least:
-            least = (total - base) * hauls.unit
-            loss = losses.least[part] - losses.least[cluster] if frontier.counted[k] else 0.0
-            length -= length > 0 and options[length - 1, LOSS] == loss
-            options[length, LOSS], options[length, HAUL] = loss, least
-            length += 1
-    frontier.lengths[k] = length
-    return work
-
-
-@inner
-def _list_all_options(tree: Clusters, losses: Losses, hauls: Hauls, frontier: Frontier) -> int:
-    """A client is served best by only one cluster, so what the clusters' options add is a sum.
-
-    This bound is far tighter than that of whole clusters, in which each client picks its own site.
-    """
-    free, work, total = frontier.node[tree.fixed :], 0, np.int32(0)
-    frontier.sums[0, LOSS] = _separate_losses(losses, frontier, free)[0]
-    _two_lowest(hauls, frontier, free)
-    for k in range(len(free)):
-        if losses.least[free[k]] == 0:
-            frontier.counted[k] = _claim(frontier.covered, losses.reach[free[k]])
-        work += len(hauls.lows) // 8 + _list_options(
-            tree, losses, hauls, frontier, k + 0, free[k] + 0
-        )
-    for i in range(len(frontier.lowest)):
-        total = np.int32(total + frontier.lowest[i])
-    frontier.sums[0, HAUL] = hauls.floor + total * hauls.unit
-    return work
-
-
-@inner
-def _all_options_cut(
-    frontier: Frontier, archive: Staircase, count: int, end: int, slack: float
-) -> bool:
-    """Whether the archive beats every choice of one option from each staircase.
-
-    Row k of `sums` holds the loss and the haul with the choices before k, and the least haul that
-    the choices from k on can add.
-    """
-    options, sums, picks, k = frontier.options, frontier.sums, frontier.picks, 0
-    sums[count, LATER], picks[0] = 0.0, -1
-    for k in range(count - 1, -1, -1):
-        sums[k, LATER] = sums[k + 1, LATER] + options[k, frontier.lengths[k] - 1, HAUL]
-    while k >= 0:
-        picks[k] += 1
-        if picks[k] == frontier.lengths[k]:
-            k -= 1
-            continue
-        loss = sums[k + 1, LOSS] = sums[k, LOSS] + options[k, picks[k], LOSS]
-        haul = sums[k + 1, HAUL] = sums[k, HAUL] + options[k, picks[k], HAUL]
-        level = _to_beat(archive, 0.0 - loss, end)
-        if not _is_cut(frontier, 0.0 - (haul + sums[k + 1, LATER]), level, slack):
-            if k == count - 1:
-                return False
-            k += 1
-            picks[k] = -1
-    return True
 
 
 @inner
@@ -341,14 +44,14 @@ def _offer(
 ) -> int:
     """Score a whole plan. Gives about the nanoseconds that it took."""
     plan, work = frontier.node, 20 + len(frontier.node) * len(hauls.lows) // 4
-    first, overlap = _separate_losses(losses, frontier, plan[tree.fixed :])
+    first, overlap = separate_losses(losses, frontier, plan[tree.fixed :])
     if overlap:
-        first = _loss(losses, frontier, plan[tree.fixed :])
+        first = plan_loss(losses, frontier, plan[tree.fixed :])
         work += 3 * len(plan) * (losses.starts[plan[-1] + 1] - losses.starts[plan[-1]])
     first = 0.0 - first
-    second = _dispersion(tree, plan) if tree.disperse else 0.0 - _haul(hauls, frontier, plan)
+    second = dispersion(tree, plan) if tree.disperse else 0.0 - plan_haul(hauls, frontier, plan)
     if net is not None and not dominated(archive, first, second):
-        cutoff = -_to_beat(archive, first, BOTH_ENDS)
+        cutoff = -to_beat(archive, first, BOTH_ENDS)
         second = 0.0 - least_haul(net, hauls.distances, hauls.demands, plan, tree.room, cutoff)
     if not dominated(archive, first, second):
         row = insert(archive, first, second)
@@ -391,37 +94,37 @@ def branch(
             work -= _offer(tree, losses, hauls, net, frontier, archive)
             continue
         if n > 0:
-            work -= _list_all_options(tree, losses, hauls, frontier)
-            if _all_options_cut(frontier, archive, len(free), end, slack):
+            work -= list_all_options(tree, losses, hauls, frontier)
+            if all_options_cut(frontier, archive, len(free), end, slack):
                 continue
         start = 0
         for k in range(p - 1, -1, -1):  # equal clusters stand side by side
             if node[k] == split:
                 start, copies = k, copies + 1
         one, two = tree.halves[split, 0] + 0, tree.halves[split, 1] + 0
-        _fill_rest(hauls, frontier, free, split)
+        fill_rest(hauls, frontier, free, split)
         work -= p * n // 32
         for ones in range(max(copies - tree.sizes[two], 0), min(copies, tree.sizes[one]) + 1):
             for k in range(copies):
                 node[start + k] = one if k < ones else two
             work -= 20 + p * (p + 5)
-            if not _keeps_rules(tree, node):
+            if not keeps_rules(tree, node):
                 continue
-            loss, overlap = _separate_losses(losses, frontier, free)
-            second = _dispersion(tree, node) if tree.disperse else 0.0 - hauls.floor
-            level = _to_beat(archive, 0.0 - loss, end)
+            loss, overlap = separate_losses(losses, frontier, free)
+            second = dispersion(tree, node) if tree.disperse else 0.0 - hauls.floor
+            level = to_beat(archive, 0.0 - loss, end)
             if n > 0 and second > level:
                 row = one if ones == copies else two if ones == 0 else split
-                second, work = 0.0 - _haul_bound(hauls, frontier, row), work - n // 24
+                second, work = 0.0 - haul_bound(hauls, frontier, row), work - n // 24
             if overlap and second * (1 + slack) > level:
-                loss = max(loss, _loss_by_block(losses, frontier, free))
-                level = _to_beat(archive, 0.0 - loss, end)
+                loss = max(loss, loss_by_block(losses, frontier, free))
+                level = to_beat(archive, 0.0 - loss, end)
                 work -= p * len(frontier.deepest) // 24
             if net is not None and second * (1 + slack) > level > -np.inf:
-                cutoff = -level / (1 + slack) * (1 + 2 * _TIE)
+                cutoff = -level / (1 + slack) * (1 + 2 * TIE)
                 bound = least_haul(net, hauls.distances, hauls.demands, node, tree.room, cutoff)
-                second = min(second, -bound * (1 - _TIE))
-            if not _is_cut(frontier, second, level, slack):
+                second = min(second, -bound * (1 - TIE))
+            if not is_cut(frontier, second, level, slack):
                 for k in range(p):
                     frontier.nodes[height[0], k] = node[k]
                 height[0] += 1

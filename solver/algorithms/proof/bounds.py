@@ -7,7 +7,7 @@ import numpy as np
 from solver.algorithms.proof.clusters import fill_clusters, gathered, site_order
 from solver.arrays import Floats, Ints
 from solver.distances import Straight, row_blocks
-from solver.kernels.branching import CHUNK, Hauls, Losses
+from solver.kernels.branching_tables import CHUNK, Hauls, Losses
 from solver.model.aligned import padded
 from solver.model.clusters import cluster
 from solver.model.problem import Problem

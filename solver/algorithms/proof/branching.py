@@ -11,14 +11,9 @@ import numpy as np
 from solver.algorithms.proof.bounds import build_hauls, build_losses, greatest_sum
 from solver.algorithms.proof.clusters import build_clusters, parts_of
 from solver.arrays import Ints
-from solver.kernels.branching import (
-    BOTH_ENDS,
-    Clusters,
-    Frontier,
-    Hauls,
-    Losses,
-    branch,
-)
+from solver.kernels.branching import branch
+from solver.kernels.branching_bounds import BOTH_ENDS
+from solver.kernels.branching_tables import Clusters, Frontier, Hauls, Losses
 from solver.kernels.transport import new_network
 from solver.model.aligned import padded
 from solver.model.archive import Archive

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.distances import row_blocks
-from solver.kernels.branching import Clusters
+from solver.kernels.branching_tables import Clusters
 from solver.model.problem import Problem
 
 _LEVELS = 5
