@@ -72,7 +72,7 @@ def test_ordinary_whole_numbers_are_scaled_to_32_bits_without_loss():
     assert scale.dtype is np.int32
     assert scale.dispersion.is_integer()
     matrix = finished(
-        build_client_matrix(instance, np.arange(200), 20, np.int32, ThreadPool(1), None)
+        build_client_matrix(instance.harm, np.arange(200), 20, np.int32, ThreadPool(1), None)
     )
     shortfalls = to_clients - to_clients.max(axis=1, keepdims=True)
     assert np.array_equal(matrix.cells[:, :200], shortfalls * matrix.factor)
