@@ -95,7 +95,9 @@ def branch(
             continue
         if n > 0:
             work -= list_all_options(tree, losses, hauls, frontier)
-            if all_options_cut(frontier, archive, len(free), end, slack):
+            cut, spent = all_options_cut(frontier, archive, len(free), end, slack)
+            work -= spent
+            if cut:
                 continue
         start = 0
         for k in range(p - 1, -1, -1):  # equal clusters stand side by side

@@ -11,6 +11,8 @@ from solver.kernels.compiler import inline, inner, summing, use_widest_vectors
 BOTH_ENDS, FIRST_END, SECOND_END = -1, 0, 1
 LOSS, HAUL, LATER = range(3)
 TIE = 1e-12  # the share by which a bound is weakened where its sum is not exact
+_MOST_CHOICES = 200_000  # that are tried at one node; they can be 32 to the power of p
+_CHOICE_WORK = 15
 
 
 @inline
@@ -224,8 +226,9 @@ def list_all_options(tree: Clusters, losses: Losses, hauls: Hauls, frontier: Fro
 @inner
 def all_options_cut(
     frontier: Frontier, archive: Staircase, count: int, end: int, slack: float
-) -> bool:
-    """Whether the archive beats every choice of one option from each staircase.
+) -> tuple[bool, int]:
+    """Whether the archive is shown to beat every choice of one option from each staircase, and
+    the work that it took.
 
     Row k of `sums` holds the loss and the haul with the choices before k, and the least haul that
     the choices from k on can add.
@@ -234,17 +237,19 @@ def all_options_cut(
     sums[count, LATER], picks[0] = 0.0, -1
     for k in range(count - 1, -1, -1):
         sums[k, LATER] = sums[k + 1, LATER] + options[k, frontier.lengths[k] - 1, HAUL]
-    while k >= 0:
+    tried = 0
+    while k >= 0 and tried < _MOST_CHOICES:
         picks[k] += 1
         if picks[k] == frontier.lengths[k]:
             k -= 1
             continue
+        tried += 1
         loss = sums[k + 1, LOSS] = sums[k, LOSS] + options[k, picks[k], LOSS]
         haul = sums[k + 1, HAUL] = sums[k, HAUL] + options[k, picks[k], HAUL]
         level = to_beat(archive, 0.0 - loss, end)
         if not is_cut(frontier, 0.0 - (haul + sums[k + 1, LATER]), level, slack):
             if k == count - 1:
-                return False
+                break
             k += 1
             picks[k] = -1
-    return True
+    return k < 0, _CHOICE_WORK * tried

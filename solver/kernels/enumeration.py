@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from solver.arrays import Floats, Ints
-from solver.kernels.archive import Staircase, dominated, insert
+from solver.kernels.archive import SIZE, Staircase, dominated, insert
 from solver.kernels.bundles import bundle
 from solver.kernels.compiler import inline, kernel
 from solver.kernels.moves import SLICE_WORK
@@ -93,10 +93,13 @@ def _worth_entering(tree: Tree, archive: Staircase, depth: int, a: int) -> bool:
 
 @kernel
 def enumerate_plans(tree: Tree, archive: Staircase) -> bool:
-    """Go on with the enumeration. True when it is complete."""
+    """Go on with the enumeration. True when it is complete.
+
+    It pauses at a full archive, which would drop the next plan unnoticed.
+    """
     rules, chosen, depth, work = tree.rules, tree.chosen, tree.depth[0], 0
     p, m = len(chosen), len(tree.names)
-    while depth >= 0 and work < SLICE_WORK:
+    while depth >= 0 and work < SLICE_WORK and archive.counts[SIZE] < len(archive.rows):
         chosen[depth] += 1
         a = chosen[depth] + 0
         work += 5 + p

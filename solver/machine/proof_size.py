@@ -9,34 +9,28 @@ from solver.model.pair import pair_for
 from solver.settings import Settings
 from solver.sums import ClientSum
 
-_AUTO_BYTES, _BYTES_A_SECOND = (
-    400 * 2**20,
-    60 * 2**20,
-)  # of the time limit, so that building is brief
+_AUTO_BYTES = 400 * 2**20
+_BYTES_A_SECOND = 60 * 2**20  # of the time limit, so that building is brief
+_MOST_AUTO_SITES = 39  # that a plan is free to choose
+_MOST_SITES = 200  # the same for `exact`; a node cannot be paused, and its time is cubic in them
 # The digits of the number of plans, beyond which no proof is in sight, and no useful gap.
 _PROOF_DIGITS, _GAP_DIGITS = 20, 32
 
 
 def may_branch(instance: Instance, settings: Settings) -> bool:
-    if settings.algorithm == "exact":
-        return branching_bytes(instance, settings) <= max(
-            _AUTO_BYTES, enumeration_bytes(instance, settings)
-        )
-    free = len(instance.facility_ids) - len(instance.closed_positions)
     required = len(set(instance.positions_of(instance.constraints.required)))
-    wanted = min(max(instance.p - required, 0), 40)
+    free = len(instance.facility_ids) - len(instance.closed_positions) - required
+    wanted = max(instance.p - required, 0)
+    if settings.algorithm == "exact":
+        room = max(_AUTO_BYTES, enumeration_bytes(instance, settings))
+        return wanted <= _MOST_SITES and branching_bytes(instance, settings) <= room
+    if settings.algorithm != "auto" or settings.max_iterations is not None:
+        return False
     digits = _GAP_DIGITS if settings.objective == "distance-haul" else _PROOF_DIGITS
-    if (
-        settings.algorithm != "auto"
-        or wanted == 40
-        or math.comb(free - required, wanted) > 10**digits
-    ):
+    if wanted > _MOST_AUTO_SITES or math.comb(free, wanted) > 10**digits:
         return False
-    if settings.max_iterations is not None:
-        return False
-    return branching_bytes(instance, settings) <= min(
-        _AUTO_BYTES, _BYTES_A_SECOND * settings.time_limit
-    )
+    room = min(_AUTO_BYTES, int(_BYTES_A_SECOND * settings.time_limit))
+    return branching_bytes(instance, settings) <= room
 
 
 def branching_bytes(instance: Instance, settings: Settings) -> int:

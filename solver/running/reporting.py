@@ -86,7 +86,7 @@ class Reporter:
         run, seconds = self.run, self.scoring_seconds
         if not run.seeds:
             raise no_plan(run.problem, run.placed, proven=False)
-        if reason == "max_iterations":
+        if run.repeatable and reason in ("max_iterations", "complete"):
             self.last = []  # it was taken by the clock, and this front has to be repeatable
         size = self._affordable(min(seconds, 0.4) if reason == "request" else seconds)
         if reason == "time_limit":

@@ -1,5 +1,6 @@
 """Proofs and gaps of the branch and bound, against every plan there is."""
 
+import time
 from dataclasses import replace
 from functools import cache
 from itertools import combinations
@@ -8,8 +9,10 @@ import numpy as np
 import pytest
 
 from solver import Constraints, NoPlanError, Places, Settings, make_instance, revise_instance, solve
-from solver.algorithms.proof import bounds, clusters
+from solver.algorithms.proof import bounds, clusters, race
 from solver.algorithms.proof.branching import Branching
+from solver.algorithms.proof.enumeration import Enumeration
+from solver.machine.proof_size import may_branch
 from solver.machine.threads import ThreadPool
 from solver.model.problem import reduce
 from solver.model.scaling import choose_scale
@@ -26,24 +29,29 @@ from tests.solver.test_spread import town
 OBJECTIVES = ["both", "distance", "dispersion", "haul", "distance-haul"]
 
 
-def branched(instance, objective, threads=2):
-    """Each gap that is claimed on the way to the proof, with its front. It starts from one plan."""
+def new_run(instance, objective, threads):
     pool, settings = ThreadPool(threads), Settings(objective=objective, max_iterations=1)
     problem = reduce(instance, objective, pool)
     scale, rng = choose_scale(instance, problem.pair), np.random.default_rng(0)
     run = Run(problem, settings, scale, rng, pool, np.inf)
     finished(find_seeds(run, None))
+    return run
+
+
+def branched(instance, objective, threads=2):
+    """Each gap that is claimed on the way to the proof, with its front. It starts from one plan."""
+    run = new_run(instance, objective, threads)
     prover, claims = Branching(run), {}
 
     def note():
         if prover.gap < np.inf and prover.gap not in claims:
-            plans = problem.positions(prover.archive.plans())
+            plans = run.problem.positions(prover.archive.plans())
             claims[prover.gap] = best_of([run.scorer.score(plans)], objective)
 
     for _ in prover.steps():
         note()
     note()
-    pool.close()
+    run.pool.close()
     return claims
 
 
@@ -126,6 +134,59 @@ def test_an_outlier_that_would_drown_the_losses_gets_no_claim():
     rng = np.random.default_rng(0)
     sites = np.vstack([rng.random((14, 2)), [[1e14, 0]]])
     assert not branched(make_instance(3, rng.random((20, 2)), sites), "both")
+
+
+@pytest.mark.parametrize("iterations", [None, 10_000])
+def test_exact_enumerates_where_an_outlier_rules_out_branching(iterations, monkeypatch):
+    monkeypatch.setattr(race, "enumeration_seconds", lambda _: np.inf)
+    rng = np.random.default_rng(0)
+    instance = make_instance(3, rng.random((20, 2)), np.vstack([rng.random((29, 2)), [[1e7, 0]]]))
+    result = solve(instance, Settings(algorithm="exact", max_iterations=iterations, time_limit=60))
+    assert result.proven_optimal
+    check_claims({0: result.front}, points(every_plan(instance, "both")), "both")
+
+
+def test_a_front_that_overflows_the_archive_is_not_proven():
+    """Within the radius, distance equals haul. So each of the 79,800 plans is on the front."""
+    rng = np.random.default_rng(0)
+    instance = make_instance(2, rng.random((8, 2)), rng.random((400, 2)), impact_radius=10)
+    result = solve(instance, Settings(objective="distance-haul", time_limit=60))
+    assert (result.proven_optimal, result.gap, result.stopped_by) == (False, None, "complete")
+
+
+def test_a_node_with_countless_tied_choices_does_not_hold_up_its_thread():
+    """In each of 8 towns, 32 sites trade exposure for haul at one rate: 32 ** 8 plans in all,
+    every one of them tied with a plan of the front."""
+    towns, k = np.array([[1000.0 * t, 0] for t in range(8)]), 32
+    sites = (towns[:, None] + np.arange(1, k + 1)[:, None] * [1, 0]).reshape(-1, 2)
+    instance = make_instance(8, towns, sites, impact_radius=40, spread=False)
+    run = new_run(instance, "distance-haul", threads=1)
+    run.seeds += [k * np.arange(8) + (np.arange(8) + s) // 8 for s in range(8 * (k - 1) + 1)]
+    prover = Branching(run)
+    next(None for _ in prover.steps() if prover.is_seeded)
+    (thread,) = prover.threads
+    town_clusters = np.flatnonzero(thread.bounds.tree.sizes == k)
+    thread.take(town_clusters[None])
+    thread.work(0.0, 1)
+    assert len(town_clusters) == 8 and len(thread.nodes) > 0
+
+
+@pytest.mark.parametrize(("p", "branches"), [(200, True), (201, False)])
+def test_exact_branches_only_where_a_node_is_brief(p, branches):
+    assert may_branch(planar(0, m=500, p=p), Settings(algorithm="exact")) == branches
+
+
+@pytest.mark.parametrize(
+    ("worst", "left", "hurries"),
+    [(50, 70, False), (50, 55, True), (99, 90, False), (101, 9, False)],
+)
+def test_an_enumeration_that_fits_gets_the_time_that_it_needs(worst, left, hurries):
+    run = new_run(planar(0), "both", threads=1)
+    run.settings, run.iterations = Settings(time_limit=100), 1
+    run.deadline = time.monotonic() + left
+    provers = Branching(run), Enumeration(run)
+    waiting = {prover: race._Runner(prover.steps()) for prover in provers}
+    assert race._in_a_hurry(run, waiting, worst) is (provers[1] if hurries else None)
 
 
 @pytest.mark.parametrize("fewest", [150, 4], ids=["whole", "thinned"])

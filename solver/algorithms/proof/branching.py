@@ -22,7 +22,7 @@ from solver.running.run import Run
 
 _SHORTEST, _LONGEST = 100_000, 20_000_000  # about the nanoseconds between the threads' meetings
 _FIRST_SLACK, _LEAST_SLACK = 3.0, 0.002
-_STEEPENING = 1.5  # how much faster that logarithm grows as the slack falls
+_STEEPENING = 1.5  # how much faster the logarithm of a pass's time grows as the slack falls
 _WIDEST_RANGE = 1e4  # of distances, within which a loss is as precise as a distance needs
 _SAFETY = 1e-9  # added to a gap for the rounding of its sums
 
