@@ -129,6 +129,9 @@ def choose_mark(
     semicolons with a decimal comma. Any reading that could be wrong is warned of, and with
     `counts`, which seldom have three decimals, every reading is. `option` ends the form field
     that settles it.
+
+    Where the file shows no mark, `1.234` between semicolons is refused. So is `1,234` if the
+    separator is neither a comma nor a semicolon.
     """
     if not own.doubt:
         return own.mark or "point"

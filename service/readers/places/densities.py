@@ -75,6 +75,7 @@ def _areas(cells: Populated) -> Floats:
 
 
 def _sign(cells: Populated, areas: Floats) -> str | None:
+    """Why the grid looks like densities, if it does. Any other grid passes for counts."""
     texts = [cells.file.source.label, *cells.file.about.replace("/km", " per km").split()]
     if _DENSITY.search(" ".join(map(words, texts))):
         return "it is called so"

@@ -45,7 +45,9 @@ def find_summaries(
 ) -> tuple[list[int], list[int]]:
     """The rows that are summaries, and those of `ends` that only their label or numbers suggest.
 
-    `least` numbers must agree with a plain label, and one more with any other.
+    A summary needs both signs, so a place called Somme stays. `least` numbers must agree with a
+    plain label, and one more with any other. `ends` are the last row of a table or the edges of
+    a matrix. There one sign alone raises a doubt, unless the numbers rule a total out.
     """
     found, labelled = list[int](), sorted(labels)[-_MAX_LABELLED:]
     for row in labelled:
