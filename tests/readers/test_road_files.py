@@ -30,6 +30,10 @@ def extract():
     return osm
 
 
+def edited(end):
+    return extract().xml().decode().replace("</osm>", f"{end}</osm>")
+
+
 def geojson():
     features = [line(*points, **tags) for points, (_, tags) in zip(LINES, WAYS, strict=True)]
     return json.dumps(layer({"type": "Feature", "geometry": None}, *features))
@@ -100,6 +104,7 @@ def test_a_layer_without_its_system_is_refused_until_it_is_named(upload, refused
     [
         (lambda: extract().pbf()[:-20], "cut short"),
         (lambda: extract().xml()[:-200], "cut short"),
+        (lambda: edited(end="<remark> runtime error: Query timed out </remark>"), "cut short"),
         (lambda: geotiff([[1, 2], [3, 4]], 10, 1, 0.5), "a raster"),
         (lambda: PLACES["clients"], "no lines"),
         (lambda: '{"roads": []}', "not GeoJSON"),
@@ -117,3 +122,15 @@ def test_the_limits_name_their_variables(upload, kind):
     many = table(["lon", "lat"], [(10, k / 1000) for k in range(40)])
     with pytest.raises(TooLargeError, match=r"By road.*BIOPM_MAX_CELLS"):
         upload(Limits(max_cells=1500), clients=many, facilities=many, roads=FILES[kind]())
+
+
+@pytest.mark.parametrize(
+    ("marks", "length"),
+    [("action='modify'", 5), ("action='delete' visible='true'", 10), ('visible="false"', 10)],
+)
+def test_an_editor_s_new_roads_count_and_its_deleted_ones_do_not(upload, marks, length):
+    nodes = "<node id='7' action='delete'/><node id='-1' lon='10.02' lat='-0.015'/>"
+    refs = "".join(f"<nd ref='{ref}'/>" for ref in (1, -1, 4))
+    way = f"<way id='-1' {marks}>{refs}<tag k='highway' v='service'/></way>"
+    roads = edited(end=nodes + way)
+    assert haul(upload(**PLACES, roads=roads)) == pytest.approx(length * KM, rel=1e-4)

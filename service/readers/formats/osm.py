@@ -19,6 +19,13 @@ from solver.arrays import Flags, Floats, Ints
 _PBF = re.compile(rb"\0\0..\n\tOSMHeader", re.DOTALL)
 _XML = re.compile(rb"(?:\xef\xbb\xbf)?\s*+(?:<[?!][^>]*+>\s*+)*+<osm[\s>]")
 _OTHER_ENCODING = re.compile(rb"""\A([^>]{0,99}?)\sencoding=["'](?!(?i:utf-8))[\w-]+["']""")
+_DELETED = re.compile(
+    rb"""<(node|way|relation)(?=[^<>]*?\s(?:action=["']delete|visible=["']false))[^<>]*+>"""
+    rb"(?:(?<=/>)|(?:[^<]++|<(?:nd|tag|member)\s|</(?:nd|tag|member)>)*+</\1>)"
+)
+_NEW_ID = re.compile(rb"""(\s(?:id|ref)=["'])-([0-9]{1,11})(?=["'])""")
+_FIRST_NEW_ID = 10**11  # past every id that OpenStreetMap has given out
+_GAVE_UP = re.compile(rb"<remark>\s*runtime error")
 
 
 def is_pbf(content: bytes, _: Source) -> bool:
@@ -31,7 +38,28 @@ def is_xml(content: bytes, _: Source) -> bool:
 
 def read_xml(content: bytes, source: Source) -> "Extract":
     """The text is UTF-8 by now, whatever it declares."""
-    return Extract(_OTHER_ENCODING.sub(rb"\1", content, 1), source)
+    if _GAVE_UP.search(content[-2000:]):
+        raise source.refusal(
+            "This extract is cut short: it ends in an error of the Overpass server. Download it "
+            "again, with a longer timeout or for a smaller region."
+        )
+    return Extract(_as_edited(_OTHER_ENCODING.sub(rb"\1", content, 1)), source)
+
+
+def _as_edited(content: bytes) -> bytes:
+    """An editor such as JOSM keeps what was deleted, and gives what was drawn negative ids.
+
+    pyosmium would read the first, and find no place for the second.
+    """
+
+    def has(attribute: bytes) -> bool:
+        return attribute in content or attribute.replace(b'"', b"'") in content
+
+    if has(b'action="delete') or has(b'visible="false'):
+        content = _DELETED.sub(b"", content)
+    if has(b'id="-'):
+        content = _NEW_ID.sub(lambda new: b"%s%d" % (new[1], _FIRST_NEW_ID + int(new[2])), content)
+    return content
 
 
 @dataclass(frozen=True)
