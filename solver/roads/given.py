@@ -6,10 +6,12 @@ from typing import Any
 
 LOC = ("instance", "roads")
 
-# The tags that are read. Exports name the class `fclass` or `type`, and GDAL's gather the rest.
-CLASS_TAGS = ("highway", "fclass", "type")
+# The tags that are read. Exports have other names for the class, and some gather tags in a column.
+CLASS_TAGS = ("highway", "fclass", "type", "class")
 ACCESS_TAGS = ("hgv", "motor_vehicle", "vehicle", "access")
-TAGS = (*CLASS_TAGS, *ACCESS_TAGS, "oneway", "junction", "bridge", "tunnel", "other_tags")
+WAY_TAGS = (*ACCESS_TAGS, "oneway", "junction", "bridge", "tunnel")
+GATHERING = ("other_tags", "tags")
+TAGS = (*CLASS_TAGS, *WAY_TAGS, *GATHERING)
 
 
 @dataclass(frozen=True, eq=False)

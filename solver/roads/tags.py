@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.arrays import Flags
 from solver.errors import Notice
-from solver.roads.given import ACCESS_TAGS, CLASS_TAGS, LOC, TAGS
+from solver.roads.given import ACCESS_TAGS, CLASS_TAGS, GATHERING, LOC, TAGS, WAY_TAGS
 from solver.wording import counted, quote, quote_all, refusal
 
 _MAIN = ("motorway", "trunk", "primary", "secondary", "tertiary")
@@ -134,15 +134,16 @@ def tag_of(column: str) -> str | None:
 
 
 def _columns(tags: Mapping[str, Sequence[Any]], count: int) -> Iterator[tuple[str, _Column]]:
-    """Those inside `other_tags` come first, so that a column of its own wins."""
+    """Those that are gathered in one column come first, so that a column of its own wins."""
     given = {tag: values for name, values in tags.items() if (tag := tag_of(str(name)))}
     for name, values in given.items():
         if len(values) != count:
             message = f"The tag {quote(name)} has {len(values):,} values, for {count:,} lines."
             raise refusal(LOC, message)
-    if (packed := given.pop("other_tags", None)) is not None:
-        for name in (*ACCESS_TAGS, "oneway", "junction", "bridge", "tunnel"):
-            find = re.compile(f'"{name}"=>"([^"]*)"').search
-            yield name, _Column([(match := find(str(text))) and match[1] for text in packed])
+    if gathered := [given.pop(name) for name in GATHERING if name in given]:
+        texts = [" ".join(map(str, cells)) for cells in zip(*gathered, strict=True)]
+        for name in ("highway", *WAY_TAGS):  # as GDAL, JSON or Python writes them
+            find = re.compile(rf"""["']{name}["'](?:=>|: ?)["']([^"']*)""").search
+            yield name, _Column([(match := find(text)) and match[1] for text in texts])
     for name, values in given.items():
         yield name, _Column(values)

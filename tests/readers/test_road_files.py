@@ -134,3 +134,17 @@ def test_an_editor_s_new_roads_count_and_its_deleted_ones_do_not(upload, marks, 
     way = f"<way id='-1' {marks}>{refs}<tag k='highway' v='service'/></way>"
     roads = edited(end=nodes + way)
     assert haul(upload(**PLACES, roads=roads)) == pytest.approx(length * KM, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "exported",
+    [
+        lambda tags: {"type": "way", "tags": tags},
+        lambda tags: {"tags": json.dumps(tags)},
+        lambda tags: {"class": tags["highway"], "oneway": tags["oneway"]},
+    ],
+)
+def test_tags_count_however_an_export_holds_them(upload, exported):
+    ways = zip(LINES, WAYS, strict=True)
+    roads = json.dumps(layer(*(line(*points, **exported(tags)) for points, (_, tags) in ways)))
+    assert haul(upload(**PLACES, roads=roads)) == pytest.approx(10 * KM, rel=1e-4)
