@@ -101,6 +101,7 @@ def test_a_bad_filter_is_refused_with_the_place(upload, refused, where, said):
 def test_a_slip_in_one_value_and_text_among_numbers_are_doubts(upload, codes):
     for where, expected in [
         ("status=open,shutt", ["filter_value_absent"]),
+        ("status!=sh*", ["filter_value_absent"]),
         ("code>1", ["filter_skips_text"]),
         ("status=open,planned", []),
     ]:

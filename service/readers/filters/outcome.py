@@ -48,9 +48,12 @@ def tell(
         for value in one.values:
             if value.casefold() in folded or not is_text(value):
                 continue
+            absent = f"No {quote(one.key)} is {quote(value)}."
             if meant := nearest(value, (v for v in known if v.casefold() not in asked), _TYPO):
-                message = f"No {quote(one.key)} is {quote(value)}. Did you mean {quote(meant)}?"
-                doubts.append(("filter_value_absent", message))
+                doubts.append(("filter_value_absent", f"{absent} Did you mean {quote(meant)}?"))
+            elif "*" in value or "%" in value:
+                advice = f"Patterns are not read, so list the values: {commonest(known)}."
+                doubts.append(("filter_value_absent", f"{absent} {advice}"))
     source.notices += (Notice(code, source.say(text), (where.field,)) for code, text in doubts)
 
 
