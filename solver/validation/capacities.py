@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from solver.checks.lengths import reads_two_ways
 from solver.checks.values import checked_distance
 from solver.constraints import Capacity
 from solver.errors import InputError, Location
@@ -25,6 +26,10 @@ def checked_capacity(_: Instance, given: Any, loc: Location) -> Capacity | None:
             'share of all demand such as "40%".',
         )
     if not match[2]:
+        if reads_two_ways(match[1]):
+            small, large = float(match[1]), match[1].replace(".", "")
+            message = f"{quote(given)} can mean {small:g} or {large}. Write {large}, or give the"
+            raise refusal(loc, f"{message} smaller one with fewer or more than three decimals.")
         return checked_distance(float(match[1]), loc)
     if not 0 <= (share := float(match[1])) <= 100:
         raise refusal(loc, f"A share of all demand is from 0% to 100%, not {quote(given)}.")

@@ -72,6 +72,10 @@ def test_the_old_site_can_be_shrunk_and_closed(planner, valley):
     closed = planner.submit("What if the site dump closes")
     expect(page.locator("#site-table")).to_contain_text("closed 0")
     assert planner.get(closed, "places")["constraints"]["capacities"] == {"dump": 0}
+    planner.expected_statuses = {422}
+    planner.fill("Capacities of single sites", "dump: 1.500")
+    planner.press("Solve again")
+    expect(page.locator("#capacities")).to_have_accessible_description(re.compile("1.5 or 1500"))
     planner.fill("Capacities of single sites", "")
     assert not planner.get(planner.submit("Solve again"), "places")["constraints"]["capacities"]
 

@@ -65,3 +65,10 @@ def test_bad_capacities_by_id_name_the_field(text):
     with pytest.raises(InputError) as raised:
         upload(FILES["csv"], capacities=text)
     assert raised.value.faults[0].loc[0] == "capacities"
+
+
+@pytest.mark.parametrize("fields", [{"capacity": "1.500"}, {"capacities": "a=1.500"}])
+def test_a_capacity_that_reads_two_ways_is_refused(fields):
+    with pytest.raises(InputError, match=r"can mean 1\.5 or 1500"):
+        upload(FILES["csv"], **fields)
+    assert upload(FILES["csv"], capacities="a=1.50").room[0] == 1.5

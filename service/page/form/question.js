@@ -18,7 +18,7 @@ function groupLimit(line) {
 
 function siteCapacity(line) {
   const [, id, most] = /^(.+?)\s*[:=]\s*([^:=]+)$/.exec(line) ?? [];
-  if (id) return [id, NUMBER.read(most)];
+  if (id) return [id, AMOUNT.read(most)];
   throw refusal(
     "capacities",
     `Write a site, a colon and its capacity, such as “dump: 20%”, not “${line}”.`,
@@ -28,7 +28,9 @@ function siteCapacity(line) {
 // How a field's text becomes a request's value, and back. A length may be text, as "2 km" is.
 const TEXT = { read: String, write: String };
 const NUMBER = { read: (text) => (Number.isFinite(+text) ? +text : text), write: String };
-const LENGTH = { ...NUMBER, write: (value, unit) => (unit ? `${value} ${unit}` : String(value)) };
+// The point in 1.500 may group thousands. That is for the server to judge, so it gets the text.
+const AMOUNT = { ...NUMBER, read: (text) => (/^\d+\.\d{3}$/.test(text) ? text : NUMBER.read(text)) };
+const LENGTH = { ...AMOUNT, write: (value, unit) => (unit ? `${value} ${unit}` : String(value)) };
 const LEAST = { ...LENGTH, write: (value, unit) => (value === 0 ? "" : LENGTH.write(value, unit)) };
 const RADIUS = { ...LENGTH, read: (text) => (/^none$/i.test(text) ? null : LENGTH.read(text)) };
 const IDS = { read: linesOf, write: (ids) => ids.join("\n") };
@@ -49,7 +51,7 @@ const FIELDS = {
     min_separation: LEAST,
     max_road_distance: LENGTH,
     budget: NUMBER,
-    capacity: NUMBER,
+    capacity: AMOUNT,
     capacities: limitsOf(siteCapacity),
     group_limits: limitsOf(groupLimit),
   },

@@ -31,7 +31,8 @@ from solver.wording import printable, quote, quote_all, refusal, refuse_any
 _NUMERIC = {*INSTANCE_FIELDS, *SETTING_FIELDS, *RULE_FIELDS} - {"metric", "algorithm", "objective"}
 _ID_LISTS = {name for name, rule in DECLARATIONS.items() if rule.kind == "ids"}
 _NUMERIC -= {*_ID_LISTS, "capacities"}
-_LENGTHS = {
+_MEASURES = {
+    "capacity",
     "impact_radius",
     "cell_size",
     *(k for k, rule in DECLARATIONS.items() if "length" in rule.kind),
@@ -89,10 +90,10 @@ def with_borrowed(files: Mapping[str, Upload], form: Mapping[str, Any]) -> dict[
 
 
 def _typed(name: str, text: str) -> int | float | str:
-    """A length such as `1.000` stays text, to be judged once its unit is known."""
+    """A length or a capacity such as `1.000` stays text, as its point may group thousands."""
     if name == "spread":
         return {"true": True, "false": False}.get(text.lower(), text)
-    if name not in _NUMERIC or (name in _LENGTHS and reads_two_ways(text)):
+    if name not in _NUMERIC or (name in _MEASURES and reads_two_ways(text)):
         return text
     if match := _INTEGER.match(text):
         return int(match[0])
