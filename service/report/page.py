@@ -1,12 +1,14 @@
 """Putting a report together."""
 
 import json
+import math
 from collections import Counter
 from dataclasses import asdict
 from functools import partial
 from importlib.metadata import version
 from typing import Any
 
+import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
@@ -20,8 +22,11 @@ from service.report.maps import WIDTH, Map
 from service.report.towns import towns
 from service.verdict import margin, prospect
 from solver.constraints import Constraints
+from solver.distances import Straight
+from solver.instance import Instance
 from solver.objectives import gives_front
 from solver.plans.loads import diversions
+from solver.spread.footprints import ground_scales
 from solver.wording import counted
 
 _MANY, _FEW = 10, 5  # places that are listed
@@ -60,6 +65,7 @@ def render(case: Case, index: int | None = None) -> str:
     plans = {k: case.plan(k) for k in {index, *ends}}
     plan, today = plans[index], [case.plan(None)] if instance.constraints.existing else []
     measures, summary = Figures(plan, objective), case.summary
+    cell = _typical_cell(instance)
     gap = summary.gap if summary and not summary.proven_optimal else None
     return _TEMPLATES.get_template("report.html").render(
         case=case,
@@ -81,6 +87,7 @@ def render(case: Case, index: int | None = None) -> str:
         credit=map_credit(instance, case.readings),
         by_road=instance.roads is not None,
         spread=instance.harm.footprints,
+        cell=cell,
         diverted=diversions(plan.instance, plan.assignment),
         detours=tables.detours(plan, _MANY),
         margin=None if gap is None else margin(gap, objective, bool(instance.impact_radius)),
@@ -96,7 +103,7 @@ def render(case: Case, index: int | None = None) -> str:
         candidates=len(instance.facility_ids) - len(instance.closed_positions),
         rejected=Counter(one.layer for one in instance.land.rejected) if instance.land else {},
         files=_files(case),
-        request=_request(case, plan),
+        request=_request(case, plan, cell),
         version=version("biopm"),
     )
 
@@ -118,7 +125,16 @@ def _files(case: Case) -> dict[str, dict[str, Any]]:
     return files
 
 
-def _request(case: Case, plan: Plan) -> dict[str, str]:
+def _typical_cell(instance: Instance) -> list[float]:
+    """The two sides on the ground, or nothing where no people are spread over cells."""
+    spread, source = instance.harm.footprints, instance.to_clients
+    if spread is None or not len(spread.sides) or not isinstance(source, Straight):
+        return []
+    scales = ground_scales(source.origins[spread.cell_owners], source.metric)
+    return list(np.median(np.linalg.norm(spread.sides * scales[:, None], axis=2), axis=0))
+
+
+def _request(case: Case, plan: Plan, cell: list[float]) -> dict[str, str]:
     """The request without its data, a part a line, and the plan as `/evaluate` takes it."""
     instance, settings = case.instance, case.settings.model_dump(exclude_defaults=True)
     if summary := case.summary:
@@ -128,9 +144,11 @@ def _request(case: Case, plan: Plan) -> dict[str, str]:
             "threads": summary.threads,
         }
     rules, usual = asdict(instance.constraints), asdict(Constraints())
+    raster = case.readings.get("clients", {}).get("format") == "GeoTIFF"  # it knows its cells
     parts = {
         "p": instance.p,
         "impact_radius": instance.impact_radius,
+        "cell_size": None if raster or not cell else float(f"{math.sqrt(math.prod(cell)):.3g}"),
         "spread": None if instance.spread else False,
         "constraints": {k: v for k, v in rules.items() if v or (usual[k] is None and v == 0)},
         "settings": {"objective": case.settings.objective} | settings,

@@ -133,3 +133,23 @@ def test_doubts_lead_and_a_gap_is_said_of_the_model():
 )
 def test_a_margin_is_the_rivals_saving_rounded_up(gap, percent):
     assert margin(gap, "haul", False) == f"no plan hauls more than {percent}% less"
+
+
+def test_the_report_says_what_is_needed_to_repeat_a_study(service):
+    folder = ROOT / "examples/liechtenstein"
+    names = {"clients": "census.csv", "roads": "liechtenstein.osm.pbf"}
+    files = {field: (name, (folder / name).read_bytes()) for field, name in names.items()}
+    fields = {"p": 1, "objective": "haul", "impact_radius": "1.5 km", "cell_size": "1 km"}
+    fields |= {"area_from": "roads", "area_where": "admin_level=2", "spacing": "1 km"}
+    fields |= {"max_road_distance": "300 m"}
+    job = service.ended(service.http.post("/solve/upload", data=fields, files=files).json()["id"])
+    report = Report(service.http.get(f"/jobs/{job['id']}/report").text)
+
+    data = report.text("data")
+    candidates = re.search(r"out of (\d+) candidates", report.text("question"))[1]
+    assert f"The rules leave {candidates} of them" in data
+    assert "where admin_level=2" in data and "no tracks or paths" in data
+    sides = re.search(r"cell measures ([\d.]+) (k?)m by ([\d.]+) (k?)m", data).groups()
+    metres = [float(side) * (1000 if k else 1) for side, k in (sides[:2], sides[2:])]
+    assert metres == pytest.approx([1000, 1000], rel=0.01)
+    assert ["cell_size", "1.0"] in report.rows("repeat")

@@ -120,7 +120,8 @@ class UploadReader:
         submission = submit(request, bulk, self.limits, notices)
         warnings = tuple(dict.fromkeys(map(self.origins.notice, submission.instance.warnings)))
         inputs = {
-            name: source.reading.model_dump(include=_STORED) | {"columns": source.columns}
+            name: source.reading.model_dump(include=_STORED)
+            | {"columns": source.columns, "where": source.option("where")}
             for name, source in self.sources.items()
         }
         instance = replace(submission.instance, warnings=warnings)
