@@ -38,6 +38,8 @@ def amount(value: float, total: float = 0) -> str:
 def length(value: float, unit: str | None, given: bool = False) -> str:
     if unit == "km" and 0 < value < 1:
         value, unit = 1000 * value, "m"
+        if value < 1 and not given:
+            return "<1\xa0m"
     return f"{exact(value) if given else number(value)} {unit or ''}".strip().replace(" ", "\xa0")
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from service.report import render_report
 from service.verdict import margin
+from service.words import length
 from solver import Constraints, Notice, Places, Settings, make_instance, solve
 from tests.oracle import least_haul
 from tests.report.test_report import SITES, VILLAGES, Report, report_on
@@ -112,12 +113,14 @@ def test_the_rings_count_spread_people_as_the_headline_does():
     assert sum(rings[:4]) == pytest.approx(number(report.rows("comparison")[1][1]), abs=2)
     assert sum(rings) == pytest.approx(20_000, abs=4)
     assert "The people of each cell are spread evenly over it" in report.text("data")
+    assert "Nearest place 5.00 to its middle" in report.text("top")
 
 
 def test_doubts_lead_and_a_gap_is_said_of_the_model():
     instance = make_instance(1, VILLAGES, SITES, impact_radius=5.5)
     result = solve(instance, Settings(objective="distance-haul"))
     assert "proven that no plan beats it" in Report(render_report(instance, result)).text("top")
+    assert "weights people by nearness" in Report(render_report(instance, result)).text("top")
     notices = [Notice("a", "A row was left out.", level="note"), Notice("b", "Is this in feet?")]
     result = replace(result, proven_optimal=False, gap=0.02, warnings=notices)
     report = Report(render_report(instance, result))
@@ -153,3 +156,7 @@ def test_the_report_says_what_is_needed_to_repeat_a_study(service):
     metres = [float(side) * (1000 if k else 1) for side, k in (sides[:2], sides[2:])]
     assert metres == pytest.approx([1000, 1000], rel=0.01)
     assert ["cell_size", "1.0"] in report.rows("repeat")
+
+
+def test_no_length_on_the_globe_is_given_to_the_millimetre():
+    assert [length(km, "km") for km in (0, 0.0009, 0.235)] == ["0\xa0km", "<1\xa0m", "235\xa0m"]

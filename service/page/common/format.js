@@ -12,7 +12,10 @@ export function number(value, digits = 4) {
   return formats.get(digits).format(value);
 }
 
-export const measure = (value, unit, digits) => `${number(value, digits)} ${unit ?? ""}`.trim();
+export function measure(value, unit, digits) {
+  if (unit === "km" && value > 0 && value < 0.001) return "<0.001 km";
+  return `${number(value, digits)} ${unit ?? ""}`.trim();
+}
 
 export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 

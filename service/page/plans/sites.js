@@ -29,7 +29,7 @@ function detailColumns(detail, names) {
     ],
     some("road_distance") && [
       "From a road",
-      (site) => flagged(measure(site.road_distance, haul_unit, 2), site.far_from_road ? "far" : null),
+      (site) => flagged(measure(site.road_distance, haul_unit, 3), site.far_from_road ? "far" : null),
       true,
     ],
     impact_radius && [
