@@ -57,7 +57,7 @@ def test_routes_are_wider_where_more_waste_goes(planner, valley):
 
 def test_the_old_site_can_be_shrunk_and_closed(planner, valley):
     page = planner.page
-    planner.show(valley)
+    planner.show(valley | {"name": "Valley"})
     expect(page.locator("#diverted")).to_be_hidden()
     planner.submit("What if the site dump takes only a fifth")
     expect(page.locator("#diverted-note")).to_contain_text("80% of the waste, from 2 places")
@@ -71,6 +71,7 @@ def test_the_old_site_can_be_shrunk_and_closed(planner, valley):
 
     closed = planner.submit("What if the site dump closes")
     expect(page.locator("#site-table")).to_contain_text("closed 0")
+    expect(page.locator("#job-name")).to_have_text("Valley · p = 1, revised (capacities dump: 0)")
     assert planner.get(closed, "places")["constraints"]["capacities"] == {"dump": 0}
     planner.expected_statuses = {422}
     planner.fill("Capacities of single sites", "dump: 1.500")

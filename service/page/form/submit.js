@@ -8,12 +8,26 @@ import { sendFiles } from "./sending.js";
 import { heldAs, heldFiles } from "./study.js";
 import { source, uploadBody } from "./upload.js";
 
-const LONGEST_NAME = 170;
+const [LONGEST_NAME, LONGEST_CHANGE] = [170, 80];
+
+const cut = (text, longest) => [...text].slice(0, longest).join("");
 
 /** A name that tells a job from its kin in the list of recent jobs. */
 function named(name, p, revised) {
-  const base = [...name.replace(/ · p = \d+(, revised)?$/, "")].slice(0, LONGEST_NAME).join("");
-  return `${base} · p = ${p}${revised ? ", revised" : ""}`;
+  const base = cut(name.replace(/ · p = \d+(, revised( \(.*\))?)?$/, ""), LONGEST_NAME);
+  return `${base} · p = ${p}${revised}`;
+}
+
+/** The end of a revision's name, with the radius and the rules that differ from its parent's. */
+function revisionOf({ texts }) {
+  const { instance, constraints } = changes(texts);
+  const now = currentTexts();
+  const said = Object.keys({ ...instance, ...constraints })
+    .filter((name) => name !== "p")
+    .map((name) => `${name.replaceAll("_", " ")} ${now[name].replace(/\s*\n\s*/g, ", ") || "none"}`)
+    .join("; ");
+  const short = cut(said, LONGEST_CHANGE);
+  return said ? `, revised (${short}${short === said ? "" : "…"})` : ", revised";
 }
 
 async function revise(id, patch) {
@@ -58,7 +72,7 @@ async function nameOfData() {
   if (source.value === "example") return (await example()).name;
   if (source.value === "whole") return "";
   const names = [...new Set(heldFiles().map(({ file }) => file.name))];
-  return [...names.slice(0, 2).join(", ")].slice(0, LONGEST_NAME).join("");
+  return cut(names.slice(0, 2).join(", "), LONGEST_NAME);
 }
 
 /**
@@ -69,7 +83,7 @@ export async function startJobs(parent, onProgress) {
   refuseMistyped();
   const [p, further] = [byId("p").valueAsNumber, furtherValuesOfP()];
   const typed = byId("name").value.trim();
-  const revised = Boolean(parent) && !typed;
+  const revised = parent && !typed ? revisionOf(parent) : "";
   let name = typed || parent?.name || (await nameOfData());
   if (name && (revised || further.length)) name = named(name, p, revised);
   const first = parent
