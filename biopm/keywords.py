@@ -12,6 +12,7 @@ from biopm.frames import GivenFrame, as_frame, frame_file
 from service.cli.paths import read_path
 from service.cli.revise import PATHS, patch_of, patch_value
 from service.readers import Upload
+from service.readers.instance.form import stays_text
 from service.schemas.upload import MATRICES, UploadForm, is_file_field
 from solver.wording import refusal
 
@@ -73,7 +74,8 @@ def _text(name: str, value: Any) -> str:
     plain = _json_value(name, value)
     if isinstance(plain, list) and name.endswith("_values"):
         return ",".join(map(str, plain))
-    return _json(name, plain)
+    text = _json(name, plain)
+    return text + "0" * stays_text(name, text)  # a float's point groups no thousands
 
 
 def _json_value(name: str, value: Any) -> Any:

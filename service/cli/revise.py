@@ -14,6 +14,7 @@ from service.cli.remote import Server
 from service.cli.terminal import Terminal
 from service.errors import UserError
 from service.pairs import values_by_id
+from service.readers.instance.form import stays_text
 from solver.constraints import DECLARATIONS
 from solver.settings import Settings
 
@@ -82,7 +83,7 @@ def patch_value(name: str, text: str) -> Any:
             return values_by_id(text)
         except ValueError as error:
             raise UserError(f"{flag(name)}: {error}") from None
-    for kind in () if name in JOB else (int, float):
+    for kind in () if name in JOB or stays_text(name, text) else (int, float):
         if re.fullmatch(r"[-+]?[0-9.]+([eE][-+]?[0-9]{1,2})?", text):
             try:
                 return kind(text)

@@ -5,6 +5,8 @@ import json
 import numpy as np
 import pytest
 
+from biopm.keywords import form_of
+from service.cli.revise import patch_value
 from service.limits import Limits
 from service.readers import Upload, read_files, read_request
 from solver import InputError
@@ -72,3 +74,8 @@ def test_a_capacity_that_reads_two_ways_is_refused(fields):
     with pytest.raises(InputError, match=r"can mean 1\.5 or 1500"):
         upload(FILES["csv"], **fields)
     assert upload(FILES["csv"], capacities="a=1.50").room[0] == 1.5
+
+
+def test_a_float_is_never_in_doubt_and_a_revision_s_text_is():
+    assert upload(FILES["csv"], **form_of({"capacity": 12.125})[1]).room[0] == 12.125
+    assert [patch_value("capacity", text) for text in ("1.500", "1.50")] == ["1.500", 1.5]

@@ -89,11 +89,15 @@ def with_borrowed(files: Mapping[str, Upload], form: Mapping[str, Any]) -> dict[
     return found
 
 
+def stays_text(name: str, text: str) -> bool:
+    """A length or a capacity such as `1.000` does, as its point may group thousands."""
+    return name in _MEASURES and reads_two_ways(text)
+
+
 def _typed(name: str, text: str) -> int | float | str:
-    """A length or a capacity such as `1.000` stays text, as its point may group thousands."""
     if name == "spread":
         return {"true": True, "false": False}.get(text.lower(), text)
-    if name not in _NUMERIC or (name in _MEASURES and reads_two_ways(text)):
+    if name not in _NUMERIC or stays_text(name, text):
         return text
     if match := _INTEGER.match(text):
         return int(match[0])
