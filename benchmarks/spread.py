@@ -33,7 +33,7 @@ def accuracy(_: Bench) -> Report:
         points, people = _sampled(shapes, weights)
         for radius in (0.5, 1, 2, 5):
             sites = rng.uniform(-radius, _SIDE + radius, (_SITES, 2))
-            clients = Places(middles, weights=weights, **parts)  # type: ignore[arg-type]
+            clients = Places(middles, weights=weights, **parts)
             instance = make_instance(1, clients, sites, impact_radius=radius)
             found = np.array(
                 [evaluate(instance, [k]).figures.exposed_weight for k in range(_SITES)]

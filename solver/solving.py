@@ -126,8 +126,8 @@ def _steps(run: Run, start_from: Front | None) -> Steps:
     yield from find_seeds(run, start_from)
     if run.settings.algorithm == "pbm":
         return (yield from pbm(run))
-    search = capacitated if needs_own_search(run.problem) else pbm_tabu
-    search = with_median(run.problem.instance, run.settings, search)
+    general = capacitated if needs_own_search(run.problem) else pbm_tabu
+    search = with_median(run.problem.instance, run.settings, general)
     return (
         yield from search(run) if run.settings.algorithm == "pbm-tabu" else with_proof(run, search)
     )

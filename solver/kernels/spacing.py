@@ -146,10 +146,10 @@ def estimate_around(sites: Sites, layout: Layout, centre: int, ring: int) -> Lan
         xs, ys = gather(here[X], near, first), gather(here[Y], near, first)
         zs = gather(here[Z], near, first)
     for other in layout.listed[:count]:
-        k = np.uint32(other)
+        slot = np.uint32(other)
         if placed:
-            gaps = _arcs(sites, xs - there[X, k], ys - there[Y, k], zs - there[Z, k])
+            gaps = _arcs(sites, xs - there[X, slot], ys - there[Y, slot], zs - there[Z, slot])
         else:
-            gaps = gather(sites.between[layout.sites[k]], near, first) * (1 / sites.unit)
-        own, others = lower(own, gaps), others + lower(gaps - layout.nearest[k], 0.0)
+            gaps = gather(sites.between[layout.sites[slot]], near, first) * (1 / sites.unit)
+        own, others = lower(own, gaps), others + lower(gaps - layout.nearest[slot], 0.0)
     return own + others

@@ -54,7 +54,7 @@ class Surroundings:
         open_to = [shape, shapely.multipoints(sites)][: 1 + bool(len(sites))]
         endless = self.radius is None or (self.radius > FARTHEST_KM and bool(plane.middle))
         peopled = has_data(raster) & (np.ma.getdata(raster.cells) > 0)
-        cells = np.argwhere(peopled)[:, ::-1] + 0.5
+        cells = np.argwhere(peopled)[:, ::-1].astype(np.float64) + 0.5
         middles, (kept, inside) = placed(cells), np.zeros((2, len(cells)), bool)
         for first in range(0, len(cells), _CELLS_AT_A_TIME):
             some = slice(first, first + _CELLS_AT_A_TIME)

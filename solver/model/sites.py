@@ -26,7 +26,8 @@ def build_sites(
     """Without distances between the facilities, their neighbours are random."""
     instance, m = problem.instance, len(problem.candidates)
     neighbours = np.random.default_rng(0).integers(0, m, (m, _RINGS * LANES), np.int32)
-    neighbours[:, 0], radii = np.arange(m), np.zeros((m, _RINGS), np.float32)
+    neighbours[:, 0] = np.arange(m)
+    radii: Matrix = np.zeros((m, _RINGS), np.float32)
     widest, points, bend = 1.0, np.zeros((3, 0)), 0.0
     if instance.has_facility_distances:
         widest = separation_bound(instance) or 1.0
@@ -52,7 +53,7 @@ def build_sites(
 
 
 def _find_neighbours(
-    problem: Problem, pool: ThreadPool, unit: float, neighbours: Ints, radii: Floats
+    problem: Problem, pool: ThreadPool, unit: float, neighbours: Ints, radii: Matrix
 ) -> Generator[None, None, None]:
     """From coordinates, they are sought only among the facilities near each one's tile."""
     instance, candidates, m = problem.instance, problem.candidates, len(problem.candidates)

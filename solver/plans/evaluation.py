@@ -144,7 +144,7 @@ def _harm(harm: ClientSum, opened: Ints, served: Nearest) -> tuple[float, Floats
         served, widths = _nearest_pairs(rows.distances, opened)[0], rows.widths
     exposed = rows.weights * exposed_share(served.distance, widths, harm.radius)
     distance = (rows.weights * capped_distance(served.distance, widths, harm.radius)).sum()
-    return float(distance), np.bincount(served.index, exposed, len(opened))
+    return float(distance), np.bincount(served.index, exposed, len(opened)).astype(np.float64)
 
 
 def _within_capacities(instance: Instance, opened: Ints, nearest: Flows) -> Flows:

@@ -88,7 +88,8 @@ class Footprints:
 def exposed_share(distances: Floats, widths: Floats, radius: float) -> Floats:
     """The share of each patch that lies within the radius."""
     depth = np.clip(radius - distances + widths / 2, 0, widths)
-    return np.divide(depth, widths, out=(distances < radius) * 1.0, where=widths > 0)
+    share: Floats = np.divide(depth, widths, out=(distances < radius) * 1.0, where=widths > 0)
+    return share
 
 
 def capped_distance(distances: Floats, widths: Floats, radius: float) -> Floats:
@@ -132,7 +133,8 @@ class _Ground:
         people = weights[self.owners] * self.areas
         people /= np.bincount(self.owners, self.areas)[self.owners]
         count = np.clip(people / self.given.grain, 1e-9, _MOST_PER_SHAPE)
-        return np.minimum(np.sqrt(self.areas / count), self.given.step / self.slope)
+        steps: Floats = np.minimum(np.sqrt(self.areas / count), self.given.step / self.slope)
+        return steps
 
     def pieces(self, chosen: Flags, steps: Floats) -> Pieces:
         """Those of the chosen shapes, each with its client in place of its shape."""

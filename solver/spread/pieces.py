@@ -67,7 +67,7 @@ def cut_paths(corners: Floats, starts: Ints, steps: Floats) -> Pieces:
 
     def integral(right_of_stretch: Floats | float, left_in_square: Floats) -> Floats:
         total, fall = int(counts.sum()), ya - yb
-        whole = np.cumsum(np.bincount(number, fall * right_of_stretch, total))
+        whole = np.cumsum(np.bincount(number, fall * right_of_stretch, total), dtype=np.float64)
         found: Floats = whole - np.bincount(number, fall * left_in_square, total)
         return found
 

@@ -191,7 +191,7 @@ def test_land_bars_listed_sites_and_names_the_layer():
     assert broken(instance, "bc") == {"land": ["b"]}
     fault = refusal(lambda: revise_instance(instance, 2, constraints=Constraints(required=["b"])))
     assert (fault.loc, '"lake"' in fault.msg) == ((*RULE, "required"), True)
-    assert [w.code for w in revise_instance(instance, 2).warnings][0] == "site_not_screened"
+    assert revise_instance(instance, 2).warnings[0].code == "site_not_screened"
     rules = instance.constraints
     assert "2 are ruled out" in refusal(lambda: revise_instance(instance, 3, constraints=rules)).msg
 

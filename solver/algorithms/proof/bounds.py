@@ -3,6 +3,7 @@
 from collections.abc import Generator, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.algorithms.proof.clusters import fill_clusters, gathered, site_order
 from solver.arrays import Floats, Ints
@@ -121,7 +122,7 @@ def _blocks(harm: ClientSum, candidates: Ints) -> Iterator[tuple[Ints, Ints]]:
 
 def _by_site(
     m: int, sites: list[Ints], clients: list[Ints], amounts: list[Floats]
-) -> Generator[None, None, tuple[Ints, Ints, Floats]]:
+) -> Generator[None, None, tuple[Ints, NDArray[np.uint32], Floats]]:
     """The blocks' entries as one list. Each block's are in the order of their sites already."""
     counts = [np.bincount(some, minlength=m) for some in sites]
     starts = np.append(0, np.cumsum(np.sum(counts, axis=0)))
