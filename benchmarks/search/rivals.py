@@ -63,7 +63,7 @@ class Ground:
         load(self.tables, plan.astype(np.int32))
         for rule in rules:
             while not exchange(
-                self.tables, self.run.archive.stairs, self.no_tabu, self.room, rule, 0
+                self.tables, self.run.archive.arrays, self.no_tabu, self.room, rule, 0
             ):
                 pass
         self.run.archive.tidy()

@@ -66,14 +66,14 @@ class _Search:
         self.drop = min(max(1, round(beta * p)), room) if beta > 0 else 0
 
     def unvisited_plan(self) -> Ints | None:
-        stairs = self.run.archive.stairs
-        rows = stairs.rows[: len(self.run.archive)]
-        rows = rows[~stairs.visited[rows]]
+        arrays = self.run.archive.arrays
+        rows = arrays.rows[: len(self.run.archive)]
+        rows = rows[~arrays.visited[rows]]
         if not len(rows):
             return None
         row = self.run.rng.choice(rows)
-        stairs.visited[row] = True
-        plan: Ints = stairs.plans[row].copy()
+        arrays.visited[row] = True
+        plan: Ints = arrays.plans[row].copy()
         return plan
 
     def improve(self, rule: int, pair_tries: int = 0) -> Pauses:
@@ -81,7 +81,7 @@ class _Search:
         run, stalled = self.run, False
         while not stalled:
             stalled = exchange(
-                self.tables, run.archive.stairs, self.tabu, self.room, rule, pair_tries
+                self.tables, run.archive.arrays, self.tabu, self.room, rule, pair_tries
             )
             run.archive.tidy()
             run.swaps, run.improvements = int(self.tables.counts[SWAPS]), run.archive.insertions

@@ -19,7 +19,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from solver.arrays import Flags, Floats, Ints
-from solver.kernels.archive import Staircase, dominated, insert
+from solver.kernels.archive import ArchiveArrays, dominated, insert
 from solver.kernels.bundles import bundle
 from solver.kernels.compiler import (
     RandomState,
@@ -145,7 +145,7 @@ def _score(schedule: Schedule, bias: float, first: float, second: Lanes) -> Lane
 
 
 @inner
-def _offer(archive: Staircase, plan: Ints, first: float, second: float) -> None:
+def _offer(archive: ArchiveArrays, plan: Ints, first: float, second: float) -> None:
     row = insert(archive, first, second)
     for k in range(len(plan) if row >= 0 else 0):
         archive.plans[row, k] = plan[k]
@@ -256,7 +256,7 @@ def _choose(
 
 @kernel
 def anneal(
-    chain: Chain, schedule: Schedule, sites: Sites, rules: Rules, archive: Staircase
+    chain: Chain, schedule: Schedule, sites: Sites, rules: Rules, archive: ArchiveArrays
 ) -> None:
     """Make some passes, offering the plan to the archive whenever a visit has changed it."""
     use_widest_vectors()

@@ -16,7 +16,7 @@ ORIGIN, DENSITY = range(2)
 
 
 @bundle
-class Staircase(NamedTuple):
+class ArchiveArrays(NamedTuple):
     """The first `counts[SIZE]` steps are in use. Plans stay put in their row when steps shift."""
 
     first: Floats
@@ -33,13 +33,13 @@ class Staircase(NamedTuple):
 
 
 @inline
-def _bucket(archive: Staircase, first: float) -> int:
+def _bucket(archive: ArchiveArrays, first: float) -> int:
     place = (first - archive.buckets[ORIGIN]) * archive.buckets[DENSITY]
     return int(min(max(place, 0.0), len(archive.floor) - 1.0))
 
 
 @inline
-def step_at(archive: Staircase, first: float) -> int:
+def step_at(archive: ArchiveArrays, first: float) -> int:
     """The first step whose first value is less than the given one."""
     low, high = 0, archive.counts[SIZE]
     while low < high:
@@ -52,13 +52,13 @@ def step_at(archive: Staircase, first: float) -> int:
 
 
 @inline
-def floor_at(archive: Staircase, first: float) -> float:
+def floor_at(archive: ArchiveArrays, first: float) -> float:
     """A second value up to which a point with this first one is surely dominated."""
     return float(archive.floor[np.uint32(_bucket(archive, first))])
 
 
 @inline
-def dominated(archive: Staircase, first: float, second: float) -> bool:
+def dominated(archive: ArchiveArrays, first: float, second: float) -> bool:
     """Whether some plan is at least as good in both objectives."""
     if second <= floor_at(archive, first):
         return True
@@ -67,7 +67,7 @@ def dominated(archive: Staircase, first: float, second: float) -> bool:
 
 
 @inner
-def insert(archive: Staircase, first: float, second: float) -> int:
+def insert(archive: ArchiveArrays, first: float, second: float) -> int:
     """Add a point that is not dominated. Gives the row to write its plan in, or -1 when full."""
     size = archive.counts[SIZE]
     start = step_at(archive, first)
@@ -104,7 +104,9 @@ def insert(archive: Staircase, first: float, second: float) -> int:
 
 
 @kernel
-def offer_all(archive: Staircase, first: Floats, second: Floats, plans: Ints, shared: bool) -> None:
+def offer_all(
+    archive: ArchiveArrays, first: Floats, second: Floats, plans: Ints, shared: bool
+) -> None:
     """Offer scored plans. `shared` ones come from a thread that will visit them itself."""
     gained = archive.gained[0]
     for k in range(len(plans)):
@@ -119,7 +121,7 @@ def offer_all(archive: Staircase, first: Floats, second: Floats, plans: Ints, sh
 
 
 @kernel
-def lay_floor(archive: Staircase) -> None:
+def lay_floor(archive: ArchiveArrays) -> None:
     """Spread the buckets over the staircase's present range, and fill them in."""
     size = archive.counts[SIZE]
     span = archive.first[0] - archive.first[size - 1] if size > 0 else 0.0
@@ -134,7 +136,7 @@ def lay_floor(archive: Staircase) -> None:
 
 
 @kernel
-def step_along(archive: Staircase, share: float) -> int:
+def step_along(archive: ArchiveArrays, share: float) -> int:
     """The step nearest the point that lies `share` of the way along the scaled front."""
     low, high = 0, archive.counts[SIZE] - 1
     if high == 0:
@@ -153,8 +155,8 @@ def step_along(archive: Staircase, share: float) -> int:
     return low if share - before < after - share else int(high)
 
 
-def empty_staircase(capacity: int, p: int, bucket_count: int) -> Staircase:
-    return Staircase(
+def empty_arrays(capacity: int, p: int, bucket_count: int) -> ArchiveArrays:
+    return ArchiveArrays(
         first=np.zeros(capacity),
         second=np.zeros(capacity),
         rows=np.zeros(capacity, np.int32),

@@ -11,7 +11,7 @@ Losses are whole numbers, so their sums are exact and a tie with a bound is a tr
 
 import numpy as np
 
-from solver.kernels.archive import SIZE, Staircase, dominated, insert
+from solver.kernels.archive import SIZE, ArchiveArrays, dominated, insert
 from solver.kernels.branching_bounds import (
     BOTH_ENDS,
     TIE,
@@ -40,7 +40,7 @@ def _offer(
     hauls: Hauls,
     net: Network | None,
     frontier: Frontier,
-    archive: Staircase,
+    archive: ArchiveArrays,
 ) -> int:
     """Score a whole plan. Gives about the nanoseconds that it took."""
     plan, work = frontier.node, 20 + len(frontier.node) * len(hauls.lows) // 4
@@ -67,7 +67,7 @@ def branch(
     hauls: Hauls,
     net: Network | None,
     frontier: Frontier,
-    archive: Staircase,
+    archive: ArchiveArrays,
     end: int,
     slack: float,
     work: int,

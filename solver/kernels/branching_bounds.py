@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Ints
-from solver.kernels.archive import SIZE, Staircase, step_at
+from solver.kernels.archive import SIZE, ArchiveArrays, step_at
 from solver.kernels.branching_tables import CHUNK, Clusters, Frontier, Hauls, Losses
 from solver.kernels.compiler import inline, inner, summing, use_widest_vectors
 
@@ -133,7 +133,7 @@ def plan_haul(hauls: Hauls, frontier: Frontier, plan: Ints) -> float:
 
 
 @inner
-def to_beat(archive: Staircase, first: float, end: int) -> float:
+def to_beat(archive: ArchiveArrays, first: float, end: int) -> float:
     """The second value that a plan with this first one must pass to be wanted."""
     size, step = archive.counts[SIZE], step_at(archive, first)
     level = archive.second[step - 1] if step > 0 else -np.inf
@@ -225,7 +225,7 @@ def list_all_options(tree: Clusters, losses: Losses, hauls: Hauls, frontier: Fro
 
 @inner
 def all_options_cut(
-    frontier: Frontier, archive: Staircase, count: int, end: int, slack: float
+    frontier: Frontier, archive: ArchiveArrays, count: int, end: int, slack: float
 ) -> tuple[bool, int]:
     """Whether the archive is shown to beat every choice of one option from each staircase, and
     the work that it took.

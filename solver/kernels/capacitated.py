@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
-from solver.kernels.archive import Staircase, insert, step_at
+from solver.kernels.archive import ArchiveArrays, insert, step_at
 from solver.kernels.bundles import bundle
 from solver.kernels.compiler import (
     RandomState,
@@ -139,7 +139,7 @@ def _bonus(aim: Aim, first: float) -> float:
 
 
 @inline
-def _entry(archive: Staircase, aim: Aim, first: float) -> float:
+def _entry(archive: ArchiveArrays, aim: Aim, first: float) -> float:
     """The second objective above which a plan enters the archive."""
     if first < aim.least_first:
         return np.inf
@@ -184,7 +184,7 @@ def _second(ground: Ground, state: State, a: int, needed: float) -> float:
 
 
 @inner
-def _offer(archive: Staircase, state: State, a: int) -> None:
+def _offer(archive: ArchiveArrays, state: State, a: int) -> None:
     row, last = insert(archive, state.firsts[a], state.seconds[a]), len(state.plan) - 1
     for k in range(len(state.plan) if row >= 0 else 0):
         archive.plans[row, k] = a if k == last else state.plan[k]
@@ -200,7 +200,9 @@ def _adopt(state: State, a: int) -> None:
 
 
 @inner
-def _step(ground: Ground, state: State, archive: Staircase, aim: Aim, temperature: float) -> bool:
+def _step(
+    ground: Ground, state: State, archive: ArchiveArrays, aim: Aim, temperature: float
+) -> bool:
     """Draw the last site anew. True if it changed."""
     use_widest_vectors()
     _close(ground, state)
@@ -247,7 +249,7 @@ def _trade_places(state: State, slot: int) -> None:
 
 
 @kernel
-def improve(ground: Ground, state: State, archive: Staircase, aim: Aim) -> bool:
+def improve(ground: Ground, state: State, archive: ArchiveArrays, aim: Aim) -> bool:
     """Anneal the plan and then descend, offering the archive all on the way. True when done.
 
     At a STEP of 0 the plan is new. It is scored and offered, and with `steps` below 0 that is all.

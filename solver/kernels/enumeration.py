@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from solver.arrays import Floats, Ints
-from solver.kernels.archive import SIZE, Staircase, dominated, insert
+from solver.kernels.archive import SIZE, ArchiveArrays, dominated, insert
 from solver.kernels.bundles import bundle
 from solver.kernels.compiler import inline, kernel
 from solver.kernels.moves import SLICE_WORK
@@ -49,7 +49,7 @@ def _dispersion_with(tree: Tree, depth: int, a: int) -> float:
 
 
 @inline
-def _finish(tree: Tree, archive: Staircase, depth: int, a: int) -> int:
+def _finish(tree: Tree, archive: ArchiveArrays, depth: int, a: int) -> int:
     """Score the whole plan that ends in `a`. Gives the work that took."""
     second = _dispersion_with(tree, depth, a) - sum_of_lower(tree.hauled[depth], tree.hauls[a])
     work = tree.hauls.shape[1] // 6
@@ -64,7 +64,7 @@ def _finish(tree: Tree, archive: Staircase, depth: int, a: int) -> int:
 
 
 @inline
-def _worth_entering(tree: Tree, archive: Staircase, depth: int, a: int) -> bool:
+def _worth_entering(tree: Tree, archive: ArchiveArrays, depth: int, a: int) -> bool:
     """Fill the next row of the stacks, and bound what the plans below it can reach.
 
     Distance only falls as facilities are added. So does each chosen facility's part of the
@@ -92,7 +92,7 @@ def _worth_entering(tree: Tree, archive: Staircase, depth: int, a: int) -> bool:
 
 
 @kernel
-def enumerate_plans(tree: Tree, archive: Staircase) -> bool:
+def enumerate_plans(tree: Tree, archive: ArchiveArrays) -> bool:
     """Go on with the enumeration. True when it is complete.
 
     It pauses at a full archive, which would drop the next plan unnoticed.

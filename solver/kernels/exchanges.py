@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from solver.arrays import Floats, Ints
-from solver.kernels.archive import Staircase
+from solver.kernels.archive import ArchiveArrays
 from solver.kernels.bundles import bundle
 from solver.kernels.compiler import RandomState, below, inline, inner, kernel
 from solver.kernels.moves import SLICE_WORK
@@ -86,7 +86,7 @@ def _improves(rule: int, old: tuple[float, float], new: tuple[float, float]) -> 
 @inner
 def _find(
     tables: Tables,
-    archive: Staircase,
+    archive: ArchiveArrays,
     tabu: TabuList,
     room: Room,
     rule: int,
@@ -117,7 +117,7 @@ def _find(
 
 @kernel
 def exchange(
-    tables: Tables, archive: Staircase, tabu: TabuList, room: Room, rule: int, pair_tries: int
+    tables: Tables, archive: ArchiveArrays, tabu: TabuList, room: Room, rule: int, pair_tries: int
 ) -> bool:
     """Take random improving 1-exchanges. When none is left, try 2-exchanges. True when stalled.
 

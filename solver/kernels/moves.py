@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.kernels.archive import SIZE, Staircase, step_at
+from solver.kernels.archive import SIZE, ArchiveArrays, step_at
 from solver.kernels.bundles import bundle
 from solver.kernels.compiler import RandomState, below, inline, inner, kernel
 from solver.kernels.sweep import Aim, Tabu, best_swap, offer_current, score_values, sweep
@@ -38,7 +38,7 @@ def _remember(tables: Tables, aim: Aim, memory: Walk) -> None:
 
 @kernel
 def walk(
-    tables: Tables, archive: Staircase, aim: Aim, memory: Walk, patience: int, tenure: int
+    tables: Tables, archive: ArchiveArrays, aim: Aim, memory: Walk, patience: int, tenure: int
 ) -> bool:
     """Take the best swap that is not tabu, until `patience` steps bring nothing. True when done.
 
@@ -112,7 +112,7 @@ def covers(tables: Tables, names: Ints) -> bool:
 
 
 @inner
-def _nearest_unvisited(tables: Tables, archive: Staircase, reach: int) -> int:
+def _nearest_unvisited(tables: Tables, archive: ArchiveArrays, reach: int) -> int:
     """The row of the unvisited plan nearest the current one along the front, or EMPTY."""
     here, size = step_at(archive, tables.value[0]), archive.counts[SIZE]
     for k in range(2 * min(reach, size + 1)):
@@ -126,7 +126,7 @@ def _nearest_unvisited(tables: Tables, archive: Staircase, reach: int) -> int:
 
 
 @kernel
-def explore(tables: Tables, archive: Staircase, visits: int, reach: int) -> int:
+def explore(tables: Tables, archive: ArchiveArrays, visits: int, reach: int) -> int:
     """Sweep unvisited plans, near ones first so that they share their tables.
 
     Gives the number of `visits` that are left for another call.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.kernels.archive import Staircase, dominated, floor_at, insert
+from solver.kernels.archive import ArchiveArrays, dominated, floor_at, insert
 from solver.kernels.bundles import bundle
 from solver.kernels.compiler import inline, inner, kernel, use_widest_vectors
 from solver.kernels.tables import EMPTY, SWAPS, WORK, Tables, afford, allows, group_need_of
@@ -47,7 +47,7 @@ def swap_values(tables: Tables, slot: int, a: int) -> tuple[float, float]:
 
 
 @inner
-def offer(tables: Tables, archive: Staircase, slot: int, a: int) -> bool:
+def offer(tables: Tables, archive: ArchiveArrays, slot: int, a: int) -> bool:
     """Offer the plan that one swap leads to. True if it enters the archive."""
     first, second = swap_values(tables, slot, a)
     if a == tables.plan[slot]:
@@ -63,7 +63,7 @@ def offer(tables: Tables, archive: Staircase, slot: int, a: int) -> bool:
 
 
 @inner
-def offer_current(tables: Tables, archive: Staircase) -> bool:
+def offer_current(tables: Tables, archive: ArchiveArrays) -> bool:
     last = len(tables.plan) - 1
     return offer(tables, archive, last, tables.plan[last] + 0)
 
@@ -92,7 +92,7 @@ def _scan(tables: Tables, slot: int) -> None:
 
 
 @inline
-def _set_bars(tables: Tables, archive: Staircase, gain: float, bars: Ints) -> None:
+def _set_bars(tables: Tables, archive: ArchiveArrays, gain: float, bars: Ints) -> None:
     """For each column, what `closing` must add to the second value, given `gain` in the first."""
     first, second = tables.first.opening, tables.second.opening
     for a in range(len(tables.names)):
@@ -101,7 +101,7 @@ def _set_bars(tables: Tables, archive: Staircase, gain: float, bars: Ints) -> No
 
 
 @inline
-def _offer_above(tables: Tables, archive: Staircase, slot: int, bars: Ints) -> None:
+def _offer_above(tables: Tables, archive: ArchiveArrays, slot: int, bars: Ints) -> None:
     """Offer the slot's swaps that clear their bar. Marks are read eight at a time."""
     use_widest_vectors()
     afford(tables, slot)
@@ -120,7 +120,7 @@ def _offer_above(tables: Tables, archive: Staircase, slot: int, bars: Ints) -> N
 
 
 @inner
-def sweep(tables: Tables, archive: Staircase) -> None:
+def sweep(tables: Tables, archive: ArchiveArrays) -> None:
     """Score every swap and offer it to the archive.
 
     A slot is passed over when the pair of its best values is dominated. The others are sorted
@@ -205,7 +205,9 @@ def best_swap(tables: Tables, aim: Aim, tabu: Tabu, step: int, start: int) -> tu
 
 
 @kernel
-def rate_columns(tables: Tables, archive: Staircase, aim: Aim, tabu: Tabu, ratings: Floats) -> None:
+def rate_columns(
+    tables: Tables, archive: ArchiveArrays, aim: Aim, tabu: Tabu, ratings: Floats
+) -> None:
     """Sweep, and give each column the score of the best swap that opens it."""
     offer_current(tables, archive)
     sweep(tables, archive)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.kernels.archive import INSERTIONS, SIZE, empty_staircase, lay_floor, offer_all
+from solver.kernels.archive import INSERTIONS, SIZE, empty_arrays, lay_floor, offer_all
 from solver.machine.memory import MAX_PLANS
 
 # Past CROWDED the archive is thinned to KEPT. The rest is room for one kernel call's finds.
@@ -23,44 +23,44 @@ class Archive:
     """Non-dominated plans in a model's numbers, by falling first objective."""
 
     def __init__(self, p: int) -> None:
-        self.stairs = empty_staircase(MAX_PLANS, p, _BUCKETS)
+        self.arrays = empty_arrays(MAX_PLANS, p, _BUCKETS)
         self.thinned = False
         self._floor_laid_at = 0
 
     def __len__(self) -> int:
-        return int(self.stairs.counts[SIZE])
+        return int(self.arrays.counts[SIZE])
 
     @property
     def insertions(self) -> int:
-        return int(self.stairs.counts[INSERTIONS])
+        return int(self.arrays.counts[INSERTIONS])
 
     @property
     def first(self) -> Floats:
-        return self.stairs.first[: len(self)]
+        return self.arrays.first[: len(self)]
 
     @property
     def second(self) -> Floats:
-        return self.stairs.second[: len(self)]
+        return self.arrays.second[: len(self)]
 
     def plan(self, step: int) -> Ints:
-        plan: Ints = self.stairs.plans[self.stairs.rows[step]].copy()
+        plan: Ints = self.arrays.plans[self.arrays.rows[step]].copy()
         return plan
 
     def plans(self, steps: Ints | slice = slice(None)) -> Ints:
-        return self.stairs.plans[self.stairs.rows[: len(self)][steps]]
+        return self.arrays.plans[self.arrays.rows[: len(self)][steps]]
 
     def best(self, count: int) -> Ints:
         """At most `count` plans that keep as much of the hypervolume as they can."""
         return self.plans(thin(self.first, self.second, count))
 
     def add(self, scored: Scored, shared: bool = False) -> None:
-        offer_all(self.stairs, *scored[:2], np.ascontiguousarray(scored.plans, np.int32), shared)
+        offer_all(self.arrays, *scored[:2], np.ascontiguousarray(scored.plans, np.int32), shared)
         self.tidy()
 
     def take_fresh(self) -> Scored:
         """The plans that came in since the last call."""
-        steps = np.flatnonzero(self.stairs.fresh[self.stairs.rows[: len(self)]])
-        self.stairs.fresh[:] = False
+        steps = np.flatnonzero(self.arrays.fresh[self.arrays.rows[: len(self)]])
+        self.arrays.fresh[:] = False
         return Scored(self.first[steps], self.second[steps], self.plans(steps))
 
     def tidy(self) -> None:
@@ -68,19 +68,19 @@ class Archive:
         if len(self) > CROWDED:
             self._keep(thin(self.first, self.second, KEPT))
         if self.insertions > self._floor_laid_at + min(len(self), self._floor_laid_at):
-            lay_floor(self.stairs)
+            lay_floor(self.arrays)
             self._floor_laid_at = self.insertions
 
     def _keep(self, steps: Ints) -> None:
-        stairs, count = self.stairs, len(steps)
-        stairs.free_rows[count : len(self)] = np.delete(stairs.rows[: len(self)], steps)
-        for column in (stairs.first, stairs.second, stairs.rows):
+        arrays, count = self.arrays, len(steps)
+        arrays.free_rows[count : len(self)] = np.delete(arrays.rows[: len(self)], steps)
+        for column in (arrays.first, arrays.second, arrays.rows):
             column[:count] = column[steps]
-        stairs.counts[SIZE], self.thinned = count, True
+        arrays.counts[SIZE], self.thinned = count, True
 
     def mark(self) -> tuple[float, float, float]:
         """The present state, for `gain_since`."""
-        return float(self.stairs.gained[0]), float(self.first[0]), float(self.second[-1])
+        return float(self.arrays.gained[0]), float(self.first[0]), float(self.second[-1])
 
     def gain_since(self, mark: tuple[float, float, float]) -> float:
         """About the hypervolume that the archive's own finds have added."""

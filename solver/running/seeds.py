@@ -101,7 +101,7 @@ def _first_plan(run: Run) -> Generator[None, None, Ints]:
         tree = finished(feasibility_tree(problem.p, repairer.between, rules))
     while (plan := repairer.go_on(steps)) is None:
         run.placed = repairer.largest
-        exhausted = tree is not None and enumerate_plans(tree, found.stairs)
+        exhausted = tree is not None and enumerate_plans(tree, found.arrays)
         if len(found):
             return found.plan(0)
         if exhausted:

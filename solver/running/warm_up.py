@@ -158,7 +158,7 @@ def _capacitated_branching(run: Run) -> None:
 @kernels(usual=True)
 def _basics(run: Run) -> None:
     narrow(_seeded_model(run), _SITES)
-    step_along(run.archive.stairs, 0.5)
+    step_along(run.archive.arrays, 0.5)
     run.scorer.score(_PLAN[None])
     run.repairer.repair(_PLAN, 0)
 
@@ -195,7 +195,7 @@ def _landscape(run: Run, model: Model) -> Landscape:
 
 @kernels(usual=True)
 def _enumeration(run: Run) -> None:
-    enumerate_plans(finished(new_tree(_seeded_model(run))), run.archive.stairs)
+    enumerate_plans(finished(new_tree(_seeded_model(run))), run.archive.arrays)
 
 
 @kernels(lambda _, settings: settings.algorithm == "pbm")
@@ -203,7 +203,7 @@ def _exchanges(run: Run) -> None:
     tables = new_tables(_seeded_model(run), 3)
     tabu = TabuList(_SITES.copy(), _SITES.copy(), np.zeros(1, np.int64), random_state(run.rng))
     load(tables, _PLAN)
-    exchange(tables, run.archive.stairs, tabu, Room(np.zeros(3), 0.0), DOMINANCE, 0)
+    exchange(tables, run.archive.arrays, tabu, Room(np.zeros(3), 0.0), DOMINANCE, 0)
 
 
 def _may_search_capacitated(instance: Instance, settings: Settings) -> bool:

@@ -8,8 +8,8 @@ import sys
 import pytest
 
 PROBE = """
-from solver.kernels.archive import empty_staircase, lay_floor
-lay_floor(empty_staircase(4, 2, 8))
+from solver.kernels.archive import empty_arrays, lay_floor
+lay_floor(empty_arrays(4, 2, 8))
 print("loaded" if lay_floor.stats.cache_hits else "compiled")
 """
 

@@ -68,7 +68,7 @@ class Searcher:
             value=state.value.copy(),
             counts=np.zeros_like(state.counts),
         )
-        improve(self.ground, other, self.archive.stairs, _ONLY_SCORE)
+        improve(self.ground, other, self.archive.arrays, _ONLY_SCORE)
         self.archive.tidy()
 
     def search(self) -> Iterator[None]:
@@ -80,18 +80,18 @@ class Searcher:
             state.plan[:], state.counts[STEP] = plan[np.argsort(~required[plan], kind="stable")], 0
             done = False
             while not done:
-                done = improve(self.ground, state, self.archive.stairs, aim)
+                done = improve(self.ground, state, self.archive.arrays, aim)
                 self.archive.tidy()
                 self.rounds += done
                 yield
 
     def _next_round(self) -> tuple[Ints, Aim]:
         archive, rng, end = self.archive, self.rng, self.problem.pair.end
-        rows = archive.stairs.rows[: len(archive)]
-        unvisited = np.flatnonzero(~archive.stairs.visited[rows])
+        rows = archive.arrays.rows[: len(archive)]
+        unvisited = np.flatnonzero(~archive.arrays.visited[rows])
         if end is None and len(unvisited) and rng.random() < _EXPLORING:
             step = int(rng.choice(unvisited))
-            archive.stairs.visited[rows[step]] = True
+            archive.arrays.visited[rows[step]] = True
             return archive.plan(step), self._aim(step, None)._replace(steps=0)
         if end is not None and not self.rounds:
             step = end * (len(archive) - 1)

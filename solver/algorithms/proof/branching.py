@@ -71,7 +71,7 @@ class _Thread:
 
     def work(self, slack: float, work: int) -> None:
         self.take(self.nodes)
-        branch(*self.bounds, self.net, self.frontier, self.archive.stairs, self.end, slack, work)
+        branch(*self.bounds, self.net, self.frontier, self.archive.arrays, self.end, slack, work)
         self.archive.tidy()
 
 

@@ -48,7 +48,7 @@ class Enumeration:
         del model
         self.is_seeded = True
         yield
-        while not enumerate_plans(tree, self.archive.stairs):
+        while not enumerate_plans(tree, self.archive.arrays):
             self.archive.tidy()
             yield
         self.gap = math.inf if self.archive.thinned else 0.0

@@ -100,7 +100,7 @@ class Annealer:
         return schedule._replace(temperature=float(self.chain.outcome[MARGINAL] / self.model.p))
 
     def anneal(self, plan: Ints, schedule: Schedule) -> Generator[Effort, None, Outcome]:
-        model, chain, stairs = self.model, self.chain, self.archive.stairs
+        model, chain, arrays = self.model, self.chain, self.archive.arrays
         chain.plan[:], chain.best_plan[:], chain.outcome[[BEST, BIAS]] = plan, plan, (-np.inf, 0)
         at_once = max(1, SLICE_WORK // self.pass_work)
         for done in range(0, schedule.passes, at_once):
@@ -108,7 +108,7 @@ class Annealer:
                 temperature=schedule.temperature * schedule.cooling**done,
                 passes=min(at_once, schedule.passes - done),
             )
-            anneal(chain, part, self.sites, model.rules, stairs)
+            anneal(chain, part, self.sites, model.rules, arrays)
             self.archive.tidy()
             yield _CALL_WORK + part.passes * self.pass_work, part.passes * model.p * LANES
         return Outcome(float(chain.outcome[BEST]), chain.best_plan.copy())

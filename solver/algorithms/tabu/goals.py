@@ -60,9 +60,9 @@ def draw_goal(
                 seek and seek * _depth(archive, share, parameters.dent_reach, across, up)
             ),
         )
-        step, reach = step_along(archive.stairs, share), log_uniform(rng, parameters.slope_reach)
-        low = min(step_along(archive.stairs, share - reach), max(step - 1, 0))
-        high = max(step_along(archive.stairs, share + reach), min(step + 1, len(archive) - 1))
+        step, reach = step_along(archive.arrays, share), log_uniform(rng, parameters.slope_reach)
+        low = min(step_along(archive.arrays, share - reach), max(step - 1, 0))
+        high = max(step_along(archive.arrays, share + reach), min(step + 1, len(archive) - 1))
         rise, fall = (second[high] - second[low]) / up, (first[low] - first[high]) / across
         weight = rise / (rise + fall)
         sharpness = parameters.sharpness * rng.random() if rng.random() > 0.5 else 0.0
@@ -74,7 +74,7 @@ def draw_goal(
 
 def _depth(archive: Archive, share: float, reach: float, across: float, up: float) -> float:
     """How far the front lies below the line between its points to either side."""
-    steps = [step_along(archive.stairs, share + side * reach) for side in (-1, 0, 1)]
+    steps = [step_along(archive.arrays, share + side * reach) for side in (-1, 0, 1)]
     x0, x1, x2 = (archive.first[steps] / across).tolist()
     y0, y1, y2 = (archive.second[steps] / up).tolist()
     return float(((x0 - x1) * (y2 - y1) - (x2 - x1) * (y0 - y1)) / (x0 - x2 + y2 - y0 or 1))

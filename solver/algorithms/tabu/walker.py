@@ -44,7 +44,7 @@ class Walker:
         load(self.tables, plan)
         yield self._effort()
         ratings = np.full(len(self.model.names), -np.inf)
-        rate_columns(self.tables, self.archive.stairs, aim, self.memory.tabu, ratings)
+        rate_columns(self.tables, self.archive.arrays, aim, self.memory.tabu, ratings)
         yield self._effort()
         return ratings
 
@@ -73,14 +73,14 @@ class Walker:
         memory, done = self.memory, False
         memory.steps[:], memory.best_score[:] = 0, -np.inf
         while not done:
-            done = walk(self.tables, self.archive.stairs, aim, memory, patience, tenure)
+            done = walk(self.tables, self.archive.arrays, aim, memory, patience, tenure)
             yield self._effort()
         return float(memory.best_score[0]), memory.best_plan.copy()
 
     def explore(self, visits: int, reach: int) -> Generator[Effort, None, None]:
         """Pareto local search from the archive's unvisited plans within `reach` steps."""
         while visits > 0:
-            visits = explore(self.tables, self.archive.stairs, visits, reach)
+            visits = explore(self.tables, self.archive.arrays, visits, reach)
             yield self._effort()
 
     def _effort(self) -> Effort:
