@@ -110,7 +110,7 @@ for attempt in (lambda: open({str(secret)!r}), socket.socket, lambda: bytearray(
 
 CAPPED = """
 import pickle, resource, sys
-import pyproj, shapely, solver.land.cells, solver.land.screening
+import pyproj, shapely, solver.land.cells, solver.land.reach, solver.land.screening
 from service.limits import Limits
 from service.readers import Upload, read_files
 from solver.errors import InputError

@@ -44,7 +44,7 @@ def api(guarded):
 def test_every_job_route_needs_a_key(api, sent):
     for path, operations in api.http.get("/openapi.json").json()["paths"].items():
         for method, operation in operations.items():
-            address = path.format(id="0" * 32, index=0)
+            address = path.format(id="0" * 32, index=0, token="0" * 32)
             reply = api.http.request(method, address, headers={b"Authorization": sent})
             is_open = path in ("/health", "/ready", "/metrics")
             assert (reply.status_code != 401) == is_open == ("security" not in operation)

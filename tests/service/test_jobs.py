@@ -28,7 +28,8 @@ def test_a_job_is_accepted_then_solved(service):
     assert reply.headers["location"] == f"/jobs/{reply.json()['id']}"
     job = service.ended(reply.json()["id"])
     assert (job["name"], job["status"], job["error"]) == ("villages", "succeeded", None)
-    assert job["progress"] | {"elapsed": 0} == {"fraction": 1, "elapsed": 0, "plans": 3}
+    progress = {"fraction": 1, "elapsed": 0, "plans": 3, "routed": None}
+    assert job["progress"] | {"elapsed": 0} == progress
     assert job["created_at"] <= job["started_at"] <= job["finished_at"]
     kept = datetime.fromisoformat(job["expires_at"]) - datetime.fromisoformat(job["finished_at"])
     assert abs(kept - timedelta(days=7)) < timedelta(seconds=1)
