@@ -102,7 +102,7 @@ def parser() -> ArgumentParser:
     worker = commands.add_parser("worker", help="take jobs from a Redis", epilog=_ENVIRONMENT)
     worker.add_argument("--redis-url", metavar="URL", help="the Redis that the API uses")
     worker.add_argument(
-        "--check", action="store_true", help="only say, by exit code, if one on this host is alive"
+        "--check", action="store_true", help="only say, by exit code, if one on this host is ready"
     )
     for command in (serve, worker):
         command.add_argument("--threads", metavar="N", help="for a job that names none")
