@@ -198,3 +198,19 @@ def test_an_id_column_of_zeros_is_passed_over(upload):
 def test_codes_and_sizes_are_not_offered_as_weights(upload):
     clients = "lon,lat,STATE_FIPS,Shape_Area,elevation (m),zip\n7.5,48.2,51,0.4,300,24060\n"
     assert levels(upload(clients=clients, facilities=sites())) == []
+
+
+@pytest.mark.parametrize(
+    ("headings", "doubted"),
+    [
+        ("x,y,Population (thousands)", True),
+        ("x,y,Einwohner (in 1.000)", True),
+        ("X_LLC,Y_LLC,population", True),
+        ("x,y,Population (2000)", False),
+        ("x,y,Population (1000 m grid)", False),
+    ],
+)
+def test_a_heading_that_changes_its_column_s_meaning_is_a_doubt(upload, headings, doubted):
+    read = upload(clients=f"{headings}\n500,0,12\n900,300,7\n", facilities="x,y\n700,400\n")
+    assert read.instance.weights.tolist() == [12, 7]
+    assert any("but is read as" in notice.message for notice in read.instance.warnings) == doubted

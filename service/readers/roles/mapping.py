@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from service.readers.content.numerals import is_number
 from service.readers.content.records import Records
 from service.readers.roles.header import NO_COLUMN, Header
+from service.readers.roles.names import QUALIFIERS
 from service.schemas.inspection import Role
 from service.schemas.upload import roles_of
 from solver.wording import quote, quote_all, suggestion
@@ -92,6 +93,10 @@ class ColumnMapping:
         elif doubted:
             message = f"{taken}, though its name leaves that open. {remedy}"
             self.source.warn("role_in_doubt", message)
+        if self.source.field == "clients" and role in QUALIFIERS:
+            pattern, doubt = QUALIFIERS[role]
+            if re.search(pattern, self.header.words[column]):
+                self.source.warn("role_in_doubt", f"{quote(name)} {doubt}")
         return column
 
     def miss(self, role: str, rivals: Sequence[int], outcome: str) -> None:

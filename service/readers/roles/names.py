@@ -188,6 +188,17 @@ NAMES = {
         ),
     ),
 }
+_SCALED = (
+    r"\b(thousands?|1?000s?(?! m\b)|tsd|tausend|milliers|migliaia|millions?|mio)\b",
+    "seems to count in thousands or millions, but is read as it stands. If so, multiply it out.",
+)
+_CORNER = (
+    r"\b(llc|llcorner|corner|(lower|bottom|upper|top) left)\b",
+    "seems to give a corner of each cell, but is read as its middle. If so, move both coordinates "
+    "by half a cell.",
+)
+# What the name of a clients' column may say that changes its meaning, and the doubt about it.
+QUALIFIERS = {"weight": _SCALED, "x": _CORNER, "lon": _CORNER}
 # Names of numbers that count neither people nor money.
 NO_AMOUNT = re.compile(
     r"(fips\w*|\b(geo|obj)?id|code|\bkey|\bzip|\byear|\b(z|alt|altitude|elev|elevation|height))$"
