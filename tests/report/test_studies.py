@@ -152,9 +152,7 @@ def test_the_report_says_what_is_needed_to_repeat_a_study(service):
     candidates = re.search(r"out of (\d+) candidates", report.text("question"))[1]
     assert f"The rules leave {candidates} of them" in data
     assert "where admin_level=2" in data and "no tracks or paths" in data
-    sides = re.search(r"cell measures ([\d.]+) (k?)m by ([\d.]+) (k?)m", data).groups()
-    metres = [float(side) * (1000 if k else 1) for side, k in (sides[:2], sides[2:])]
-    assert metres == pytest.approx([1000, 1000], rel=0.01)
+    assert "cell measures about 1 km by 1 km" in data
     assert ["cell_size", "1.0"] in report.rows("repeat")
 
 
