@@ -2,6 +2,7 @@
 
 import numpy as np
 import osmium
+import pyproj
 import pytest
 
 from service.limits import Limits
@@ -13,7 +14,7 @@ from tests.roads.plain import layer, line, road_hauls
 FOLDER = ROOT / "examples" / "liechtenstein"
 
 
-def test_the_hauls_of_its_front_are_those_of_a_plain_dijkstra():
+def test_its_front_has_the_figures_of_a_plain_dijkstra_and_a_fine_sampling():
     paths = {"clients": FOLDER / "census.csv", "roads": FOLDER / "liechtenstein.osm.pbf"}
     files = {field: Upload(path.name, path.read_bytes()) for field, path in paths.items()}
     fields = {"area_from": "roads", "area_where": "admin_level=2", "spacing": "500 m", "p": "2"}
@@ -33,3 +34,11 @@ def test_the_hauls_of_its_front_are_those_of_a_plain_dijkstra():
     assert front.haul[some] == pytest.approx(instance.weights @ least, rel=1e-7)
     assert front.longest_haul[some] == pytest.approx(least.max(axis=0), rel=1e-7)
     assert np.max(legs) <= 0.3
+
+    to_grid = pyproj.Transformer.from_crs(4326, 3035, always_xy=True).transform
+    cells, sites = (np.column_stack(to_grid(*it.T)) for it in (instance.client_points, sites))
+    steps = np.arange(-495, 500, 10)
+    homes = cells[:, None] + np.stack(np.meshgrid(steps, steps), axis=2).reshape(-1, 2)
+    near = np.array([np.linalg.norm(homes - site, axis=2) < 1500 for site in sites])
+    exposed = near.reshape(3, 2, *near.shape[1:]).any(axis=1).mean(axis=2) @ instance.weights
+    assert front.exposed_weight[some] == pytest.approx(exposed, rel=0.05, abs=2)
