@@ -13,14 +13,18 @@ from benchmarks import cases
 from benchmarks.bench import Bench, Report, merged, points, quality, table
 from solver import Front, Instance
 from solver.algorithms.tabu import search
-from solver.algorithms.tabu.parameters import TUNED, Parameters
+from solver.algorithms.tabu.parameters import TUNED, Parameters, Priors
 
-_SECONDS = {"graphs": 0.5, "maps": 1.0, "haul": 0.6, "distance": 0.5}  # of CPU time
+_SECONDS = {"graphs": 0.5, "maps": 1.5, "haul": 0.6, "distance": 0.5}  # of CPU time
 _EVERY_CLIENT = 10**9
 
 
 def _without(operator: str) -> dict[str, Any]:
-    return {"priors": TUNED.priors | {operator: 0}}
+    return {
+        name: replace(priors, operators=priors.operators | {operator: 0})
+        for name, priors in vars(TUNED).items()
+        if isinstance(priors, Priors)
+    }
 
 
 _ONE_START = {
@@ -31,14 +35,15 @@ _ONE_START = {
 # For each part: what switches it off, and the groups of cases in which it runs at all.
 PARTS: dict[str, tuple[dict[str, Any], str]] = {
     "Nothing": ({}, "graphs maps haul distance"),
+    "The map's own priors": ({"map_priors": TUNED.front_priors}, "maps"),
+    "Other fronts' own priors": ({"front_priors": TUNED.map_priors}, "graphs haul"),
     "Tabu walks": (_without("walk"), "graphs maps haul distance"),
     "Annealing": (_without("anneal"), "graphs maps haul"),
-    "Slides": (_without("slide"), "graphs maps"),
+    "Slides": (_without("slide"), "maps"),
     "Ruin and recreate": (_without("ruin"), "distance"),
     "Adaptive weights": ({"reaction": 0}, "graphs maps haul"),
     "Seeking dents and peaks": ({"goal_draws": 1}, "maps haul"),
     "Sharpened aims": ({"sharpness": 0}, "graphs haul"),
-    "Scalarised starts": ({"scalarised_starts": False}, "graphs"),
     "Packed starts": ({"packed_starts": False}, "graphs maps"),
     "Starts from elsewhere on the front": ({"carried": 0}, "maps haul"),
     "Outposts": ({"outposts": 0}, "maps"),

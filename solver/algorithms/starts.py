@@ -10,8 +10,8 @@ from solver.model.matrices import Model, far
 from solver.running.run import Run
 
 _REPAIR_STEPS = 50
-_ANCHORS = 8
-_SPACINGS = 5
+_ANCHORS = 5
+_SPACINGS = 9
 _STARTING_WORK = 100_000_000  # swaps that the packed plans have in all; with a large p, fewer plans
 _FROM_CLIENT = {True: 0.5, False: 0.9}  # the share of the starts, by whether dispersion counts
 _SAMPLE = 256  # clients whose distances tell the anchors apart

@@ -61,11 +61,14 @@ def _find_neighbours(
     ranks = np.arange(neighbours.shape[1]) % count
 
     def fill(rows: Ints | slice, block: Floats, columns: Ints) -> None:
-        some = np.argpartition(block, count - 1, axis=1)[:, :count]
-        gaps = np.take_along_axis(block, some, 1)
-        neighbours[rows] = columns[np.take_along_axis(some, gaps.argsort(axis=1)[:, ranks], 1)]
-        rings = np.sort(gaps, axis=1)[:, ranks].reshape(len(block), _RINGS, LANES)
-        radii[rows] = rings.max(axis=2) / unit
+        # Sorting a distance's bits with its column below them is several times faster than argsort.
+        keys = block.astype(np.float32).view(np.int32).astype(np.int64) << 32 | np.arange(
+            len(columns)
+        )
+        keys = np.sort(np.partition(keys, count - 1, axis=1)[:, :count], axis=1)[:, ranks]
+        neighbours[rows] = columns[keys & 0xFFFFFFFF]
+        gaps = (keys >> 32).astype(np.int32).view(np.float32)
+        radii[rows] = gaps.reshape(len(block), _RINGS, LANES).max(axis=2) / unit
 
     def from_matrix(rows: slice) -> None:
         fill(rows, instance.between.block(candidates[rows], candidates), np.arange(m))
@@ -83,4 +86,4 @@ def _find_neighbours(
         nearby = np.argpartition(apart, min(_NEARBY, m) - 1)[:_NEARBY]
         fill(members, tile_sums(tiles, members, tiles.points.take(nearby, axis=1)), nearby)
 
-    yield from pool.map(from_tile, range(0, m, _TILE))
+    yield from map(from_tile, range(0, m, _TILE))  # too brief for threads to gain on

@@ -33,10 +33,9 @@ class Goal:
     at_end: bool
 
 
-def region_priors(end: int | None, parameters: Parameters) -> list[float]:
+def region_priors(end: int | None, share: float) -> list[float]:
     if end is not None:
         return [float(region == end) for region in range(REGIONS)]
-    share = parameters.end_prior
     return [share] * _ENDS + [(1 - _ENDS * share) / _STRETCHES] * _STRETCHES
 
 

@@ -18,7 +18,7 @@ from solver.arrays import Ints
 
 
 class Operator(ABC):
-    name: ClassVar[str]  # in `Parameters.priors`
+    name: ClassVar[str]  # in `Priors.operators`
     seeks: ClassVar[Place] = Place.ANYWHERE
 
     def __init__(self, space: Workspace) -> None:
@@ -27,6 +27,10 @@ class Operator(ABC):
     @abstractmethod
     def suits(self) -> bool:
         """Whether it can work on the stage's model."""
+
+    @property
+    def prior(self) -> float:
+        return self.space.priors.operators.get(self.name, 0) * self.suits()
 
     @abstractmethod
     def apply(self, goal: Goal) -> Iterator[Effort]:
@@ -94,7 +98,7 @@ class Anneal(_Race):
         improve = yield from space.annealer.toward(goal)
         score, plan = yield from self._race(goal, improve, space.annealer.pass_work)
         slide = Slide(space)
-        if score > 0 and slide.suits() and self.parameters.priors[slide.name]:
+        if score > 0 and slide.prior:
             yield from slide.apply(replace(goal, plan=plan))
 
 

@@ -4,9 +4,17 @@ Work is counted in units of about a nanosecond, so that a run can repeat. Scores
 the whole front spans about a half.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 Range = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Priors:
+    """Shares of the work, which hold while all gain alike."""
+
+    operators: dict[str, float]
+    end: float  # for each end of the front
 
 
 @dataclass(frozen=True)
@@ -22,11 +30,10 @@ class RaceParameters:
 
 @dataclass(frozen=True)
 class Parameters:
-    # Adaptive weights. The priors hold while all operators gain alike; 0 switches one off.
-    priors: dict[str, float] = field(
-        default_factory=lambda: {"walk": 1, "anneal": 3, "slide": 0.5, "ruin": 2}
-    )
-    end_prior: float = 0.1  # the share of the work for each end of the front
+    # Adaptive weights. Annealing pays where it packs facilities on a map; other fronts need walks.
+    map_priors: Priors = Priors({"walk": 1, "anneal": 3, "slide": 0.35}, 0.07)
+    front_priors: Priors = Priors({"walk": 1, "anneal": 0.02}, 0.15)
+    single_priors: Priors = Priors({"walk": 1, "anneal": 3, "ruin": 6}, 0.5)
     reaction: float = 2.0  # a weight grows as this power of its gain for its work
     weight_floor: float = 0.02  # what gains nothing keeps this much of its prior
 
@@ -37,9 +44,8 @@ class Parameters:
     sharpness: float = 0.5  # the most; half of the aims have none
 
     # Starts.
-    scalarised_starts: bool = True
     packed_starts: bool = True
-    carried: float = 0.3
+    carried: float = 0.35
     fresh_draws: int = 6  # fresh plans, of which the best for the goal is taken
     outposts: float = 0.3  # the share of them that send a few facilities far away
 
@@ -55,15 +61,15 @@ class Parameters:
     shortlist: int = 320  # closed facilities, or p of them if that is more
 
     # Races, for a front and for one objective.
-    front_race: RaceParameters = RaceParameters((0.01, 0.03), 4, 60, 0.65, 0.5)
+    front_race: RaceParameters = RaceParameters((0.012, 0.036), 4, 200, 0.65, 0.65)
     single_race: RaceParameters = RaceParameters((0.35, 0.35), 48, 40, 0.4, 0.25)
     polish: bool = True  # for one objective, whether the winner takes a tabu walk
 
     # Annealing. Temperatures are shares of what closing a facility changes on average.
     first_temperature: Range = (0.05, 0.11)
-    cooling: float = 0.15  # the last temperature over the first
-    penalty: Range = (1.0, 4.0)  # see `Schedule`, as for the next two
-    steering: float = 0.15
+    cooling: float = 0.14  # the last temperature over the first
+    penalty: Range = (1.6, 6.0)  # see `Schedule`, as for the next two
+    steering: float = 0.25
     jumps: float = 0.15
     ruin_temperatures: Range = (1.5, 0.15)  # the first and the last
 
@@ -77,7 +83,8 @@ class Parameters:
 
     # Clusters of clients: how many at first, and when there are to be more.
     first_clusters: int = 256
-    map_clusters: int = 64  # for dispersion on a map, whose clients see such plans much alike
+    map_clusters: int = 96  # for dispersion on a map, whose clients see such plans much alike
+    map_stage: float = 8.0  # the least work on each of its clusterings, over that on all before
     single_clusters: int = 768  # for one objective
     refinement: int = 3
     worthwhile_gain: float = 0.3  # of the aggregation error; with less, the clusters are split

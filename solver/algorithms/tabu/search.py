@@ -6,10 +6,9 @@ from threading import Event
 
 import numpy as np
 
-from solver.algorithms.starts import Basins, Merit, packed_plans, scalarised_plans
+from solver.algorithms.starts import Basins, packed_plans
 from solver.algorithms.tabu.annealer import build_landscape
 from solver.algorithms.tabu.parameters import TUNED, Parameters
-from solver.algorithms.tabu.rounds import needs_shortlists
 from solver.algorithms.tabu.searcher import Searcher, SearchWeights
 from solver.algorithms.tabu.workspace import Stage
 from solver.arrays import Ints
@@ -84,24 +83,24 @@ def pbm_tabu(run: Run) -> Steps:
 
 
 def _first_clusters(run: Run, parameters: Parameters) -> int:
-    pair, instance = run.problem.pair, run.problem.instance
-    if pair.end is not None:
+    if run.problem.pair.end is not None:
         return parameters.single_clusters
+    return parameters.map_clusters if _is_smooth(run) else parameters.first_clusters
+
+
+def _is_smooth(run: Run) -> bool:
+    """Whether it is the paper's front on a map, where few clusters stand well for all clients."""
+    pair, instance = run.problem.pair, run.problem.instance
     on_map = instance.client_distances is None and instance.impact_radius is None
-    return parameters.map_clusters if on_map and pair.disperse else parameters.first_clusters
+    return on_map and pair.disperse and pair.end is None
 
 
 def _starting_plans(
     run: Run, model: Model, basins: Basins, parameters: Parameters
 ) -> Generator[None, None, Ints]:
-    if run.problem.pair.haul is not None:
+    if run.problem.pair.haul is not None or not parameters.packed_starts:
         return np.array(run.seeds)
-    plans = np.array(run.seeds)
-    if parameters.scalarised_starts and not needs_shortlists(model, parameters):
-        plans = yield from scalarised_plans(run, model, Merit(run, model))
-    if not parameters.packed_starts:
-        return plans
-    return np.vstack([plans, *(yield from packed_plans(run, model, basins))])
+    return np.vstack([*run.seeds, *(yield from packed_plans(run, model, basins))])
 
 
 def _search(
@@ -115,7 +114,9 @@ def _search(
     run.archive = threads[0].searcher.archive
     shared: list[Scored] = []
     volumes: list[float] = []
-    corner, next_check = run.archive.corner(), 4.0
+    # Races grow with the work so far, so a later stage needs longer to show what they gain.
+    earlier = _is_smooth(run) * max(own.operators.work for own in weights) / _EPOCH_WORK
+    corner, next_check = run.archive.corner(), max(4.0, stage.parameters.map_stage * earlier)
     while not run.out_of_iterations():
         yield
         shared = _epoch(run, threads, shared + _arrivals(run, model))
@@ -124,9 +125,8 @@ def _search(
             volumes.append(run.archive.hypervolume(corner))
             if len(volumes) >= next_check:
                 gain = volumes[-1] - volumes[len(volumes) // 2 - 1]
-                if gain <= stage.parameters.worthwhile_gain * _aggregation_error(
-                    run, model, corner
-                ):
+                error = _aggregation_error(run, model, corner)
+                if gain <= stage.parameters.worthwhile_gain * error:
                     return
                 next_check *= 1.25
 

@@ -35,8 +35,8 @@ class Searcher:
         """Search for ever, pausing after each kernel call, which ends at most one iteration."""
         space, archive, weights = self.space, self.archive, self.weights
         parameters, operators = space.parameters, [kind(space) for kind in OPERATORS]
-        priors = [parameters.priors[each.name] * each.suits() for each in operators]
-        regions = region_priors(space.stage.end, parameters)
+        priors = [each.prior for each in operators]
+        regions = region_priors(space.stage.end, space.priors.end)
         while True:
             chosen, region = weights.operators.choose(priors), weights.regions.choose(regions)
             operator, before = operators[chosen], archive.mark()

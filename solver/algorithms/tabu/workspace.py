@@ -9,7 +9,7 @@ import numpy as np
 from solver.algorithms.starts import Basins
 from solver.algorithms.tabu.annealer import Annealer, Landscape
 from solver.algorithms.tabu.goals import Goal
-from solver.algorithms.tabu.parameters import Parameters
+from solver.algorithms.tabu.parameters import Parameters, Priors
 from solver.algorithms.tabu.rounds import Rounds
 from solver.algorithms.tabu.walker import Effort
 from solver.algorithms.tabu.weights import Weights
@@ -49,6 +49,15 @@ class Workspace:
     def annealer(self) -> Annealer:
         assert self.stage.landscape is not None
         return Annealer(self.model, self.stage.landscape, self.archive, self.parameters, self.rng)
+
+    @cached_property
+    def priors(self) -> Priors:
+        stage, parameters = self.stage, self.parameters
+        if stage.end is not None:
+            return parameters.single_priors
+        placed = stage.landscape is not None and stage.landscape.sites.points.size > 0
+        on_map = self.model.disperse and (placed or self.rounds.focused)
+        return parameters.map_priors if on_map else parameters.front_priors
 
     @property
     def work(self) -> int:
