@@ -42,10 +42,7 @@ PARTS: dict[str, tuple[dict[str, Any], str]] = {
     "Slides": (_without("slide"), "maps"),
     "Ruin and recreate": (_without("ruin"), "distance"),
     "Adaptive weights": ({"reaction": 0}, "graphs maps haul"),
-    "Seeking dents and peaks": ({"goal_draws": 1}, "maps haul"),
-    "Sharpened aims": ({"sharpness": 0}, "graphs haul"),
     "Packed starts": ({"packed_starts": False}, "graphs maps"),
-    "Starts from elsewhere on the front": ({"carried": 0}, "maps haul"),
     "Outposts": ({"outposts": 0}, "maps"),
     "Restarts of walks": ({"restarts": (0, 0)}, "graphs haul distance"),
     "Dropping neighbours": ({"drop_neighbours": 0}, "graphs"),
@@ -107,5 +104,5 @@ def _groups(bench: Bench) -> Iterator[tuple[str, list[_Case]]]:
     with patch("time.monotonic", time.process_time):
         runs = [bench.solve(towns, 4, seed=seed, **settings) for seed in (98, 99)]
     yield "haul", [against(towns, "distance-haul", merged(points(run.front) for run in runs))]
-    records = cases.or_library(bench, "distance")[-1:] or cases.single_objective(bench)[-1:]
+    records = cases.or_library(bench, "distance")[-10::4] or cases.single_objective(bench)[-1:]
     yield "distance", [short_of(instance, best) for _, instance, best in records]

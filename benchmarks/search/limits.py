@@ -117,7 +117,7 @@ def _measure(bench: Bench, instance: Instance, seconds: float) -> tuple[Result, 
     across, up = (
         np.ptp(points(result.front), axis=0) * [ground.model.clients.factor, scale.dispersion] + 1
     )
-    aim = Aim(0.0, 0.0, float(1 / across), float(1 / up), 0.0)
+    aim = Aim(0.0, 0.0, float(1 / across), float(1 / up))
     list(walker.rebuild(plan, plan[:0], aim, 0))
     began = time.monotonic()
     list(walker.walk(aim, 200, 8))

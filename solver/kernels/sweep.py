@@ -16,23 +16,20 @@ ILLEGAL = -1  # the value of a swap that breaks a rule; real values are never ne
 class Aim(NamedTuple):
     """A direction to push the front in, seen from the point (`first`, `second`).
 
-    With x and y the weighted gains over that point, a plan scores x + y − sharpness · |x − y|.
-    Sharpness 0 is a weighted sum. Towards 1 only gains in both count, which holds a walk in a
-    hollow of the front that a weighted sum would slide out of.
+    A plan scores the sum of its weighted gains over that point.
     """
 
     first: float
     second: float
     first_weight: float
     second_weight: float
-    sharpness: float
 
 
 @inline
 def score(aim: Aim, first_gain: float, second_gain: float) -> np.float32:
     x = np.float32(aim.first_weight) * np.float32(first_gain)
     y = np.float32(aim.second_weight) * np.float32(second_gain)
-    return np.float32(x + y - np.float32(aim.sharpness) * abs(x - y))
+    return np.float32(x + y)
 
 
 @inline

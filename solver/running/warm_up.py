@@ -17,7 +17,7 @@ from solver.algorithms.capacitated.searcher import Searcher
 from solver.algorithms.median.rounds import Rounds
 from solver.algorithms.proof.branching import Branching
 from solver.algorithms.tabu.annealer import Annealer, Landscape, build_landscape
-from solver.algorithms.tabu.goals import Place, draw_goal
+from solver.algorithms.tabu.goals import draw_goal
 from solver.algorithms.tabu.parameters import TUNED
 from solver.algorithms.tabu.rebuilder import Rebuilder
 from solver.algorithms.tabu.walker import Walker
@@ -136,7 +136,7 @@ def _seeded_model(run: Run) -> Model:
 @kernels(_searches, usual=True)
 def _walks(run: Run) -> None:
     walker = Walker(finished(run.build_model()), 3, run.archive, run.rng)
-    aim = Aim(0.0, 0.0, 1.0, 1.0, 0.0)
+    aim = Aim(0.0, 0.0, 1.0, 1.0)
     list(walker.rebuild(_PLAN, _SITES[2:], aim, 0))
     list(walker.walk(aim, 1, 1))
     list(walker.explore(1, 1))
@@ -185,7 +185,7 @@ def _ruin_and_recreate(run: Run) -> None:
 def _annealing(run: Run) -> None:
     model = _seeded_model(run)
     annealer = Annealer(model, _landscape(run, model), run.archive, TUNED, run.rng)
-    finished(annealer.toward(draw_goal(run.archive, 0, Place.ANYWHERE, TUNED, run.rng)))
+    finished(annealer.toward(draw_goal(run.archive, 0, TUNED, run.rng)))
 
 
 def _landscape(run: Run, model: Model) -> Landscape:
@@ -234,7 +234,7 @@ def _ties(run: Run) -> None:
 @kernels(_searches, usual=True)
 def _shortlists(run: Run) -> None:
     walker = Walker(_seeded_model(run), 3, run.archive, run.rng)
-    list(walker.rate(_PLAN, Aim(0.0, 0.0, 1.0, 1.0, 0.0)))
+    list(walker.rate(_PLAN, Aim(0.0, 0.0, 1.0, 1.0)))
 
 
 @kernels(lambda instance, _: instance.roads is not None and instance.roads.takes_time)

@@ -5,7 +5,7 @@ import pytest
 
 from solver import Constraints, Places, Settings, make_instance, solve
 from solver.algorithms.tabu.annealer import Annealer, build_landscape
-from solver.algorithms.tabu.goals import Place, draw_goal
+from solver.algorithms.tabu.goals import draw_goal
 from solver.algorithms.tabu.parameters import TUNED, Parameters
 from solver.algorithms.tabu.rebuilder import Rebuilder, can_rebuild
 from solver.algorithms.tabu.weights import Weights
@@ -45,7 +45,7 @@ def test_annealed_plans_keep_the_rules_and_are_never_overrated(metric, objective
     run, model, landscape = prepared(instance, objective)
     annealer = Annealer(model, landscape, run.archive, TUNED, run.rng)
     for region in range(8):
-        goal = draw_goal(run.archive, region, Place.ANYWHERE, TUNED, run.rng)
+        goal = draw_goal(run.archive, region, TUNED, run.rng)
         finished(finished(annealer.toward(goal))(goal.plan, 60))
     archive, oracle = run.archive, Oracle(instance)
     first, second, plans = run.score(model, archive.plans())
@@ -113,7 +113,7 @@ def test_annealing_is_exact_on_distances_that_break_the_triangle_inequality():
     run, model, landscape = prepared(instance, "both")
     annealer = Annealer(model, landscape, run.archive, TUNED, run.rng)
     for region in range(8):
-        goal = draw_goal(run.archive, region, Place.ANYWHERE, TUNED, run.rng)
+        goal = draw_goal(run.archive, region, TUNED, run.rng)
         finished(finished(annealer.toward(goal))(goal.plan, 20))
     _, second, plans = run.score(model, run.archive.plans())
     assert len(plans) > 10

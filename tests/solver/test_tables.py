@@ -84,7 +84,7 @@ def test_sweeps_keep_exactly_the_non_dominated_neighbours(objective, dtype):
     walker = walker_for(instance, Scale(dtype, 1.0), objective)
     for _ in range(60):
         plan = rng.permutation(18)[:6].astype(np.int32)
-        list(walker.rate(plan, Aim(0.0, 0.0, 1.0, 1.0, 0.0)))
+        list(walker.rate(plan, Aim(0.0, 0.0, 1.0, 1.0)))
         seen |= {oracle.values(after) for _, _, after in swaps(walker.tables)}
         seen.add(oracle.values(plan.tolist()))
     best = {a for a in seen if not any(b != a and b[0] >= a[0] and b[1] >= a[1] for b in seen)}

@@ -95,7 +95,7 @@ class Annealer:
 
     def schedule(self, goal: Goal) -> Generator[Effort, None, Schedule]:
         """For the goal's aim, with a facility's mean marginal worth as the temperature."""
-        schedule = Schedule(*goal.aim[:4], self.parameters.jumps)
+        schedule = Schedule(*goal.aim, self.parameters.jumps)
         yield from self.anneal(goal.plan, schedule)
         return schedule._replace(temperature=float(self.chain.outcome[MARGINAL] / self.model.p))
 

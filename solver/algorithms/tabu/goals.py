@@ -1,7 +1,6 @@
 """Where on the front a turn of the search pushes, and how hard."""
 
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 
@@ -14,12 +13,6 @@ from solver.model.archive import Archive
 # The regions of a front: the ends with the best first and the best second value, then stretches.
 _ENDS, _STRETCHES = 2, 6
 REGIONS = _ENDS + _STRETCHES
-
-
-class Place(IntEnum):
-    """What an operator seeks within a stretch of the front."""
-
-    PEAK, ANYWHERE, DENT = -1, 0, 1
 
 
 @dataclass(frozen=True)
@@ -40,43 +33,26 @@ def region_priors(end: int | None, share: float) -> list[float]:
 
 
 def draw_goal(
-    archive: Archive, region: int, seek: Place, parameters: Parameters, rng: np.random.Generator
+    archive: Archive, region: int, parameters: Parameters, rng: np.random.Generator
 ) -> Goal:
     """A random place in a region of the front, pushed straight outward."""
     first, second = archive.first, archive.second
     across = first[0] - first[-1] or first[0] or 1.0
     up = second[-1] - second[0] or second[0] or 1.0
-    sharpness, at_end = 0.0, region < _ENDS or len(archive) == 1
+    at_end = region < _ENDS or len(archive) == 1
     if at_end:
         slight = 10 ** -rng.uniform(0.8, 3)
         weight = (1 - slight, slight)[region] if region < _ENDS else rng.random()
         step = int(np.argmax(weight / across * first + (1 - weight) / up * second))
     else:
-        shares = (region - _ENDS + rng.random(parameters.goal_draws if seek else 1)) / _STRETCHES
-        share = max(
-            shares,
-            key=lambda share: (
-                seek and seek * _depth(archive, share, parameters.dent_reach, across, up)
-            ),
-        )
+        share = (region - _ENDS + rng.random()) / _STRETCHES
         step, reach = step_along(archive.arrays, share), log_uniform(rng, parameters.slope_reach)
         low = min(step_along(archive.arrays, share - reach), max(step - 1, 0))
         high = max(step_along(archive.arrays, share + reach), min(step + 1, len(archive) - 1))
         rise, fall = (second[high] - second[low]) / up, (first[low] - first[high]) / across
         weight = rise / (rise + fall)
-        sharpness = parameters.sharpness * rng.random() if rng.random() > 0.5 else 0.0
-    aim = Aim(
-        *map(float, (first[step], second[step], weight / across, (1 - weight) / up, sharpness))
-    )
+    aim = Aim(*map(float, (first[step], second[step], weight / across, (1 - weight) / up)))
     return Goal(aim, step, archive.plan(step), whole_log_uniform(rng, parameters.patience), at_end)
-
-
-def _depth(archive: Archive, share: float, reach: float, across: float, up: float) -> float:
-    """How far the front lies below the line between its points to either side."""
-    steps = [step_along(archive.arrays, share + side * reach) for side in (-1, 0, 1)]
-    x0, x1, x2 = (archive.first[steps] / across).tolist()
-    y0, y1, y2 = (archive.second[steps] / up).tolist()
-    return float(((x0 - x1) * (y2 - y1) - (x2 - x1) * (y0 - y1)) / (x0 - x2 + y2 - y0 or 1))
 
 
 def log_uniform(rng: np.random.Generator, bounds: Range) -> float:

@@ -9,7 +9,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from solver.algorithms.tabu.goals import Goal, Place, log_uniform
+from solver.algorithms.tabu.goals import Goal, log_uniform
 from solver.algorithms.tabu.racing import Improver, Outcome, race
 from solver.algorithms.tabu.rebuilder import Rebuilder, can_rebuild
 from solver.algorithms.tabu.walker import Effort
@@ -19,7 +19,6 @@ from solver.arrays import Ints
 
 class Operator(ABC):
     name: ClassVar[str]  # in `Priors.operators`
-    seeks: ClassVar[Place] = Place.ANYWHERE
 
     def __init__(self, space: Workspace) -> None:
         self.space, self.parameters, self.rng = space, space.parameters, space.rng
@@ -61,8 +60,6 @@ class Walk(Operator):
 class _Race(Operator):
     """Improves several starts briefly, and the best of them for longer."""
 
-    seeks = Place.DENT
-
     def _race(
         self, goal: Goal, improve: Improver, pass_work: int
     ) -> Generator[Effort, None, Outcome]:
@@ -74,8 +71,6 @@ class _Race(Operator):
         for draw in self.rng.random(count):
             if draw < own.from_goal / count**0.5:
                 starts.append(goal.plan)
-            elif draw > 1 - parameters.carried and space.stage.end is None:
-                starts.append(space.carried_start(goal))
             else:
                 draws = max(1, parameters.fresh_draws // count)
                 starts.append((yield from space.fresh_start(goal, draws)))
@@ -123,7 +118,7 @@ class RuinAndRecreate(_Race):
 class Slide(Operator):
     """Anneals a good plan at a low temperature while its target is moved along the front."""
 
-    name, seeks = "slide", Place.PEAK
+    name = "slide"
 
     def suits(self) -> bool:
         stage = self.space.stage

@@ -37,15 +37,9 @@ class Parameters:
     reaction: float = 2.0  # a weight grows as this power of its gain for its work
     weight_floor: float = 0.02  # what gains nothing keeps this much of its prior
 
-    # Goals. Reaches are shares of the front's length.
-    slope_reach: Range = (0.01, 0.09)  # over which an aim takes its slope
-    dent_reach: float = 0.015  # over which a dent is told from a peak
-    goal_draws: int = 6  # places compared by an operator that seeks one of those
-    sharpness: float = 0.5  # the most; half of the aims have none
-
-    # Starts.
+    # Goals and starts.
+    slope_reach: Range = (0.01, 0.09)  # the share of the front over which an aim takes its slope
     packed_starts: bool = True
-    carried: float = 0.35
     fresh_draws: int = 6  # fresh plans, of which the best for the goal is taken
     outposts: float = 0.3  # the share of them that send a few facilities far away
 
@@ -83,7 +77,7 @@ class Parameters:
 
     # Clusters of clients: how many at first, and when there are to be more.
     first_clusters: int = 256
-    map_clusters: int = 96  # for dispersion on a map, whose clients see such plans much alike
+    map_clusters: int = 128  # for dispersion on a map, whose clients see such plans much alike
     map_stage: float = 8.0  # the least work on each of its clusterings, over that on all before
     single_clusters: int = 768  # for one objective
     refinement: int = 3

@@ -23,14 +23,6 @@ _CATCHING_UP = 0.25  # the share of its gap to the front that a restart must clo
 _FOCUSED_ROUNDS, _FOCUSED_REACH = 4, 300
 
 
-def needs_shortlists(model: Model, parameters: Parameters) -> bool:
-    return len(model.names) > 2 * _width(model, parameters)
-
-
-def _width(model: Model, parameters: Parameters) -> int:
-    return model.p + max(parameters.shortlist, model.p)
-
-
 class Rounds:
     """Where facilities are many, rounds run on a shortlist, drawn up by one sweep over them all."""
 
@@ -44,7 +36,8 @@ class Rounds:
         rng: np.random.Generator,
     ) -> None:
         self.model, self.archive, self.end, self.beta, self.rng = model, archive, end, beta, rng
-        self.width, self.focused = _width(model, parameters), needs_shortlists(model, parameters)
+        self.width = model.p + max(parameters.shortlist, model.p)
+        self.focused = len(model.names) > 2 * self.width
         self.parameters, self.count = parameters, 0
 
     @cached_property

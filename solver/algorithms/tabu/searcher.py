@@ -40,7 +40,7 @@ class Searcher:
         while True:
             chosen, region = weights.operators.choose(priors), weights.regions.choose(regions)
             operator, before = operators[chosen], archive.mark()
-            goal = draw_goal(archive, region, operator.seeks, parameters, space.rng)
+            goal = draw_goal(archive, region, parameters, space.rng)
             work = yield from self._take_turn(operator, goal)
             gain = archive.gain_since(before)
             weights.operators.update(chosen, work, gain)

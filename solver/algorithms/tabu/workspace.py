@@ -67,11 +67,6 @@ class Workspace:
     def values(self, plans: Ints) -> tuple[Floats, Floats]:
         return score_in_model(self.model, plans, ThreadPool(1))
 
-    def carried_start(self, goal: Goal) -> Ints:
-        """A plan from elsewhere on the front."""
-        step = goal.step + round(0.15 * len(self.archive) * self.rng.normal())
-        return self.archive.plan(min(max(step, 0), len(self.archive) - 1))
-
     def fresh_start(self, goal: Goal, draws: int) -> Generator[Effort, None, Ints]:
         """The best of some plans from the basins; the goal's own if the rules allow none."""
         model, aim, plans = self.model, goal.aim, []
