@@ -20,10 +20,10 @@ from solver.machine.threads import ThreadPool
 from solver.model.pair import pair_for
 from solver.model.problem import reduce
 from solver.model.scaling import choose_scale
+from solver.plans.doubts import with_plan_doubts
 from solver.plans.selection import knee
 from solver.plans.tiny import listed_front, needs_kernels
 from solver.result import Front, Progress, Result, StopReason, reported_gap
-from solver.roads.remoteness import with_far_sites
 from solver.roads.routing import route
 from solver.running.reporting import Reporter
 from solver.running.run import Run, Steps
@@ -67,7 +67,7 @@ def solve(
 
         route(roads, settings.threads or usable_cores(), on_routed, should_stop)
     result = _search(instance, settings, start_from, on_progress, should_stop, incoming, on_compile)
-    return with_far_sites(replace(result, haul_by=instance.haul_by), instance)
+    return with_plan_doubts(replace(result, haul_by=instance.haul_by), instance)
 
 
 def _search(

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from solver import NoPlanError, Notice, Progress, Result, solve
+from solver.plans.doubts import with_plan_doubts
 from solver.plans.tiny import needs_kernels
-from solver.roads.remoteness import with_far_sites
 from solver.running.warm_up import warm_up_for
 from worker.lease import Lease, persistently
 from worker.record import Failure, Summary
@@ -125,7 +125,7 @@ def _solve(host: Host, lease: Lease) -> tuple[Result, bool, int]:
     search = partial(solve, instance, rest, start_from=saved, should_stop=should_stop)
     team = Team(lease, rest)
     result = team.search(search, note) if team.is_wanted else search(on_progress=note)
-    result = with_far_sites(result, instance)  # with the helpers' plans, another may be recommended
+    result = with_plan_doubts(result, instance)  # the helpers' plans may change the recommended
     unfinished = result.stopped_by == "request" and not lease.stop_requested
     note(Progress(0.0 if unfinished else 1.0, 0.0, len(result.front), result.front))
     return result, record.attempts > 1, team.most_workers

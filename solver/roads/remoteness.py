@@ -1,7 +1,6 @@
 """Pointing out people and sites that are far from the roads."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from solver.arrays import Flags, Floats, Ints
 from solver.checks.lengths import length_text
 from solver.errors import Notice
 from solver.instance import Id, Instance
-from solver.result import Result
 from solver.roads.given import LOC
 from solver.wording import counted, listing, printable, quote
 
@@ -17,7 +15,7 @@ from solver.wording import counted, listing, printable, quote
 # are off the road and so many times nearer to one that is cut off from the rest.
 _OFF_ROAD_KM, _REMOTE_KM, _NEARER = 0.5, 2.0, 4
 _FEW = 0.002  # of the demand
-_FAR_SITE = "site_far_from_road"
+FAR_SITE = "site_far_from_road"
 
 
 def far_sites(instance: Instance) -> Flags:
@@ -50,15 +48,11 @@ def far_people(instance: Instance, to_cut_off: Callable[[Ints], Floats]) -> Iter
     yield Notice("people_far_from_roads", message, LOC, "note" if share < _FEW else "doubt")
 
 
-def with_far_sites(result: Result, instance: Instance) -> Result:
-    """With a warning of the recommended plan's new sites that are far from any road.
-
-    It replaces an earlier such warning.
-    """
+def far_site_doubts(instance: Instance, plan: Ints) -> Iterator[Notice]:
+    """About the recommended plan's new sites."""
     if (roads := instance.roads) is None:
-        return result
-    plan, legs = result.front.facilities[result.recommended], roads.sites.leg
-    warnings = [notice for notice in result.warnings if notice.code != _FAR_SITE]
+        return
+    legs = roads.sites.leg
     if far := plan[far_sites(instance)[plan]].tolist():
         named = _named(instance.facility_ids, instance.facility_labels, far, legs, roads.unit)
         message = (
@@ -67,10 +61,7 @@ def with_far_sites(result: Result, instance: Instance) -> Result:
             "line, though a road would have to be built. Set max_road_distance to rule such "
             "sites out."
         )
-        warnings.append(
-            Notice(_FAR_SITE, message, ("instance", "constraints", "max_road_distance"))
-        )
-    return replace(result, warnings=warnings)
+        yield Notice(FAR_SITE, message, ("instance", "constraints", "max_road_distance"))
 
 
 def _percent(share: float) -> str:

@@ -39,6 +39,7 @@ def located(places):
     [
         ("Population 2021", "Population (1991)"),
         ("POP2020", "POP2010"),
+        ("TOT_P_2021", "TOT_P_2011"),
         ("Einwohner 2022", "Bevölkerung 1987"),
         ("2019 habitants", "population_1999"),
         ("población", "Population (male)"),

@@ -183,3 +183,22 @@ def test_a_helper_s_plans_are_taken_only_if_they_have_the_room():
         instance, settings.model_copy(update={"max_iterations": 2}), incoming=lambda: sent
     )
     assert helped.front.haul[0] <= best.haul[0] and 0 not in helped.front.facilities
+
+
+@pytest.mark.parametrize(
+    ("rules", "plan", "doubted"),
+    [
+        ({"capacity": "50%"}, ["west", "beside"], True),
+        ({"capacity": "50%", "min_separation": 50}, ["west", "east"], False),
+        ({"capacity": "100%", "required": ["west", "beside"]}, ["west", "beside"], False),
+    ],
+)
+def test_two_sites_that_share_a_spot_to_double_a_capacity_are_doubted(rules, plan, doubted):
+    sites = Places([[100, 0], [110, 0], [900, 0]], ids=["west", "beside", "east"])
+    instance = make_instance(2, [[0, 0]], sites, impact_radius=80, constraints=Constraints(**rules))
+    result = solve(instance, Settings(objective="distance-haul"))
+    assert instance.ids_of(result.front.facilities[result.recommended]) == plan
+    messages = [w.message for w in result.warnings if w.code == "sites_side_by_side"]
+    assert ['"west" and "beside" are only 10 apart' in text for text in messages] == [
+        True
+    ] * doubted

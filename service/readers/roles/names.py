@@ -42,7 +42,7 @@ _POSITION = (
     r"|bng|osgb|laea|lambert|l|epsg|proj|projected|\d+\w?)\d*\w?"
 )
 _PEOPLE = (
-    r"population|pop|popn|inhabitants|residents|people|persons|einwohner(zahl|innen)?|ewz"
+    r"population|pop|popn|inhabitants|residents|people|persons|tot p|einwohner(zahl|innen)?|ewz"
     r"|bevo?e?lkerung|habitants|habitantes|poblacion|populacao|popolazione|abitanti|residenti"
     r"|inwoners|bevolking|befolkning|folkmangd|invanare|indbyggere|innbyggere|asukkaat|vakiluku"
     r"|ludnosc|mieszkancy|(pocet )?obyvatel|nepesseg|populatie|nufus|население|населення"
