@@ -22,7 +22,8 @@ from solver.running.run import Run
 
 _SHORTEST, _LONGEST = 100_000, 20_000_000  # about the nanoseconds between the threads' meetings
 _FIRST_SLACK, _LEAST_SLACK = 3.0, 0.002
-_STEEPENING = 1.5  # how much faster the logarithm of a pass's time grows as the slack falls
+_FALLBACK = 0.05  # a gap to have in hand before all the time is staked on a proof
+_STEEPENING = 2.0  # how much faster the logarithm of a pass's time grows as the slack falls
 _WIDEST_RANGE = 1e4  # of distances, within which a loss is as precise as a distance needs
 _SAFETY = 1e-9  # added to a gap for the rounding of its sums
 
@@ -99,11 +100,12 @@ class Branching:
         while self.gap > 0:
             yield from self._work_through(np.sort(self.run.known_plans(), axis=1), 0.0)
             self.is_seeded = True
-            done.append((slack, (yield from self._work_through(root[None], slack))))
+            seconds = yield from self._work_through(root[None], slack)
             if not self._is_sound():
                 self.gap = math.inf
                 return
             gap = max(float(thread.frontier.gap[0]) for thread in self.threads)
+            done.append((max(slack, gap), seconds))
             self.gap = min(self.gap, gap and gap + _SAFETY)
             slack = min(self._next_slack(done), 0.9 * self.gap)
             slack = slack if slack >= _LEAST_SLACK else 0.0
@@ -130,21 +132,28 @@ class Branching:
         if self.run.repeatable or len(done) < 2 or seconds < 0.01:
             return slack / 3
         before, took = done[-2]
-        rate = max(math.log(seconds / took), 0.2) / (before - slack)
+        rate = max(math.log(seconds / took), 0.2) / max(before - slack, _SAFETY)
         left = 0.8 * (self.run.deadline - time.monotonic())
         within_reach = slack - math.log(max(left / seconds, 1.2)) / (_STEEPENING * rate)
-        if within_reach <= 0 or left < 25 * seconds:
+        if (within_reach <= 0 and slack <= _FALLBACK) or left < 25 * seconds:
             return max(within_reach, 0.0)
         return max(slack - math.log(5) / rate, slack / 3)
 
     def _work_through(self, nodes: Ints, slack: float) -> Generator[None, None, float]:
-        """Gives the seconds that it worked. Threads that run dry get a share of the others'."""
+        """Gives the seconds that it worked. Threads that run dry get a share of the others'.
+
+        An unfinished pass proves nothing. So whenever half of the time that was left has gone, its
+        slack moves halfway to the gap in hand.
+        """
         run, threads, work, seconds = self.run, self.threads, _SHORTEST, 0.0
+        eases = slack > 0 and self.gap < math.inf and not run.repeatable
+        halfway = (time.monotonic() + run.deadline) / 2 if eases else math.inf
         self._deal(nodes)
         for thread in threads:
             thread.frontier.gap[0] = 0.0
         while any(busy := [len(thread.nodes) > 0 for thread in threads]):
-            began = time.monotonic()
+            if (began := time.monotonic()) > halfway:
+                slack, halfway = (slack + self.gap) / 2, (began + run.deadline) / 2
             work = min(2 * work, _LONGEST) if all(busy) else max(work // 2, _SHORTEST)
             if not all(busy):
                 self._deal(np.vstack([thread.nodes for thread in threads]))
