@@ -67,7 +67,7 @@ class Settings(BaseModel):
         default=0.01,
         ge=0.0001,
         le=1,
-        description="The step between the weights that build the starting archive.",
+        description="The step between the weights that build the starting archive of `pbm`.",
     )
     beta: StrictFloat | None = Field(
         default=None,

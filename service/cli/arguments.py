@@ -63,7 +63,7 @@ SETTINGS = {
     "seed": ("N", "seeds the random choices"),
     "threads": ("N", "threads to search with"),
     "workers": ("N", "a server's workers that may search together"),
-    "alpha": ("STEP", "the weight step of the starting archive"),
+    "alpha": ("STEP", "the weight step of pbm's starting archive"),
     "beta": ("SHARE", "the share of a plan that is dropped"),
     "settings": ("JSON", "any settings, such as initial_plans"),
 }
