@@ -1,5 +1,6 @@
 """Webhooks, against a receiver on loopback that checks them with the standardwebhooks package."""
 
+import select
 import signal
 import socket
 from contextlib import ExitStack
@@ -22,6 +23,7 @@ def receiver():
         yield server
 
 
+@pytest.mark.thorough
 def test_every_end_is_told_signed_retried_and_across_a_restart(stack, receiver):
     host, redis = receiver.host, stack.redis()
     api = stack.api(BIOPM_RETENTION_SECONDS="0.5", **receiver.options)
@@ -67,19 +69,26 @@ def test_every_end_is_told_signed_retried_and_across_a_restart(stack, receiver):
 
 
 @pytest.mark.parametrize("count", [1, 20])
+@pytest.mark.thorough
 def test_receivers_that_never_answer_hold_up_no_other(stack, receiver, count):
     stack.redis()
     api = stack.api(**receiver.options | {"BIOPM_WEBHOOK_HOSTS": "127.0.0.1"})
 
-    def end_job(port):
-        job_id = api.submit(villages() | {"webhook_url": f"http://127.0.0.1:{port}/"})
-        api.http.post(f"/jobs/{job_id}/stop")
+    def submit(port):
+        return api.submit(villages() | {"webhook_url": f"http://127.0.0.1:{port}/"})
 
     with ExitStack() as held:
         silent = [held.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)]
-        for number in range(260):
-            end_job(silent[number % count].getsockname()[1])
-        end_job(receiver.server_port)
+        ids = [submit(silent[number % count].getsockname()[1]) for number in range(260)]
+        last = submit(receiver.server_port)
+        # They end while nobody sends, so that all are due at once, however slow the machine.
+        api.end()
+        mute = stack.api()
+        for job_id in ids:
+            mute.http.post(f"/jobs/{job_id}/stop")
+        api.start()
+        until(lambda: len(select.select(silent, [], [], 0)[0]) == count)
+        mute.http.post(f"/jobs/{last}/stop")
         until(lambda: receiver.calls)
         # In one line, it would come only after nearly all of those had timed out.
         assert len(api.events("webhook failed")) < 190

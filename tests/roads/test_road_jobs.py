@@ -108,10 +108,11 @@ def test_stored_hauls_come_back_as_far_as_they_were_routed(stack):
     assert codec.stored_bytes(store.places(record.id)) == codec.stored_bytes(instance) > true.nbytes
 
 
+@pytest.mark.thorough
 def test_routing_is_seen_is_stopped_and_is_taken_over(stack):
     stack.redis()
     api, worker, redis = stack.api(), stack.worker(), connect(stack.redis_url)
-    side, sent = 330, request(1300, 1300, time_limit=0.5, threads=1)
+    side, sent = 330, request(1300, 1300, time_limit=60, max_iterations=200, threads=1)
     streets = [[[x, y] for x in range(side)] for y in range(side)]
     streets += [[point[::-1] for point in street] for street in streets]
     sent["instance"] |= {"roads": {"type": "MultiLineString", "coordinates": streets}}
