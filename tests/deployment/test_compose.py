@@ -81,6 +81,7 @@ class Compose:
         return process
 
 
+@pytest.mark.thorough
 def test_the_services_own_commands_solve_a_job_and_pass_their_health_checks(compose):
     for name in ("redis", "api", "worker"):
         assert not compose.healthy(name)

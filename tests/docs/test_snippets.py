@@ -44,7 +44,13 @@ def outputs(snippets, service, folder):
 
 
 @pytest.mark.parametrize(
-    "page", ["docs/guide.md", "docs/integration.md", "docs/land.md", "docs/python.md"]
+    "page",
+    [
+        pytest.param("docs/guide.md", marks=pytest.mark.thorough),
+        "docs/integration.md",
+        "docs/land.md",
+        "docs/python.md",
+    ],
 )
 def test_snippets_print_what_is_shown_below_them(page, service, tmp_path):
     snippets, shown = [], []
@@ -68,6 +74,7 @@ def test_the_readmes_curl_prints_its_front(service, tmp_path):
     assert [{name: plan[name] for name in shown[0]} for plan in plans] == shown
 
 
+@pytest.mark.thorough
 def test_the_command_lines_examples_run(service, tmp_path):
     assert "pit, ridge" in outputs(blocks("docs/cli.md"), service, tmp_path)[0]
     assert (tmp_path / "front.png").read_bytes().startswith(b"\x89PNG")

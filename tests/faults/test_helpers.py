@@ -2,6 +2,8 @@
 
 from itertools import pairwise
 
+import pytest
+
 from benchmarks.stack import until
 from tests.requests import first_front, is_covered, searching
 from worker import keys
@@ -11,6 +13,7 @@ from worker.exchange import Message
 _EVENTS = ("helper started", "helper ended", "job started")
 
 
+@pytest.mark.thorough
 def test_helpers_join_trade_give_way_die_and_go_with_their_job(stack):
     stack.redis()
     workers, api, redis = [stack.worker(), stack.worker()], stack.api(), connect(stack.redis_url)

@@ -19,6 +19,7 @@ def kernels(tmp_path):
     return shutil.copytree(cache_folder(), tmp_path / "cache")
 
 
+@pytest.mark.thorough
 def test_a_worker_solves_tiny_jobs_before_it_has_kernels_and_mends_its_cache(stack, kernels):
     for damaged in kernels.glob("*/archive.step_along-*.nbc"):
         with damaged.open("r+b") as file:

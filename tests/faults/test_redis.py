@@ -48,6 +48,7 @@ def test_a_redis_that_hangs_gets_a_503_too(stack):
     assert api.job(job_id)["status"] == "queued"
 
 
+@pytest.mark.thorough
 def test_a_full_redis_refuses_new_jobs_and_can_be_emptied(stack):
     stack.redis("--maxmemory", "8mb")
     api, redis = stack.api(), connect(stack.redis_url)
@@ -74,6 +75,7 @@ def test_a_full_redis_refuses_new_jobs_and_can_be_emptied(stack):
     assert {api.ended(job_id)["status"] for job_id in accepted} == {"succeeded"}
 
 
+@pytest.mark.thorough
 def test_room_is_kept_for_the_results_of_accepted_jobs(stack):
     stack.redis("--maxmemory", "6mb")
     api, request, accepted = stack.api(), searching(0.3), []

@@ -45,6 +45,7 @@ class StableAddress:
             sink.shutdown(socket.SHUT_WR)
 
 
+@pytest.mark.thorough
 def test_a_failover_behind_one_address_is_followed(stack, tmp_path):
     stack.redis("--repl-diskless-sync-delay", "0")
     port, folder = free_port(), tmp_path / "replica"
@@ -104,6 +105,7 @@ def test_the_oldest_redis_takes_the_documented_rights_and_runs_jobs(stack, monke
     assert "ACL" not in api.log.read_text() + worker.log.read_text()
 
 
+@pytest.mark.thorough
 def test_the_documented_rights_are_enough_and_a_missing_one_is_named(stack):
     stack.redis()
     admin = Redis.from_url(stack.redis_url)

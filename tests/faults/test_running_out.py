@@ -34,6 +34,7 @@ def test_sizes_mean_what_they_do_to_redis(text, size):
     assert Config(maxmemory=text).maxmemory == size
 
 
+@pytest.mark.thorough
 def test_a_store_above_maxmemory_opens_finishes_its_jobs_and_can_be_emptied(stack):
     api = stack.serve("--workers", "0").await_up()
     assert maxmemory(stack) == machine_bytes() // 4
@@ -53,6 +54,7 @@ def test_a_store_above_maxmemory_opens_finishes_its_jobs_and_can_be_emptied(stac
     assert api.solve(villages())["status"] == "succeeded"
 
 
+@pytest.mark.thorough
 def test_an_empty_store_takes_a_job_or_says_that_it_never_will(stack):
     api, answers = stack.serve("--workers", "0", BIOPM_MAXMEMORY="8mb").await_up(), []
     for rows in range(600, 3000, 200):
@@ -75,6 +77,7 @@ def test_a_large_job_waits_for_a_store_that_is_slow_to_write(stack):
     assert api.http.post("/solve", content=body()).status_code == 202
 
 
+@pytest.mark.thorough
 def test_zeros_at_the_end_are_cut_off_and_other_damage_names_a_tool_that_is_there(stack):
     api, data = stack.serve("--workers", "0").await_up(), stack.folder / "data"
     job = api.job(api.submit(villages()))

@@ -35,6 +35,7 @@ def test_after_kill_9_results_are_there_and_jobs_finish(stack, tmp_path):
 
 
 @pytest.mark.parametrize("signum", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.thorough
 def test_stopping_leaves_no_process_and_answers_those_who_wait(stack, signum):
     api = stack.serve().await_ready()
     with ThreadPoolExecutor() as pool:
@@ -49,6 +50,7 @@ def test_stopping_leaves_no_process_and_answers_those_who_wait(stack, signum):
     assert stack.serve("--workers", "0").await_up().job(job_id)["status"] == "queued"
 
 
+@pytest.mark.thorough
 def test_dead_children_are_started_again(stack):
     api = stack.serve().await_ready()
     before = api.solve(villages())
@@ -105,6 +107,7 @@ def test_listening_beyond_loopback_without_keys_is_warned_of(caplog, address, ke
     assert ("BIOPM_API_KEYS" in caplog.text) == warned
 
 
+@pytest.mark.thorough
 def test_a_users_own_files_named_like_our_packages_are_left_alone(stack):
     for name in ("service", "solver", "worker"):
         (stack.folder / f"{name}.py").write_text("raise SystemExit('not biopm')")

@@ -3,6 +3,8 @@
 import hashlib
 import json
 
+import pytest
+
 from benchmarks.stack import BIOPM, until
 from tests.requests import first_front, searching, villages
 
@@ -12,6 +14,7 @@ def operate(stack, *args):
     return command.popen.wait(60), command.log.read_text("utf-8")
 
 
+@pytest.mark.thorough
 def test_a_long_job_holds_up_no_short_one_and_an_operator_clears_the_rest(stack):
     api = stack.serve(BIOPM_API_KEYS="busy,other").await_ready()
 

@@ -61,6 +61,7 @@ def test_a_killed_attempt_goes_on_from_its_front_with_the_time_left(stack, api, 
     assert 'biopm_jobs_ended_total{status="succeeded"} 1.0' in api.http.get("/metrics").text
 
 
+@pytest.mark.thorough
 def test_a_lease_runs_out_and_the_attempt_that_wakes_after_it_changes_nothing(stack, api):
     first, job_id = stack.worker(), api.submit(searching(2))
     first_front(api, job_id)
@@ -83,6 +84,7 @@ def test_a_job_that_kills_three_workers_fails_and_the_queue_moves_on(stack, api)
     assert api.ended(next_one)["status"] == "succeeded"
 
 
+@pytest.mark.thorough
 def test_sigterm_hands_the_job_back_and_never_counts_against_it(stack, api):
     worker, job_id = stack.worker(), api.submit(searching(600))
     saved = first_front(api, job_id)
@@ -101,6 +103,7 @@ def test_sigterm_hands_the_job_back_and_never_counts_against_it(stack, api):
     assert "Traceback" not in worker.log.read_text()
 
 
+@pytest.mark.thorough
 def test_stop_and_delete_race_with_start_and_finish(stack, api):
     stack.worker()
     api.await_ready()

@@ -34,6 +34,7 @@ def test_the_import_loads_nothing_heavy():
     assert not {"numpy", "pydantic", *NAMES} & set(loaded)
 
 
+@pytest.mark.thorough
 def test_the_users_own_modules_stay_theirs_whenever_they_are_imported(tmp_path):
     (tmp_path / "solver").mkdir()
     for name in ("solver/__init__", "solver/errors", "service"):

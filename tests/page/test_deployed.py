@@ -29,6 +29,7 @@ def tiles():
         server.shutdown()
 
 
+@pytest.mark.thorough
 def test_it_works_under_a_sub_path_with_a_key_and_tiles(planner, stack, tiles):
     page = planner.page
     stack.redis()

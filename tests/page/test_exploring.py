@@ -19,6 +19,7 @@ PAINTED_RUNS = """() => {
 }"""
 
 
+@pytest.mark.thorough
 def test_keys_and_clicks_move_along_the_front(planner, bulgaria):
     page, job = planner.page, planner.show(bulgaria)
     front, knee = job["result"]["front"], job["result"]["recommended"]
@@ -55,6 +56,7 @@ def test_keys_and_clicks_move_along_the_front(planner, bulgaria):
     expect_plan(knee)
 
 
+@pytest.mark.thorough
 def test_two_plans_are_compared_and_downloaded(planner, bulgaria):
     page, job = planner.page, planner.show(bulgaria)
     front, knee = job["result"]["front"], job["result"]["recommended"]
@@ -167,6 +169,7 @@ def test_a_plan_without_dispersion_shows_only_distances(planner, tiny):
     expect(planner.page.locator("#trade-off")).to_be_hidden()
 
 
+@pytest.mark.thorough
 def test_recent_jobs_lead_to_their_plans_in_a_narrow_window(planner, bulgaria, tiny):
     page, earlier = planner.page, planner.api.solve(tiny)
     page.set_viewport_size({"width": 340, "height": 700})

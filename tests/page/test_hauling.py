@@ -55,6 +55,7 @@ def test_routes_are_wider_where_more_waste_goes(planner, valley):
     assert started.value.path().read_bytes().startswith(b"SQLite format 3")
 
 
+@pytest.mark.thorough
 def test_the_old_site_can_be_shrunk_and_closed(planner, valley):
     page = planner.page
     planner.show(valley | {"name": "Valley"})

@@ -26,6 +26,7 @@ def pixels_per_unit(page):
         (("lon", "lat"), (179, 60), (-179, 60), (-179, 60.5), (111.2, 55.6)),
     ],
 )
+@pytest.mark.thorough
 def test_the_map_keeps_true_proportions(planner, axes, corner, east, north, sides):
     page = planner.page
     places = [dict(zip(axes, point, strict=True)) for point in (corner, east, north)]

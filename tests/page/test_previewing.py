@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 from benchmarks.page.browser import await_preview, drop, give_sao_miguel, open_report
 
 
+@pytest.mark.thorough
 def test_the_example_s_files_give_a_front_and_its_report(planner):
     page = planner.page
     planner.open()
@@ -46,6 +47,7 @@ def test_the_example_s_files_give_a_front_and_its_report(planner):
         expect(report).to_contain_text(text)
 
 
+@pytest.mark.thorough
 def test_a_doubtful_column_stands_out_until_one_is_chosen(planner):
     page, markup = planner.page, "<img src=x onerror=alert(1)>"
     planner.open_tab("My files")
@@ -82,6 +84,7 @@ def test_menus_mend_a_file_that_cannot_be_read(planner):
     expect(page.locator("#preview-state")).to_have_text("2 sites")
 
 
+@pytest.mark.thorough
 def test_a_raster_s_classes_are_ticked_and_what_they_remove_is_shown(planner, tmp_path):
     page, cover = planner.page, tmp_path / "land_cover_values.tif"
     grid = {"crs": "EPSG:4326", "transform": rasterio.Affine(0.01, 0, 10, 0, -0.04, 0.04)}

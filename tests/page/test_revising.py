@@ -2,9 +2,11 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 
+@pytest.mark.thorough
 def test_sites_are_ruled_by_click_and_by_keyboard_and_solved_again(planner, bulgaria):
     page = planner.page
     bulgaria["instance"]["constraints"] = {"group_limits": {"north": 2}, "min_separation": 20}

@@ -75,6 +75,7 @@ def test_liechtenstein_goes_from_its_files_to_a_report_with_routes(planner, page
     expect(page.get_by_label("Side of a grid cell")).to_have_value("")
 
 
+@pytest.mark.thorough
 def test_an_extract_offers_its_border_and_the_usual_layers(planner, page, examples):
     planner.open_tab("My files")
     expect(page.get_by_label("against a short haul")).to_be_checked()
@@ -104,6 +105,7 @@ def test_an_extract_offers_its_border_and_the_usual_layers(planner, page, exampl
     expect(page.locator("#preview-notes")).not_to_contain_text("grid")
 
 
+@pytest.mark.thorough
 def test_a_filter_is_picked_or_typed(planner, page):
     odd = '<b>"Salt", sand and gravel</b>'
     cell = odd.replace('"', '""')
@@ -141,6 +143,7 @@ def test_a_filter_is_picked_or_typed(planner, page):
     expect(page.locator("main .error:visible")).to_have_count(1)
 
 
+@pytest.mark.thorough
 def test_heights_nearness_and_a_least_piece_are_criteria(planner, page, tmp_path):
     heights = tmp_path / "heights.tif"
     grid = {"crs": "EPSG:4326", "transform": rasterio.Affine(0.001, 0, 10, 0, -0.001, 0.04)}
@@ -169,6 +172,7 @@ def test_heights_nearness_and_a_least_piece_are_criteria(planner, page, tmp_path
     expect(page.get_by_label("Least piece of land")).to_have_attribute("aria-invalid", "true")
 
 
+@pytest.mark.thorough
 def test_existing_sites_have_a_capacity_column_and_may_lack_coordinates(planner, page):
     planner.open_tab("My files")
     drop(page, "clients", "towns.csv", "id,lon,lat,population\nAlder,23,42,100\nBirch,25,42,300\n")

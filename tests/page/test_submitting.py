@@ -4,6 +4,7 @@ import json
 import os
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.page.browser import await_preview, drop
@@ -68,6 +69,7 @@ def test_a_waiting_job_can_be_cancelled_and_deleted(planner, bulgaria):
     )
 
 
+@pytest.mark.thorough
 def test_dropped_and_chosen_files_are_solved_under_the_rules(planner, examples):
     page = planner.page
     planner.open_tab("My files")
@@ -93,6 +95,7 @@ def test_dropped_and_chosen_files_are_solved_under_the_rules(planner, examples):
         assert plan["closest_pair"]["distance"] >= 40
 
 
+@pytest.mark.thorough
 def test_errors_stand_beside_their_inputs(planner, examples, tmp_path):
     page = planner.page
     planner.expected_statuses = {422}

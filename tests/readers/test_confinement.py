@@ -129,6 +129,7 @@ for files, fields in uploads:
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
+@pytest.mark.thorough
 def test_what_a_zip_or_a_raster_unpacks_to_is_limited_under_a_memory_cap():
     bomb = zipped({"a.csv": bytes(2**28)}, zipfile.ZIP_DEFLATED)
     understated = bomb.replace(struct.pack("<I", 2**28), struct.pack("<I", 100))

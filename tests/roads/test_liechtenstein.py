@@ -14,6 +14,7 @@ from tests.roads.plain import layer, line, road_hauls
 FOLDER = ROOT / "examples" / "liechtenstein"
 
 
+@pytest.mark.thorough
 def test_its_front_has_the_figures_of_a_plain_dijkstra_and_a_fine_sampling():
     paths = {"clients": FOLDER / "census.csv", "roads": FOLDER / "liechtenstein.osm.pbf"}
     files = {field: Upload(path.name, path.read_bytes()) for field, path in paths.items()}

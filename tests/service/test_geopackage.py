@@ -133,6 +133,7 @@ def test_a_job_without_coordinates_has_none(service):
     assert "no coordinates" in problem(reply, 409)["detail"]
 
 
+@pytest.mark.thorough
 def test_the_command_writes_the_same_here_and_from_a_server(service, tmp_path):
     for name in ("clients", "facilities"):
         content = study()[name]

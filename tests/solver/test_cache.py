@@ -33,6 +33,7 @@ def zeroed_code(content):
 
 
 @pytest.mark.parametrize("damage", [zeroed_code, lambda _: b""], ids=["zeroed", "empty"])
+@pytest.mark.thorough
 def test_a_damaged_file_is_compiled_and_stored_again(tmp_path, damage):
     run(tmp_path)
     (damaged,) = tmp_path.glob("*/*.nbc")

@@ -123,6 +123,7 @@ def test_distance_needs_no_facility_distances(algorithm):
 
 
 @pytest.mark.parametrize(("n", "m", "p"), [(3000, 25, 3), (30, 700, 2)], ids=["clusters", "focus"])
+@pytest.mark.thorough
 def test_the_shortcuts_for_large_instances_end_at_the_true_front(n, m, p):
     instance = planar(1, n=n, m=m, p=p)
     truth = run(instance, "exact")
@@ -139,6 +140,7 @@ def test_a_long_front_is_scored_rightly_plan_by_plan():
     Oracle(instance).check(front)
 
 
+@pytest.mark.thorough
 def test_clusters_are_split_however_late_the_gains_dwindle(monkeypatch):
     built = []
 

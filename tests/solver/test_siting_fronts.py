@@ -75,6 +75,7 @@ def test_costs_that_add_up_to_the_budget_keep_it(way, run):
 
 @pytest.mark.parametrize("objective", ["both", "distance-haul"])
 @pytest.mark.parametrize(("n", "m", "p"), [(9000, 25, 3), (30, 700, 2)], ids=["clusters", "focus"])
+@pytest.mark.thorough
 def test_the_shortcuts_for_large_instances_end_at_the_true_front(n, m, p, objective, run):
     rng = np.random.default_rng(3)
     clients = Places(rng.uniform(0, 1000, (n, 2)), weights=rng.lognormal(3, 1, n))
