@@ -16,7 +16,7 @@ from solver.model.tiles import clearance
 from solver.plans.dominance import NOISE, ranking
 from solver.result import Front
 
-_MOST_SWAPS = 400_000_000  # scored by the sweeps that find a move
+_MOST_SWAPS = 150_000_000  # scored by the sweeps that find a move; under a second, after the limit
 
 
 def break_ties(front: Front, chosen: Ints, problem: Problem, model: Model, scorer: Scorer) -> Front:
